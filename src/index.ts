@@ -1,0 +1,1 @@
+export { DispatchError, InputError, LimitError, SlabrtError, UsageError } from './errors.ts';
