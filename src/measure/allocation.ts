@@ -1,0 +1,110 @@
+/**
+ * The allocation probe: heap bytes per call of a function in its steady state.
+ *
+ * Noise only ever adds bytes: code that is not optimised yet boxes its numbers, and a collection may be owed to
+ * earlier work. So the probe warms up until the function is quiet, and keeps the quietest of a few measurements.
+ */
+import { UsageError } from '../errors.ts';
+import { checkFunction, checkWhole } from './checks.ts';
+import { watchHeap } from './heap.ts';
+
+/** Options of {@link measureAllocation}. */
+export interface AllocationOptions {
+  /** How many calls one measurement makes. Default 1,000,000. */
+  readonly calls?: number;
+  /** The most CPU time to spend waiting for the optimiser while the function still allocates. Default 2,000. */
+  readonly warmupMs?: number;
+}
+
+/** What {@link measureAllocation} found. */
+export interface Allocation {
+  /** Heap bytes per call, without the probe's own. */
+  readonly bytesPerCall: number;
+  /** Garbage collections during the calls. */
+  readonly collections: number;
+  /** How many calls the two figures cover. */
+  readonly calls: number;
+}
+
+type Operation = (index: number) => unknown;
+
+/** The largest integer that every V8 build passes to a function without boxing it. */
+const MAX_INDEX: number = 2 ** 30 - 1;
+const MEASUREMENTS: number = 3;
+const WARMUP_BATCH: number = 20_000;
+/** Below this, a result is the probe's own jitter: one 16-byte number in 1,600 calls. */
+const QUIET_BYTES_PER_CALL: number = 0.01;
+
+/** Keeps each result reachable, so that the optimiser cannot drop the work that made it. */
+const sink: { result: unknown } = { result: undefined };
+
+/**
+ * Measures the heap bytes that `operation` allocates per call once it is warm, and the collections that it causes.
+ *
+ * `operation` is synchronous and is called many more times than `calls`, with a rising integer from which to vary
+ * its inputs. What it returns counts as allocated, a fractional number included.
+ */
+export function measureAllocation(
+  operation: (index: number) => unknown,
+  { calls = 1_000_000, warmupMs = 2000 }: AllocationOptions = {},
+): Allocation {
+  checkFunction('The operation to measure', operation);
+  checkWhole('calls', calls, 1, MAX_INDEX);
+  checkWhole('warmupMs', warmupMs, 0, MAX_INDEX);
+  if (operation(0) instanceof Promise) {
+    throw new UsageError(
+      'ASYNC_OPERATION',
+      'The operation to measure returned a promise. Pass a function that does all its work before it returns.',
+    );
+  }
+
+  const ownBytes = calibrate();
+  let nextIndex = 1;
+  const measure = (count: number): Allocation => {
+    const { bytes, collections } = watchHeap(() => repeat(operation, nextIndex, count));
+    nextIndex = (nextIndex + count) & MAX_INDEX;
+    return { bytesPerCall: Math.max(0, bytes - ownBytes) / count, collections, calls: count };
+  };
+
+  // CPU time, not the wall clock: a loaded machine slows the compiler's thread as much as this one.
+  let warmupLeft = warmupMs;
+  const warmUp = (): void => {
+    const deadline = cpuMs() + warmupLeft;
+    while (warmupLeft > 0 && !isQuiet(measure(Math.min(calls, WARMUP_BATCH))))
+      warmupLeft = deadline - cpuMs();
+  };
+
+  const results: Allocation[] = [];
+  do {
+    warmUp();
+    const result = measure(calls);
+    if (isQuiet(result)) return result;
+    results.push(result);
+  } while (results.length < MEASUREMENTS);
+  return results.reduce((best, result) => (result.bytesPerCall < best.bytesPerCall ? result : best));
+}
+
+function isQuiet({ bytesPerCall, collections }: Allocation): boolean {
+  return bytesPerCall < QUIET_BYTES_PER_CALL && collections === 0;
+}
+
+/** Hot path. */
+function repeat(operation: Operation, firstIndex: number, count: number): void {
+  for (let call = 0; call < count; call++) sink.result = operation((firstIndex + call) & MAX_INDEX);
+  sink.result = undefined;
+}
+
+/** Returns the bytes that watching the heap costs by itself. */
+function calibrate(): number {
+  // Unlike functions stop V8 from inlining into `repeat`, which would favour the first operation measured.
+  const idlers: Operation[] = [() => 0, () => 1, () => 2, () => 3];
+  const costs = idlers.flatMap((idler) =>
+    Array.from({ length: 4 }, () => watchHeap(() => repeat(idler, 0, 1000)).bytes),
+  );
+  return Math.min(...costs);
+}
+
+function cpuMs(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}

@@ -1,0 +1,17 @@
+/** Argument checks that the probes share. Cold path. */
+import { show, UsageError } from '../errors.ts';
+
+/** Throws unless `value` is a whole number from `least` to `most`. */
+export function checkWhole(name: string, value: number, least: number, most: number): void {
+  if (Number.isInteger(value) && value >= least && value <= most) return;
+  throw new UsageError(
+    'BAD_MEASURE_ARGUMENT',
+    `${name} must be a whole number from ${least} to ${most}, not ${show(value)}.`,
+  );
+}
+
+/** Throws unless `value` can be called. */
+export function checkFunction(name: string, value: unknown): void {
+  if (typeof value === 'function') return;
+  throw new UsageError('BAD_MEASURE_ARGUMENT', `${name} must be a function, not ${show(value)}.`);
+}

@@ -1,0 +1,3 @@
+/** `slabrt/measure`: probes for microbenchmarks, and for tests that guard a hot path. */
+export { type Allocation, type AllocationOptions, measureAllocation } from './allocation.ts';
+export { LatencyRecorder, type LatencySummary } from './latency.ts';

@@ -1,0 +1,85 @@
+/**
+ * A latency recorder on Node's HDR histogram: fixed memory, three significant digits, times in nanoseconds.
+ *
+ * Samples are kept as they were read. The clock's own cost is reported beside them and never subtracted.
+ */
+import { createHistogram, performance, type RecordableHistogram } from 'node:perf_hooks';
+import { show, UsageError } from '../errors.ts';
+
+/** Latencies in nanoseconds. With no samples, all but `clockCost` are 0. */
+export interface LatencySummary {
+  readonly count: number;
+  readonly p50: number;
+  readonly p99: number;
+  readonly p999: number;
+  readonly max: number;
+  /** The median sample of `start()` followed at once by `stop()`: the clock's share of every timed sample. */
+  readonly clockCost: number;
+}
+
+const CLOCK_SAMPLES: number = 50_000;
+
+/** Collects latency samples and reports their percentiles. */
+export class LatencyRecorder {
+  readonly #histogram: RecordableHistogram = createHistogram();
+  /** In milliseconds; NaN while no sample is open. */
+  #startedAt: number = Number.NaN;
+
+  /** Opens a sample, dropping one that was never stopped. Hot path. */
+  start(): void {
+    this.#startedAt = performance.now();
+  }
+
+  /** Records the time since `start()`. Hot path. */
+  stop(): void {
+    const elapsed = performance.now() - this.#startedAt;
+    if (Number.isNaN(elapsed)) {
+      throw new UsageError(
+        'SAMPLE_NOT_STARTED',
+        'stop() has no sample to end. Call start() before each stop().',
+      );
+    }
+    this.#startedAt = Number.NaN;
+    this.record(Math.round(elapsed * 1e6));
+  }
+
+  /** Records a latency that was measured elsewhere. Less than 1 ns counts as 1 ns. Hot path. */
+  record(nanoseconds: number): void {
+    if (typeof nanoseconds !== 'number' || !(nanoseconds >= 0 && nanoseconds <= Number.MAX_SAFE_INTEGER)) {
+      throw new UsageError(
+        'BAD_MEASURE_ARGUMENT',
+        `A latency must be a number of nanoseconds from 0 to 2^53 - 1, not ${show(nanoseconds)}.`,
+      );
+    }
+    this.#histogram.record(Math.max(1, Math.round(nanoseconds)));
+  }
+
+  /** Forgets every sample, such as those of a warm-up. */
+  reset(): void {
+    this.#histogram.reset();
+  }
+
+  /** The percentiles so far. Cold path: the first call in a process spends a few milliseconds timing the clock. */
+  summary(): LatencySummary {
+    const histogram = this.#histogram;
+    const { count, max } = histogram;
+    // A percentile is the edge of a bucket, which may lie past the largest sample.
+    const at = (percentile: number): number => Math.min(max, histogram.percentile(percentile));
+    return { count, p50: at(50), p99: at(99), p999: at(99.9), max, clockCost: LatencyRecorder.#clockCost() };
+  }
+
+  static #knownClockCost: number | undefined;
+
+  static #clockCost(): number {
+    if (LatencyRecorder.#knownClockCost === undefined) {
+      const idle = new LatencyRecorder();
+      for (let sample = 0; sample < 2 * CLOCK_SAMPLES; sample++) {
+        if (sample === CLOCK_SAMPLES) idle.reset();
+        idle.start();
+        idle.stop();
+      }
+      LatencyRecorder.#knownClockCost = idle.#histogram.percentile(50);
+    }
+    return LatencyRecorder.#knownClockCost;
+  }
+}
