@@ -1,0 +1,12 @@
+/** Growth of the typed arrays behind tables. Cold path. */
+import type { ScalarArray } from './fields.ts';
+
+/** A copy of `array` with room for at least `needed` elements, or `array` itself if it has the room. */
+export function withRoom<T extends ScalarArray>(array: T, needed: number): T {
+  if (needed <= array.length) return array;
+  // A quarter, not double: copying stays linear overall, and a table of a million rows wastes little.
+  const length = Math.max(needed, array.length + (array.length >> 2) + 16);
+  const grown = new (array.constructor as new (length: number) => T)(length);
+  grown.set(array);
+  return grown;
+}

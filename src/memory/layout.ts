@@ -1,0 +1,84 @@
+/**
+ * Where each field of a schema lies. Cold path.
+ *
+ * Invariants: fields keep their declared order and natural alignment, as in a C struct, and a layout's
+ * size is a multiple of a word, so layouts placed end to end stay aligned.
+ */
+import { LimitError, show, UsageError } from '../errors.ts';
+import { ArrayType, type FieldType, ScalarType, type Schema, scalarOf } from './fields.ts';
+
+/** The size and alignment of the widest scalar. */
+export const WORD_BYTES: number = 8;
+
+/** The largest slab. Every offset into it is a 32-bit integer. */
+export const MAX_SLAB_BYTES: number = 2 ** 31;
+
+/** One field, placed. */
+export interface Field {
+  readonly name: string;
+  readonly type: FieldType;
+  readonly byteOffset: number;
+}
+
+/** All fields of a schema, placed. */
+export interface Layout {
+  readonly fields: readonly Field[];
+  readonly byteLength: number;
+}
+
+/** Checks `schema` and places its fields. `owner` names it in errors. */
+export function layOut(schema: Schema, owner: string): Layout {
+  if (!isPlainObject(schema)) {
+    throw new UsageError(
+      'BAD_FIELD',
+      `The fields of ${owner} must be a plain object such as { price: f64 }. ` +
+        'Note that __proto__ in an object literal sets the prototype and makes no field.',
+    );
+  }
+  const fields: Field[] = [];
+  let end = 0;
+  for (const [name, type] of Object.entries(schema)) {
+    checkField(name, type, owner);
+    const byteOffset = alignUp(end, scalarOf(type).byteLength);
+    fields.push({ name, type, byteOffset });
+    end = byteOffset + type.byteLength;
+  }
+  checkSlabSize(end, owner);
+  return { fields, byteLength: Math.max(WORD_BYTES, alignUp(end, WORD_BYTES)) };
+}
+
+/** Refuses a slab that `owner` would grow past the limit. */
+export function checkSlabSize(byteLength: number, owner: string): void {
+  if (byteLength > MAX_SLAB_BYTES) {
+    throw new LimitError(
+      'SLAB_TOO_LARGE',
+      `With ${owner} the slab needs ${byteLength} bytes, and the limit is 2 GiB. Shorten its arrays.`,
+    );
+  }
+}
+
+function checkField(name: string, type: unknown, owner: string): void {
+  if (name.startsWith('$')) {
+    throw new UsageError(
+      'BAD_FIELD',
+      `Rename the field ${show(name)} of ${owner}: names that start with $ are reserved.`,
+    );
+  }
+  if (!(type instanceof ScalarType || type instanceof ArrayType)) {
+    throw new UsageError(
+      'BAD_FIELD',
+      `The field ${show(name)} of ${owner} needs a type such as f64 or array(i32, 8), not ${show(type)}.`,
+    );
+  }
+}
+
+function isPlainObject(value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  // Counts links and does not compare with Object.prototype, which differs between realms.
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+function alignUp(offset: number, alignment: number): number {
+  return Math.ceil(offset / alignment) * alignment;
+}
