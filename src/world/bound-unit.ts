@@ -1,0 +1,130 @@
+/**
+ * A unit with its params resolved in one world, and the two ways to call it.
+ *
+ * Invariant: `call` and the code from `emitCall` do the same, so the two dispatch paths agree.
+ */
+import { type Code, join, js } from '../codegen/code.ts';
+import type { Linker } from '../codegen/linker.ts';
+import { show, UsageError } from '../errors.ts';
+import type { ResourceKey } from './keys.ts';
+import { type Argument, findMissing, type Param } from './params.ts';
+import { Registry } from './registry.ts';
+import { type Body, label, refusePromise, type Unit } from './unit.ts';
+
+/** `inputAt` of a system, which takes neither an event nor a context. */
+const NO_INPUT: number = -1;
+
+export class BoundUnit {
+  readonly unit: Unit;
+  readonly registry: Registry;
+  private readonly body: Body;
+  private readonly args: unknown[];
+  /** The place in `args` of a handler's event or a reactor's context. */
+  private readonly inputAt: number;
+  private readonly preparations: readonly (() => void)[];
+
+  /** Cold path. */
+  constructor(unit: Unit, registry: Registry) {
+    checkRegistry(unit, registry);
+    checkAccesses(unit, registry);
+    const resolved = unit.params.map((param: Param): Argument => param.behaviour.resolve(registry));
+    this.unit = unit;
+    this.registry = registry;
+    this.body = registry.settings.observer?.wrapUnit(unit) ?? unit.body;
+    this.args = resolved.map((argument: Argument): unknown => argument.value);
+    this.inputAt = { handler: resolved.length, reactor: 0, system: NO_INPUT }[unit.role];
+    if (this.inputAt !== NO_INPUT) this.args.splice(this.inputAt, 0, undefined);
+    this.preparations = resolved.flatMap(
+      (argument: Argument): (() => void)[] | (() => void) => argument.prepare ?? [],
+    );
+  }
+
+  /** Hot path, portable. Runs the unit and returns its result. */
+  call(input?: unknown): unknown {
+    const { args, inputAt, preparations } = this;
+    for (let index = 0; index < preparations.length; index++) preparations[index]();
+    if (inputAt >= 0) args[inputAt] = input;
+    const result = apply(this.body, args);
+    if (typeof result === 'object') refusePromise(result);
+    return result;
+  }
+
+  /** Statements that run the unit and leave its result in the variable `result`. */
+  emitCall(linker: Linker, input: Code = js`undefined`): Code {
+    const args = this.args.map(
+      (value: unknown, index: number): Code => (index === this.inputAt ? input : linker.constant(value)),
+    );
+    return js`
+      ${this.preparations.map((prepare: () => void): Code => js`${linker.constant(prepare)}();`)}
+      result = ${linker.constant(this.body)}(${join(args, js`, `)});
+      if (typeof result === 'object') ${linker.constant(refusePromise)}(result);`;
+  }
+
+  /** Cold path. Passes what the unit threw to the world's `onError`, or throws it on. */
+  fail(cause: unknown): void {
+    this.registry.fail(this.unit, cause);
+  }
+}
+
+/** The error for running `subject` on a world that it was not bound to. */
+export function wrongWorld(subject: string): UsageError {
+  return new UsageError(
+    'WRONG_WORLD',
+    `The ${subject} belongs to another world. Pass the world that it was made for, or make one for each world.`,
+  );
+}
+
+/** The error for starting `subject` from within itself. */
+export function reentry(subject: string): UsageError {
+  return new UsageError(
+    'REENTRANT_DISPATCH',
+    `The ${subject} is already running and cannot be entered again. Leave the work to the next frame.`,
+  );
+}
+
+// A spread call costs several times a plain one, so the usual counts are written out.
+function apply(body: Body, args: readonly unknown[]): unknown {
+  switch (args.length) {
+    case 1:
+      return body(args[0]);
+    case 2:
+      return body(args[0], args[1]);
+    case 3:
+      return body(args[0], args[1], args[2]);
+    case 4:
+      return body(args[0], args[1], args[2], args[3]);
+    default:
+      return body(...args);
+  }
+}
+
+/** Refuses to bind `unit` to anything but a registry. */
+export function checkRegistry(unit: Unit, registry: unknown): void {
+  if (registry instanceof Registry) return;
+  throw new UsageError(
+    'BAD_REGISTRY',
+    `Bind the ${label(unit)} to world.registry, not to ${show(registry)}.`,
+  );
+}
+
+function checkAccesses(unit: Unit, registry: Registry): void {
+  const { accesses } = unit;
+  const missing = findMissing(accesses, registry);
+  if (missing !== undefined) {
+    throw new UsageError(
+      'MISSING_RESOURCE',
+      `The ${label(unit)} needs the resource ${show(missing.key.name)}, which is not registered. ` +
+        'Pass it to builder.register() before build(), or wrap the param in optional().',
+    );
+  }
+  const isWritten = new Map<ResourceKey, boolean>();
+  for (const { key, writes } of accesses) {
+    if (isWritten.has(key) && (writes || isWritten.get(key))) {
+      throw new UsageError(
+        'CONFLICTING_ACCESS',
+        `The ${label(unit)} names the resource ${show(key.name)} twice, and writes it. Keep one write() only.`,
+      );
+    }
+    isWritten.set(key, writes);
+  }
+}

@@ -1,0 +1,109 @@
+/** Params: what a unit asks of the world. Each is resolved once, when its unit is bound. Cold path. */
+import { show, UsageError } from '../errors.ts';
+import type { Schema } from '../memory/fields.ts';
+import type { InitialValues } from '../memory/initial-values.ts';
+import { Struct } from '../memory/struct.ts';
+import type { View } from '../memory/view.ts';
+import { checkKey, type Readable, type ResourceKey, type Writable } from './keys.ts';
+import type { Registry } from './registry.ts';
+
+declare const gives: unique symbol;
+
+/** A param's claim on one resource. */
+export interface Access {
+  readonly key: ResourceKey;
+  readonly writes: boolean;
+  readonly optional: boolean;
+}
+
+/** A param, resolved. */
+export interface Argument {
+  readonly value: unknown;
+  /** Called before each run of the unit. Hot path. */
+  readonly prepare?: (() => void) | undefined;
+}
+
+interface ParamBehaviour {
+  readonly accesses: readonly Access[];
+  /** Whether each resolution has state of its own, so that reactors of one kind cannot share it. */
+  readonly isPrivate: boolean;
+  /** Called only when every access that is not optional can be met. */
+  resolve(registry: Registry): Argument;
+}
+
+/** A request that gives a unit an argument of type `T`. */
+export class Param<T = unknown> {
+  declare readonly [gives]: T;
+  /** @internal */
+  readonly behaviour: ParamBehaviour;
+
+  /** @internal */
+  constructor(behaviour: ParamBehaviour) {
+    this.behaviour = behaviour;
+  }
+}
+
+/** The arguments that a list of params gives. */
+export type ArgumentsOf<Params extends readonly Param[]> = {
+  -readonly [Index in keyof Params]: Params[Index] extends Param<infer T> ? T : never;
+};
+
+/** A resource, to read. Writing a field through it does not compile. */
+export function read<Key extends ResourceKey>(key: Key): Param<Readable<Key>> {
+  checkKey(key, 'read');
+  return resourceParam(key, false);
+}
+
+/** A resource, to read and write. */
+export function write<Key extends ResourceKey>(key: Key): Param<Writable<Key>> {
+  checkKey(key, 'write');
+  return resourceParam(key, true);
+}
+
+/** Gives `undefined` in a world that lacks the resource: `optional(read(Config))`. */
+export function optional<T>(param: Param<T>): Param<T | undefined> {
+  if (!(param instanceof Param)) {
+    throw new UsageError('BAD_PARAM', `optional() takes a param such as read(key), not ${show(param)}.`);
+  }
+  const { accesses, isPrivate, resolve } = param.behaviour;
+  return new Param({
+    accesses: accesses.map((access: Access): Access => ({ ...access, optional: true })),
+    isPrivate,
+    resolve: (registry: Registry): Argument =>
+      findMissing(accesses, registry) === undefined ? resolve(registry) : { value: undefined },
+  });
+}
+
+/** State private to one bound unit, kept between its runs: a view of `struct`. */
+export function local<S extends Schema>(struct: Struct<S>, values?: InitialValues<S>): Param<View<Struct<S>>>;
+/** State private to one bound unit, kept between its runs: whatever `create` returns. */
+export function local<T>(create: () => T): Param<T>;
+export function local(source: Struct | (() => unknown), values?: InitialValues<Schema>): Param {
+  if (!(source instanceof Struct) && typeof source !== 'function') {
+    throw new UsageError(
+      'BAD_PARAM',
+      `local() takes a struct, or a function that makes the state, not ${show(source)}.`,
+    );
+  }
+  return new Param({
+    accesses: [],
+    isPrivate: true,
+    resolve: (): Argument => ({ value: source instanceof Struct ? source.create(values) : source() }),
+  });
+}
+
+/** The first of `accesses` that needs a resource which `registry` lacks. */
+export function findMissing(accesses: readonly Access[], registry: Registry): Access | undefined {
+  return accesses.find((access: Access): boolean => !access.optional && !registry.contains(access.key));
+}
+
+function resourceParam<T>(key: ResourceKey, writes: boolean): Param<T> {
+  return new Param({
+    accesses: [{ key, writes, optional: false }],
+    isPrivate: false,
+    resolve(registry: Registry): Argument {
+      const { value, stamp } = registry.entry(key, writes ? 'write' : 'read');
+      return { value, prepare: writes ? stamp : undefined };
+    },
+  });
+}
