@@ -1,0 +1,85 @@
+/** Handlers: the units that a driver calls with an event. */
+import { js } from '../codegen/code.ts';
+import { Linker } from '../codegen/linker.ts';
+import type { BaseWorld } from '../world/base-world.ts';
+import { BoundUnit, reentry, wrongWorld } from '../world/bound-unit.ts';
+import type { ArgumentsOf, Param } from '../world/params.ts';
+import type { Registry } from '../world/registry.ts';
+import { label, type Nothing, type Synchronous, Unit } from '../world/unit.ts';
+
+/** A handler that is bound to one world. */
+export interface Handler<Event = void> {
+  readonly name: string;
+  /** Handles one event. It leaves the sequence alone: advancing that is the driver's job. Hot path. */
+  readonly run: (world: BaseWorld, event: Event) => void;
+}
+
+/** A handler that is not yet bound to a world. */
+export class HandlerDefinition<Event = void> extends Unit<'handler'> {
+  /** Resolves the params in one world. Cold path: bind once, and keep the result. */
+  intoHandler(registry: Registry): Handler<Event> {
+    const bound = new BoundUnit(this, registry);
+    return {
+      name: this.name,
+      run: registry.settings.mode === 'compiled' ? compile(bound) : interpret(bound),
+    };
+  }
+}
+
+/** The type of the argument that follows the params, or `void` if `Fn` takes none. */
+type EventOf<
+  Params extends readonly Param[],
+  Fn extends (...args: never) => unknown,
+> = `${Params['length']}` extends keyof Parameters<Fn>
+  ? [Parameters<Fn>[Params['length']]] extends [never]
+    ? unknown
+    : Parameters<Fn>[Params['length']]
+  : Nothing;
+
+/** Defines a handler. Its function takes the params first and the event last. */
+export function defineHandler<
+  const Params extends readonly Param[],
+  Fn extends (...args: [...ArgumentsOf<Params>, never]) => Synchronous,
+>(name: string, params: Params, fn: Fn): HandlerDefinition<EventOf<Params, Fn>> {
+  return new HandlerDefinition('handler', name, params, fn);
+}
+
+type Run = Handler<unknown>['run'];
+
+function interpret(bound: BoundUnit): Run {
+  let isRunning = false;
+  return (world: BaseWorld, event: unknown): void => {
+    if (isRunning || world?.registry !== bound.registry) refuse(bound, world);
+    isRunning = true;
+    try {
+      bound.call(event);
+    } catch (cause) {
+      bound.fail(cause);
+    } finally {
+      isRunning = false;
+    }
+  };
+}
+
+function compile(bound: BoundUnit): Run {
+  const linker = new Linker();
+  const self = linker.constant(bound);
+  return linker.link(js`
+    var isRunning = false;
+    return function handler(world, event) {
+      if (isRunning || world?.registry !== ${linker.constant(bound.registry)}) ${linker.constant(refuse)}(${self}, world);
+      isRunning = true;
+      try {
+        let result;
+        ${bound.emitCall(linker, js`event`)}
+      } catch (cause) {
+        ${self}.fail(cause);
+      } finally {
+        isRunning = false;
+      }
+    };`);
+}
+
+function refuse({ unit, registry }: BoundUnit, world: BaseWorld): never {
+  throw world?.registry === registry ? reentry(label(unit)) : wrongWorld(label(unit));
+}
