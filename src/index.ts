@@ -1,1 +1,50 @@
+/** The core: slab memory, worlds, handlers, the scheduler and reactors. It imports nothing from outside. */
+export { defineHandler, type Handler, type HandlerDefinition } from './dispatch/handler.ts';
+export { SystemScheduler } from './dispatch/scheduler.ts';
+export { SchedulerInstaller, type SystemEdges } from './dispatch/scheduler-installer.ts';
+export { defineSystem, type System } from './dispatch/system.ts';
 export { DispatchError, InputError, LimitError, SlabrtError, UsageError } from './errors.ts';
+export {
+  type ArrayType,
+  array,
+  bool,
+  f32,
+  f64,
+  i8,
+  i16,
+  i32,
+  type ScalarType,
+  type Schema,
+  u8,
+  u16,
+  u32,
+} from './memory/fields.ts';
+export type { InitialValues } from './memory/initial-values.ts';
+export { defineStruct, type Struct } from './memory/struct.ts';
+export type { ReadonlyView, View } from './memory/view.ts';
+export { ReactorNotify } from './reactors/notify.ts';
+export {
+  type DataSource,
+  defineReactor,
+  type Reactor,
+  type ReactorDefinition,
+  type Token,
+} from './reactors/reactor.ts';
+export type { ReactorRegistration } from './reactors/registration.ts';
+export { DeferredRemovals } from './reactors/removals.ts';
+export { SourceRegistry } from './reactors/source-registry.ts';
+export { type Installer, type Plugin, World, WorldBuilder } from './reactors/world.ts';
+export type { WorldOptions } from './world/base-builder.ts';
+export {
+  defineObject,
+  defineResource,
+  type ObjectResource,
+  type ResourceId,
+  type ResourceKey,
+  type ResourceOptions,
+  type SlabResource,
+} from './world/keys.ts';
+export { local, optional, type Param, read, write } from './world/params.ts';
+export { type DispatchMode, Registry } from './world/registry.ts';
+export { Sequence } from './world/sequence.ts';
+export { Shutdown, ShutdownHandle } from './world/shutdown.ts';

@@ -1,0 +1,23 @@
+import type { DataSource, Token } from './reactor.ts';
+
+interface Subscriptions {
+  subscribe(token: Token, source: DataSource): void;
+}
+
+/** A reactor that was just registered, for chaining its subscriptions. */
+export class ReactorRegistration {
+  readonly token: Token;
+  private readonly notify: Subscriptions;
+
+  /** @internal */
+  constructor(notify: Subscriptions, token: Token) {
+    this.token = token;
+    this.notify = notify;
+  }
+
+  /** Subscribes the reactor to `source`. */
+  subscribe(source: DataSource): this {
+    this.notify.subscribe(this.token, source);
+    return this;
+  }
+}

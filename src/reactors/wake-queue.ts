@@ -1,0 +1,76 @@
+/**
+ * The reactors that are waiting to run, in the order first woken.
+ *
+ * Invariants: a reactor waits at most once. A cancelled one leaves a hole, so nothing moves during a frame. There
+ * is always room for every reactor to be woken both before a frame and during it, so waking never grows anything.
+ */
+import { withRoom } from '../memory/grow.ts';
+import { Handles } from '../memory/handles.ts';
+import { Edge, Half, Link } from './interests.ts';
+
+export const enum Waiting {
+  /** As a ticket: the reactor is not in the queue. */
+  No = 0,
+}
+
+export class WakeQueue {
+  /** Reactor slots, or `Handles.None` for a hole. Those from `cursor` up to `length` are waiting. */
+  slots: Int32Array = new Int32Array(0);
+  /** For each reactor slot, its index in `slots` plus one. */
+  tickets: Int32Array = new Int32Array(0);
+  cursor: number = 0;
+  length: number = 0;
+  /** The number of holes from `cursor` on. */
+  holes: number = 0;
+
+  get size(): number {
+    return this.length - this.cursor - this.holes;
+  }
+
+  /** Hot path. Wakes the reactors on the source's list that starts at `edge`. */
+  wakeAll(edges: Int32Array, edge: number): void {
+    const { slots, tickets } = this;
+    let { length } = this;
+    for (; edge !== Edge.None; edge = edges[edge + (Half.OfSource + Link.Next)]) {
+      const slot = edges[edge + (Half.OfSource + Link.Peer)];
+      if (tickets[slot] === Waiting.No) {
+        slots[length++] = slot;
+        tickets[slot] = length;
+      }
+    }
+    this.length = length;
+  }
+
+  /** Takes the reactor out of the queue, if it is waiting. */
+  cancel(slot: number): void {
+    const ticket = this.tickets[slot];
+    if (ticket === Waiting.No) return;
+    this.slots[ticket - 1] = Handles.None;
+    this.tickets[slot] = Waiting.No;
+    this.holes++;
+  }
+
+  /** Hot path. Moves those still waiting to the front, and closes the holes. Not for the middle of a frame. */
+  compact(): void {
+    const { slots, tickets } = this;
+    let kept = 0;
+    for (let index = this.cursor; index < this.length; index++) {
+      const slot = slots[index];
+      if (slot === Handles.None) continue;
+      slots[kept++] = slot;
+      tickets[slot] = kept;
+    }
+    this.length = kept;
+    this.cursor = 0;
+    this.holes = 0;
+  }
+
+  /** Restores the invariant on room, now that there are `reactors` reactors. */
+  reserve(reactors: number): void {
+    const needed = this.length + 2 * reactors;
+    if (needed <= this.slots.length) return;
+    // Without this, holes would pile up in a world that wakes and removes reactors but never dispatches.
+    if (this.cursor === 0 && this.holes > reactors) this.compact();
+    else this.slots = withRoom(this.slots, needed);
+  }
+}
