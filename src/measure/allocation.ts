@@ -5,7 +5,7 @@
  * earlier work. So the probe warms up until the function is quiet, and keeps the quietest of a few measurements.
  */
 import { UsageError } from '../errors.ts';
-import { checkFunction, checkWhole } from './checks.ts';
+import { checkFunction, checkWhole, MAX_INDEX } from './checks.ts';
 import { watchHeap } from './heap.ts';
 
 /** Options of {@link measureAllocation}. */
@@ -28,8 +28,6 @@ export interface Allocation {
 
 type Operation = (index: number) => unknown;
 
-/** The largest integer that every V8 build passes to a function without boxing it. */
-const MAX_INDEX: number = 2 ** 30 - 1;
 const MEASUREMENTS: number = 3;
 const WARMUP_BATCH: number = 20_000;
 /** Below this, a result is the probe's own jitter: one 16-byte number in 1,600 calls. */

@@ -1,6 +1,9 @@
 /** Argument checks that the probes share. Cold path. */
 import { show, UsageError } from '../errors.ts';
 
+/** The largest integer that every V8 build passes to a function without boxing it. */
+export const MAX_INDEX: number = 2 ** 30 - 1;
+
 /** Throws unless `value` is a whole number from `least` to `most`. */
 export function checkWhole(name: string, value: number, least: number, most: number): void {
   if (Number.isInteger(value) && value >= least && value <= most) return;

@@ -1,3 +1,4 @@
 /** `slabrt/measure`: probes for microbenchmarks, and for tests that guard a hot path. */
 export { type Allocation, type AllocationOptions, measureAllocation } from './allocation.ts';
+export { driveFrame, driveHandler, type FrameDrive, type HandlerDrive } from './drive.ts';
 export { LatencyRecorder, type LatencySummary } from './latency.ts';
