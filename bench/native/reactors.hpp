@@ -1,0 +1,88 @@
+// The reactors' twin: subscriptions are doubly linked edges in one pool, walked from the source. A reactor's
+// position in the wake queue keeps it from being queued twice. Source handles carry a generation.
+#pragma once
+#include <cstdint>
+#include <vector>
+
+#include "units.hpp"
+
+class Notify {
+ public:
+  using Handle = int32_t;
+
+  Handle registerSource() {
+    const Handle handle = static_cast<Handle>(sources.size()) | FIRST_GENERATION;
+    sources.push_back({handle, NONE, NONE});
+    return handle;
+  }
+
+  // Returns the reactor's slot.
+  int32_t spawn(std::unique_ptr<Reactor> reactor) {
+    reactors.push_back(std::move(reactor));
+    positions.push_back(NONE);
+    firstEdges.push_back(NONE);
+    queue.push_back(NONE);
+    return static_cast<int32_t>(reactors.size()) - 1;
+  }
+
+  void subscribe(int32_t reactor, Handle handle) {
+    Source& source = sources[handle & SLOT_MASK];
+    const int32_t edge = static_cast<int32_t>(edges.size());
+    edges.push_back({reactor, NONE, source.lastEdge, handle & SLOT_MASK, firstEdges[reactor]});
+    (source.lastEdge == NONE ? source.firstEdge : edges[source.lastEdge].next) = edge;
+    source.lastEdge = firstEdges[reactor] = edge;
+  }
+
+  void mark(Handle handle) {
+    const size_t slot = handle & SLOT_MASK;
+    if (slot >= sources.size() || sources[slot].handle != handle) return;
+    int32_t end = queued;
+    for (int32_t edge = sources[slot].firstEdge; edge != NONE; edge = edges[edge].next) {
+      const int32_t reactor = edges[edge].reactor;
+      if (positions[reactor] != NONE) continue;
+      positions[reactor] = end;
+      queue[end++] = reactor;
+    }
+    queued = end;
+  }
+
+  void dispatch() {
+    for (int32_t position = 0, end = queued; position < end; position++) {
+      const int32_t reactor = queue[position];
+      // Removing a woken reactor would leave a hole here.
+      if (reactor == NONE) continue;
+      positions[reactor] = NONE;
+      reactors[reactor]->run();
+    }
+    queued = 0;
+  }
+
+  const std::vector<std::unique_ptr<Reactor>>& all() const { return reactors; }
+
+ private:
+  static constexpr int32_t NONE = -1;
+  static constexpr int32_t FIRST_GENERATION = 1 << 22;
+  static constexpr int32_t SLOT_MASK = FIRST_GENERATION - 1;
+
+  struct Source {
+    Handle handle;
+    int32_t firstEdge;
+    int32_t lastEdge;
+  };
+
+  struct Edge {
+    int32_t reactor;
+    int32_t next;
+    int32_t previous;
+    int32_t source;
+    int32_t nextOfReactor;
+  };
+
+  std::vector<Source> sources;
+  std::vector<Edge> edges;
+  std::vector<std::unique_ptr<Reactor>> reactors;
+  std::vector<int32_t> positions;
+  std::vector<int32_t> firstEdges;
+  std::vector<int32_t> queue;
+  int32_t queued = 0;
+};
