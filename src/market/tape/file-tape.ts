@@ -1,0 +1,81 @@
+/**
+ * Merges files by receive time. Each file keeps its own order, and a tie goes to the file named first.
+ * A file is parsed only one tick ahead, so symbol ids do not depend on how its blocks arrive.
+ */
+import { Symbols } from '../symbols.ts';
+import { copyTick, type Tick } from '../tick.ts';
+import { FileReader } from './file-reader.ts';
+import type { Tape } from './tape.ts';
+
+/** The ticks of any number of files. Nothing is opened before the first `fill`. */
+export class FileTape implements Tape {
+  readonly symbols: Symbols = new Symbols();
+  readonly #readers: readonly FileReader[];
+  /** The readers that stand on a tick, as a binary heap with the earliest on top. */
+  #heap: FileReader[] = [];
+  #started: boolean = false;
+  /** The top reader's tick has been handed out, so it must move on before the next is chosen. */
+  #topIsSpent: boolean = false;
+
+  constructor(paths: readonly string[]) {
+    this.#readers = paths.map(
+      (path: string, rank: number): FileReader => new FileReader(path, rank, this.symbols),
+    );
+  }
+
+  get skipped(): number {
+    return this.#readers.reduce((sum: number, reader: FileReader): number => sum + reader.skipped, 0);
+  }
+
+  async fill(): Promise<boolean> {
+    const heap = this.#heap;
+    if (!this.#started) {
+      this.#started = true;
+      for (const reader of this.#readers) if (await reader.seek()) heap.push(reader);
+      heap.sort(compare);
+    } else if (this.#topIsSpent) {
+      if (!(await heap[0].seek())) {
+        heap[0] = heap[heap.length - 1];
+        heap.pop();
+      }
+      this.#topIsSpent = false;
+      if (heap.length > 0) sinkTop(heap);
+    }
+    return heap.length > 0;
+  }
+
+  next(tick: Tick): boolean {
+    const heap = this.#heap;
+    if (heap.length === 0) return false;
+    if (this.#topIsSpent) {
+      if (!heap[0].advance()) return false;
+      sinkTop(heap);
+    }
+    copyTick(heap[0].tick, tick);
+    this.#topIsSpent = true;
+    return true;
+  }
+
+  async close(): Promise<void> {
+    this.#heap = [];
+    this.#topIsSpent = false;
+    for (const reader of this.#readers) await reader.close();
+  }
+}
+
+function compare(a: FileReader, b: FileReader): number {
+  if (a.tick.time !== b.tick.time) return a.tick.time < b.tick.time ? -1 : 1;
+  return a.tick.nanos - b.tick.nanos || a.rank - b.rank;
+}
+
+function sinkTop(heap: FileReader[]): void {
+  const reader = heap[0];
+  let at = 0;
+  for (let child = 1; child < heap.length; child = 2 * at + 1) {
+    if (child + 1 < heap.length && compare(heap[child + 1], heap[child]) < 0) child++;
+    if (compare(reader, heap[child]) < 0) break;
+    heap[at] = heap[child];
+    at = child;
+  }
+  heap[at] = reader;
+}

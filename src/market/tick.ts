@@ -1,0 +1,53 @@
+/** The one event of the market: a trade or a quote. Ticks travel in a reusable view, so none is allocated. */
+import { defineStruct, f64, i8, i32, u8, u16, type View } from '../index.ts';
+
+/** The values of a tick's `kind`. */
+export const enum Kind {
+  Trade,
+  Quote,
+}
+
+/** The values of a trade's `side`: what the taker did. */
+export const enum Side {
+  Sell = -1,
+  Unknown = 0,
+  Buy = 1,
+}
+
+/**
+ * A trade (`price`, `size`, `side`) or a quote (`bid`, `ask` and their sizes); the fields of the other kind
+ * hold leftovers. An empty side of a quote has the price NaN and the size 0.
+ */
+export const Tick = defineStruct({
+  /** Receive time in whole microseconds since 1970. */
+  time: f64,
+  /** Nanoseconds past `time`, which an f64 has no room for. */
+  nanos: u16,
+  symbol: i32,
+  kind: u8,
+  side: i8,
+  price: f64,
+  size: f64,
+  bid: f64,
+  bidSize: f64,
+  ask: f64,
+  askSize: f64,
+});
+
+/** A view of one tick. */
+export type Tick = View<typeof Tick>;
+
+/** Hot path. Copies every field. */
+export function copyTick(from: Tick, to: Tick): void {
+  to.time = from.time;
+  to.nanos = from.nanos;
+  to.symbol = from.symbol;
+  to.kind = from.kind;
+  to.side = from.side;
+  to.price = from.price;
+  to.size = from.size;
+  to.bid = from.bid;
+  to.bidSize = from.bidSize;
+  to.ask = from.ask;
+  to.askSize = from.askSize;
+}
