@@ -1,0 +1,27 @@
+/** Chooses the command. A new one is a file of its own and an entry in `COMMANDS`. */
+import { createRequire } from 'node:module';
+import { excerpt } from '../market/text.ts';
+import { badArguments, type Command } from './command.ts';
+import { replayCommand } from './replay.ts';
+
+const COMMANDS: ReadonlyMap<string, Command> = new Map([['replay', replayCommand]]);
+
+const HELP: string = `Usage: slabrt COMMAND [OPTIONS]
+
+Commands:
+${Array.from(COMMANDS, ([name, { purpose }]: [string, Command]): string => `  ${name.padEnd(15)}${purpose}`).join('\n')}
+
+Options:
+  -h, --help     Show this help, or after a command, its own
+  -v, --version  Show the version`;
+
+/** Runs a command line, and resolves to the text for stdout. */
+export async function main([name, ...args]: string[]): Promise<string> {
+  if (name === undefined) throw badArguments('Name a command, as in `slabrt replay`.');
+  if (name === '--help' || name === '-h' || name === 'help') return HELP;
+  if (name === '--version' || name === '-v')
+    return createRequire(import.meta.url)('slabrt/package.json').version;
+  const command = COMMANDS.get(name);
+  if (command) return command.run(args);
+  throw badArguments(`Unknown ${name.startsWith('-') ? 'option' : 'command'} ${excerpt(name)}.`);
+}

@@ -1,0 +1,60 @@
+/** A run's summary as text, for people or for programs. Either way a symbol cannot steer the terminal. */
+import type { Summary, SymbolSummary } from '../market/index.ts';
+import { printable } from '../market/text.ts';
+
+type Entry = [name: string, totals: SymbolSummary];
+
+const COLUMNS = ['trades', 'quotes', 'volume', 'vwap', 'bid', 'ask', 'position'] as const;
+const MAX_ROWS: number = 20;
+
+/** One JSON object. */
+export function summaryAsJson(summary: Summary): string {
+  // JSON.stringify escapes only the controls below the space.
+  return JSON.stringify(summary, null, 2).replace(
+    /[\u007f-\u009f]/g,
+    (control: string): string => `\\u00${control.charCodeAt(0).toString(16)}`,
+  );
+}
+
+/** A table of the busiest symbols, with the run's figures under it. */
+export function summaryAsTable(summary: Summary): string {
+  const entries = Object.entries(summary.symbols).sort((a: Entry, b: Entry): number => ticks(b) - ticks(a));
+  const lines = align([['symbol', ...COLUMNS], ...entries.slice(0, MAX_ROWS).map(toRow)]);
+  if (summary.generated) lines.unshift('No file was given: this tape is generated, not market data.', '');
+  if (entries.length > MAX_ROWS)
+    lines.push(`and ${figure(entries.length - MAX_ROWS)} more; --json lists all`);
+  lines.push(
+    '',
+    `${figure(summary.events)} ticks in ${summary.seconds.toFixed(2)} s: ` +
+      `${figure(summary.ticksPerSecond)} ticks a second, ${summary.dispatchMode} dispatch`,
+    `Paper fills: ${figure(summary.fills)}. Other messages skipped: ${figure(summary.skipped)}.`,
+  );
+  if (summary.halted) lines.push('The strategy halted trading.');
+  if (summary.stopped) lines.push('A shutdown ended the run; the totals are those up to then.');
+  return lines.join('\n');
+}
+
+function ticks([, totals]: Entry): number {
+  return totals.trades + totals.quotes;
+}
+
+function toRow([name, totals]: Entry): string[] {
+  return [printable(name), ...COLUMNS.map((column: keyof SymbolSummary): string => figure(totals[column]))];
+}
+
+/** Eight digits show any real price, and hide the noise in a sum of doubles. Whole digits are all kept. */
+function figure(value: number | null): string {
+  if (value === null) return '-';
+  const rounded = Math.abs(value) >= 1e8 ? Math.round(value) : Number(value.toPrecision(8));
+  return (rounded || 0).toLocaleString('en-US', { maximumFractionDigits: 10 });
+}
+
+/** Pads the first column on the right and the others on the left. */
+function align(rows: string[][]): string[] {
+  const widths = rows[0].map((_: string, column: number): number =>
+    Math.max(...rows.map((row: string[]): number => row[column].length)),
+  );
+  const pad = (cell: string, column: number): string =>
+    column === 0 ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
+  return rows.map((row: string[]): string => row.map(pad).join('  '));
+}
