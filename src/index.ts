@@ -1,5 +1,12 @@
 /** The core: slab memory, worlds, handlers, the scheduler and reactors. It imports nothing from outside. */
+export {
+  type ContextHandler,
+  type ContextHandlerDefinition,
+  defineContextHandler,
+  type HandlerTemplate,
+} from './dispatch/context-handler.ts';
 export { defineHandler, type Handler, type HandlerDefinition } from './dispatch/handler.ts';
+export { definePipeline, type Pipeline } from './dispatch/pipeline.ts';
 export { SystemScheduler } from './dispatch/scheduler.ts';
 export { SchedulerInstaller, type SystemEdges } from './dispatch/scheduler-installer.ts';
 export { defineSystem, type System } from './dispatch/system.ts';
@@ -23,6 +30,7 @@ export type { InitialValues } from './memory/initial-values.ts';
 export { defineStruct, type Struct } from './memory/struct.ts';
 export type { ReadonlyView, View } from './memory/view.ts';
 export { ReactorNotify } from './reactors/notify.ts';
+export { PipelineReactor } from './reactors/pipeline-reactor.ts';
 export {
   type DataSource,
   defineReactor,

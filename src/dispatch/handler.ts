@@ -21,38 +21,44 @@ export class HandlerDefinition<Event = void> extends Unit<'handler'> {
     const bound = new BoundUnit(this, registry);
     return {
       name: this.name,
-      run: registry.settings.mode === 'compiled' ? compile(bound) : interpret(bound),
+      run: registry.settings.mode === 'compiled' ? compile(bound) : guardCall(bound, bound, undefined),
     };
   }
 }
 
-/** The type of the argument that follows the params, or `void` if `Fn` takes none. */
-type EventOf<
-  Params extends readonly Param[],
+/** The type of the argument of `Fn` that follows as many as `Before` lists, or `void` if it takes none there. */
+export type ArgumentAt<
   Fn extends (...args: never) => unknown,
-> = `${Params['length']}` extends keyof Parameters<Fn>
-  ? [Parameters<Fn>[Params['length']]] extends [never]
+  Before extends readonly unknown[],
+> = `${Before['length']}` extends keyof Parameters<Fn>
+  ? [Parameters<Fn>[Before['length']]] extends [never]
     ? unknown
-    : Parameters<Fn>[Params['length']]
+    : Parameters<Fn>[Before['length']]
   : Nothing;
 
 /** Defines a handler. Its function takes the params first and the event last. */
 export function defineHandler<
   const Params extends readonly Param[],
   Fn extends (...args: [...ArgumentsOf<Params>, never]) => Synchronous,
->(name: string, params: Params, fn: Fn): HandlerDefinition<EventOf<Params, Fn>> {
+>(name: string, params: Params, fn: Fn): HandlerDefinition<ArgumentAt<Fn, Params>> {
   return new HandlerDefinition('handler', name, params, fn);
 }
 
 type Run = Handler<unknown>['run'];
 
-function interpret(bound: BoundUnit): Run {
+/** Runs a handler's function. */
+export interface Call {
+  call(event: unknown, context: unknown): unknown;
+}
+
+/** Surrounds `target` with a handler's checks and error handling. `compile` generates the same. */
+export function guardCall(bound: BoundUnit, target: Call, context: unknown): Run {
   let isRunning = false;
   return (world: BaseWorld, event: unknown): void => {
     if (isRunning || world?.registry !== bound.registry) refuse(bound, world);
     isRunning = true;
     try {
-      bound.call(event);
+      target.call(event, context);
     } catch (cause) {
       bound.fail(cause);
     } finally {

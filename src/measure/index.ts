@@ -2,3 +2,4 @@
 export { type Allocation, type AllocationOptions, measureAllocation } from './allocation.ts';
 export { driveFrame, driveHandler, type FrameDrive, type HandlerDrive } from './drive.ts';
 export { LatencyRecorder, type LatencySummary } from './latency.ts';
+export { installProfiler, type Profiler, type UnitProfile } from './profiler.ts';

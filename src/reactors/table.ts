@@ -6,7 +6,6 @@
  */
 import { withRoom } from '../memory/grow.ts';
 import { BoundUnit } from '../world/bound-unit.ts';
-import type { Param } from '../world/params.ts';
 import type { Registry } from '../world/registry.ts';
 import type { Unit } from '../world/unit.ts';
 import type { Reactor } from './reactor.ts';
@@ -34,8 +33,7 @@ export class ReactorTable {
 
   /** Cold path. Gives `unit` a shared kind if it can have one, else returns `Kind.Built`. */
   addKind(unit: Unit, registry: Registry): number {
-    const isPrivate = unit.params.some((param: Param): boolean => param.behaviour.isPrivate);
-    if (isPrivate || this.sharedUnits.length === Kind.MaxShared) return Kind.Built;
+    if (unit.hasPrivateState || this.sharedUnits.length === Kind.MaxShared) return Kind.Built;
     const kind = Kind.FirstShared + this.sharedUnits.length;
     this.sharedUnits.push(new BoundUnit(unit, registry));
     this.kindByUnit.set(unit, kind);

@@ -135,7 +135,7 @@ export abstract class BaseWorld {
 
   /** Runs a system, or a handler that takes no event, once and now. Its result is ignored. */
   runStartup(unit: Unit<'system' | 'handler'>): void {
-    if (!(unit instanceof Unit) || (unit as Unit).role === 'reactor') {
+    if (!(unit instanceof Unit) || (unit.role !== 'system' && unit.role !== 'handler')) {
       throw new UsageError('BAD_UNIT', `runStartup() takes a system or a handler, not ${show(unit)}.`);
     }
     const bound = new BoundUnit(unit, this.registry);

@@ -9,18 +9,29 @@ import { show, UsageError } from '../errors.ts';
 import type { ResourceKey } from './keys.ts';
 import { type Argument, findMissing, type Param } from './params.ts';
 import { Registry } from './registry.ts';
-import { type Body, label, refusePromise, type Unit } from './unit.ts';
+import { type Body, label, type Role, refusePromise, type Unit } from './unit.ts';
 
-/** `inputAt` of a system, which takes neither an event nor a context. */
-const NO_INPUT: number = -1;
+/** Stand among a unit's arguments for what it is given anew at each run. */
+const INPUT: unique symbol = Symbol('input');
+const EXTRA: unique symbol = Symbol('extra');
+
+/** Where each role takes these around its params. */
+const ARGUMENTS_OF: Record<Role, (params: unknown[]) => unknown[]> = {
+  system: (params: unknown[]): unknown[] => params,
+  handler: (params: unknown[]): unknown[] => [...params, INPUT],
+  reactor: (params: unknown[]): unknown[] => [INPUT, ...params],
+  'context handler': (params: unknown[]): unknown[] => [EXTRA, ...params, INPUT],
+  step: (params: unknown[]): unknown[] => [...params, INPUT, EXTRA],
+};
 
 export class BoundUnit {
   readonly unit: Unit;
   readonly registry: Registry;
   private readonly body: Body;
   private readonly args: unknown[];
-  /** The place in `args` of a handler's event or a reactor's context. */
+  /** The places of these in `args`, or -1. */
   private readonly inputAt: number;
+  private readonly extraAt: number;
   private readonly preparations: readonly (() => void)[];
 
   /** Cold path. */
@@ -31,29 +42,31 @@ export class BoundUnit {
     this.unit = unit;
     this.registry = registry;
     this.body = registry.settings.observer?.wrapUnit(unit) ?? unit.body;
-    this.args = resolved.map((argument: Argument): unknown => argument.value);
-    this.inputAt = { handler: resolved.length, reactor: 0, system: NO_INPUT }[unit.role];
-    if (this.inputAt !== NO_INPUT) this.args.splice(this.inputAt, 0, undefined);
+    this.args = ARGUMENTS_OF[unit.role](resolved.map((argument: Argument): unknown => argument.value));
+    this.inputAt = this.args.indexOf(INPUT);
+    this.extraAt = this.args.indexOf(EXTRA);
     this.preparations = resolved.flatMap(
       (argument: Argument): (() => void)[] | (() => void) => argument.prepare ?? [],
     );
   }
 
   /** Hot path, portable. Runs the unit and returns its result. */
-  call(input?: unknown): unknown {
-    const { args, inputAt, preparations } = this;
+  call(input?: unknown, extra?: unknown): unknown {
+    const { args, inputAt, extraAt, preparations } = this;
     for (let index = 0; index < preparations.length; index++) preparations[index]();
     if (inputAt >= 0) args[inputAt] = input;
+    if (extraAt >= 0) args[extraAt] = extra;
     const result = apply(this.body, args);
     if (typeof result === 'object') refusePromise(result);
     return result;
   }
 
   /** Statements that run the unit and leave its result in the variable `result`. */
-  emitCall(linker: Linker, input: Code = js`undefined`): Code {
-    const args = this.args.map(
-      (value: unknown, index: number): Code => (index === this.inputAt ? input : linker.constant(value)),
-    );
+  emitCall(linker: Linker, input: Code = js`undefined`, extra: Code = js`undefined`): Code {
+    const args = this.args.map((value: unknown, index: number): Code => {
+      if (index === this.inputAt) return input;
+      return index === this.extraAt ? extra : linker.constant(value);
+    });
     return js`
       ${this.preparations.map((prepare: () => void): Code => js`${linker.constant(prepare)}();`)}
       result = ${linker.constant(this.body)}(${join(args, js`, `)});

@@ -95,7 +95,8 @@ export class Registry {
 
   /** @internal Passes what a unit threw to `onError`, or throws it on. */
   fail(unit: Pick<Unit, 'role' | 'name'>, cause: unknown): void {
-    const error = new DispatchError(unit.role, unit.name, cause);
+    // One that is already wrapped names the innermost unit, which is the one to look at.
+    const error = cause instanceof DispatchError ? cause : new DispatchError(unit.role, unit.name, cause);
     const { onError } = this.settings;
     if (onError === undefined) throw error;
     onError(error);

@@ -4,7 +4,7 @@ import { checkName } from './keys.ts';
 import { type Access, Param } from './params.ts';
 
 /** The kind of a unit. */
-export type Role = 'handler' | 'reactor' | 'system';
+export type Role = 'handler' | 'context handler' | 'reactor' | 'system' | 'step';
 
 /** A unit's function, with its types erased. */
 export type Body = (...args: unknown[]) => unknown;
@@ -32,6 +32,11 @@ export abstract class Unit<R extends Role = Role> {
     this.name = checkName(name, role);
     this.params = checkParams(this, params);
     this.body = checkBody(this, body);
+  }
+
+  /** @internal Whether each use of it needs a binding of its own. */
+  get hasPrivateState(): boolean {
+    return this.params.some((param: Param): boolean => param.behaviour.isPrivate);
   }
 
   /** @internal */
