@@ -1,0 +1,150 @@
+/**
+ * The driver that drains a ring into a handler.
+ *
+ * Invariants: a record leaves the ring before its handler runs, so it is handled once whatever the handler does.
+ * After every poll the world either has been woken or will be by the next record, so the loop may always sleep.
+ */
+import type { Handler } from '../dispatch/handler.ts';
+import { show, UsageError } from '../errors.ts';
+import type { Schema } from '../memory/fields.ts';
+import type { Struct } from '../memory/struct.ts';
+import type { View } from '../memory/view.ts';
+import type { BaseBuilder } from '../world/base-builder.ts';
+import type { BaseWorld } from '../world/base-world.ts';
+import { reentry, wrongWorld } from '../world/bound-unit.ts';
+import type { Registry } from '../world/registry.ts';
+import type { RingConsumer } from './consumer.ts';
+import { Ring } from './ring.ts';
+
+const DEFAULT_BUDGET: number = 1024;
+
+/** Options of a `RingInstaller`. */
+export interface RingDriverOptions {
+  /** The most records that one poll handles. Default: 1,024. */
+  readonly budget?: number | undefined;
+}
+
+/** A handler's definition, or anything else that binds like one. */
+interface Bindable<Event> {
+  intoHandler(registry: Registry): Handler<Event>;
+}
+
+/** Describes a driver: `builder.installDriver(new RingInstaller(ring, onTick))`. */
+export class RingInstaller<S extends Schema> {
+  private readonly ring: Ring<S>;
+  private readonly handler: Bindable<View<Struct<S>>>;
+  private readonly budget: number;
+
+  constructor(
+    ring: Ring<S>,
+    handler: Bindable<View<Struct<NoInfer<S>>>> | Bindable<void>,
+    options: RingDriverOptions = {},
+  ) {
+    if (!(ring instanceof Ring)) {
+      throw new UsageError('BAD_RING', `A RingInstaller takes a Ring first, not ${show(ring)}.`);
+    }
+    if (typeof handler?.intoHandler !== 'function') {
+      throw new UsageError(
+        'BAD_UNIT',
+        `A RingInstaller takes a handler from defineHandler(), not ${show(handler)}.`,
+      );
+    }
+    this.ring = ring;
+    this.handler = handler as Bindable<View<Struct<S>>>;
+    this.budget = budgetOf(options);
+  }
+
+  /** Called by `builder.installDriver`. Takes the ring's consumer. */
+  install(builder: Pick<BaseBuilder, 'onBuild'>): RingDriver<S> {
+    const driver = new RingDriver(this.ring.consumer(), this.budget);
+    builder.onBuild((world: BaseWorld): void => driver.bind(world, this.handler.intoHandler(world.registry)));
+    return driver;
+  }
+}
+
+/** Calls a handler with each record of a ring, in place, and wakes a sleeping `world.run` for the next. */
+export class RingDriver<S extends Schema = Schema> {
+  private readonly consumer: RingConsumer<S>;
+  private readonly budget: number;
+  private bound: { readonly world: BaseWorld; readonly handler: Handler<View<Struct<S>>> } | undefined =
+    undefined;
+  private isPolling: boolean = false;
+  private isWatching: boolean = false;
+
+  /** @internal */
+  constructor(consumer: RingConsumer<S>, budget: number) {
+    this.consumer = consumer;
+    this.budget = budget;
+  }
+
+  /** Whether the ring is closed and every record has been handled. */
+  get isDone(): boolean {
+    return this.consumer.isDone;
+  }
+
+  /** Handles waiting records up to the budget, each under a new sequence number. Returns how many. Hot path. */
+  poll(world: BaseWorld): number {
+    const { bound, consumer, budget } = this;
+    if (bound === undefined || bound.world !== world) throw wrongWorld('ring driver');
+    if (this.isPolling) throw reentry('ring driver');
+    const { handler } = bound;
+    let handled = 0;
+    let isDrained = false;
+    this.isPolling = true;
+    try {
+      for (; handled < budget; handled++) {
+        const record = consumer.next();
+        if (record === undefined) {
+          isDrained = true;
+          break;
+        }
+        world.nextSequence();
+        handler.run(world, record);
+      }
+    } finally {
+      this.isPolling = false;
+      consumer.release();
+      if (!isDrained) world.wake();
+      else if (!this.isWatching) this.watch(world);
+    }
+    return handled;
+  }
+
+  /** @internal */
+  bind(world: BaseWorld, handler: Handler<View<Struct<S>>>): void {
+    this.bound = { world, handler };
+  }
+
+  /** Cold path: one watch lasts until the host's next turn at least, however often a busy loop runs dry. */
+  private watch(world: BaseWorld): void {
+    if (this.consumer.hasSeenClose) return;
+    const change = this.consumer.nextChange(Infinity);
+    if (change === undefined) {
+      world.wake();
+      return;
+    }
+    this.isWatching = true;
+    void change.then(this.endWatch);
+  }
+
+  private readonly endWatch: () => void = (): void => {
+    this.isWatching = false;
+    this.bound?.world.wake();
+  };
+}
+
+function budgetOf(options: RingDriverOptions): number {
+  if (
+    typeof options !== 'object' ||
+    options === null ||
+    Object.keys(options).some((name: string): boolean => name !== 'budget')
+  ) {
+    throw new UsageError('BAD_OPTION', 'The options of a RingInstaller must have the form { budget: 1024 }.');
+  }
+  const { budget = DEFAULT_BUDGET } = options;
+  if (Number.isSafeInteger(budget) && budget >= 1) return budget;
+  throw new UsageError(
+    'BAD_OPTION',
+    `The option budget takes a whole number of 1 or more, not ${show(budget)}.`,
+  );
+}
