@@ -97,7 +97,8 @@ double medianNanoseconds(Scenario& scenario, int milliseconds) {
   constexpr uint32_t BATCH = 4096;
   std::vector<double> samples;
   uint32_t next = 0;
-  for (const auto end = Clock::now() + std::chrono::milliseconds(milliseconds); samples.empty() || Clock::now() < end;) {
+  const auto end = Clock::now() + std::chrono::milliseconds(milliseconds);
+  while (samples.empty() || Clock::now() < end) {
     const auto started = Clock::now();
     for (uint32_t done = 0; done < BATCH; done++) scenario.pass(next++);
     samples.push_back(std::chrono::duration<double, std::nano>(Clock::now() - started).count() / BATCH);

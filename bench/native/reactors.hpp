@@ -1,6 +1,7 @@
 // The reactors' twin: subscriptions are doubly linked edges in one pool, walked from the source. A reactor's
 // position in the wake queue keeps it from being queued twice. Source handles carry a generation.
 #pragma once
+#include <cstddef>
 #include <cstdint>
 #include <vector>
 
@@ -28,17 +29,18 @@ class Notify {
   void subscribe(int32_t reactor, Handle handle) {
     Source& source = sources[handle & SLOT_MASK];
     const int32_t edge = static_cast<int32_t>(edges.size());
-    edges.push_back({reactor, NONE, source.lastEdge, handle & SLOT_MASK, firstEdges[reactor]});
-    (source.lastEdge == NONE ? source.firstEdge : edges[source.lastEdge].next) = edge;
+    edges.insert(edges.end(), {reactor, NONE, source.lastEdge, handle & SLOT_MASK, firstEdges[reactor]});
+    (source.lastEdge == NONE ? source.firstEdge : edges[source.lastEdge + NEXT]) = edge;
     source.lastEdge = firstEdges[reactor] = edge;
   }
 
   void mark(Handle handle) {
     const size_t slot = handle & SLOT_MASK;
     if (slot >= sources.size() || sources[slot].handle != handle) return;
+    const int32_t* const pool = edges.data();
     int32_t end = queued;
-    for (int32_t edge = sources[slot].firstEdge; edge != NONE; edge = edges[edge].next) {
-      const int32_t reactor = edges[edge].reactor;
+    for (ptrdiff_t edge = sources[slot].firstEdge; edge != NONE; edge = pool[edge + NEXT]) {
+      const int32_t reactor = pool[edge + REACTOR];
       if (positions[reactor] != NONE) continue;
       positions[reactor] = end;
       queue[end++] = reactor;
@@ -46,7 +48,7 @@ class Notify {
     queued = end;
   }
 
-  void dispatch() {
+  [[gnu::noinline]] void dispatch() {
     for (int32_t position = 0, end = queued; position < end; position++) {
       const int32_t reactor = queue[position];
       // Removing a woken reactor would leave a hole here.
@@ -70,16 +72,11 @@ class Notify {
     int32_t lastEdge;
   };
 
-  struct Edge {
-    int32_t reactor;
-    int32_t next;
-    int32_t previous;
-    int32_t source;
-    int32_t nextOfReactor;
-  };
+  // The fields of an edge, which is named by its offset in the pool.
+  enum { REACTOR, NEXT, PREVIOUS, SOURCE, NEXT_OF_REACTOR };
 
   std::vector<Source> sources;
-  std::vector<Edge> edges;
+  std::vector<int32_t> edges;
   std::vector<std::unique_ptr<Reactor>> reactors;
   std::vector<int32_t> positions;
   std::vector<int32_t> firstEdges;

@@ -18,8 +18,9 @@ class Scheduler {
     lanes.resize((entries.size() + LANE_BITS - 1) / LANE_BITS);
   }
 
-  // Returns how many systems ran. The lane being filled stays in a register.
-  int run() {
+  // Returns how many systems ran. The lane being filled stays in a register, which it would not if this
+  // were inlined into the timing loop.
+  [[gnu::noinline]] int run() {
     const Upstream* upstream = upstreams.data();
     const Entry* entry = entries.data();
     const Entry* const end = entry + entries.size();

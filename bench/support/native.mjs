@@ -8,7 +8,8 @@ import { fileURLToPath } from 'node:url';
 const SOURCES = fileURLToPath(new URL('../native', import.meta.url));
 const CACHE = fileURLToPath(new URL('../../node_modules/.cache/slabrt-bench', import.meta.url));
 // No link-time optimisation, so virtual calls stay virtual. No fused multiply-add, so checksums match V8's.
-const FLAGS = ['-std=c++17', '-O3', '-DNDEBUG', '-ffp-contract=off'];
+// No vectorising, which would make a system's two stores one, and the next system wait for both sums.
+const FLAGS = ['-std=c++17', '-O3', '-DNDEBUG', '-ffp-contract=off', '-fno-tree-vectorize'];
 
 /** The C++ compiler that `CXX` names, or else the first usual one that is installed. */
 export function findCompiler() {
