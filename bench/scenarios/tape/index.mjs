@@ -1,0 +1,72 @@
+// The reference bot on recorded ticks: throughput, tail latency and allocation.
+import { LatencyRecorder, measureAllocation } from 'slabrt/measure';
+import { ahead, faster } from '../../harness/targets.mjs';
+import { allocationRow } from '../../support/allocation.mjs';
+import { nodeEvents, rxjs, slabrt } from './bots.mjs';
+import { missing } from './recording.mjs';
+
+const FRAMES = 1_000_000;
+/** More than two laps of the tape. */
+const CHECK_FRAMES = 140_000;
+const PEERS = ['node:events', 'rxjs'];
+
+function timeFrames(pass, recorder, count) {
+  for (let frame = 0; frame < count; frame++) {
+    recorder.start();
+    pass();
+    recorder.stop();
+  }
+}
+
+function withTail(setUp) {
+  return async () => {
+    const bot = await setUp();
+    function figures({ nanosecondsPerPass }) {
+      const recorder = new LatencyRecorder();
+      for (let round = 0; round < 30; round++) timeFrames(bot.pass, recorder, 10_000);
+      recorder.reset();
+      timeFrames(bot.pass, recorder, FRAMES);
+      const { p50, p99, p999, max, clockCost } = recorder.summary();
+      // Counted with the clock off, since on Node 20 reading it allocates.
+      const { collections, bytesPerCall } = measureAllocation(bot.pass, { calls: FRAMES, warmupMs: 0 });
+      return {
+        'events/s': 1e9 / nanosecondsPerPass,
+        'p50, ns': p50,
+        'p99, ns': p99,
+        'p99.9, ns': p999,
+        'max, ns': max,
+        'clock, ns': clockCost,
+        collections,
+        'bytes/event': bytesPerCall,
+      };
+    }
+    return { ...bot, figures };
+  };
+}
+
+export default [
+  {
+    name: 'bot',
+    description:
+      'the reference bot on the Binance pair, already parsed; latency and collections are over a million frames, ' +
+      "and each latency includes the clock's cost",
+    skip: missing,
+    unit: 'event',
+    checkPasses: CHECK_FRAMES,
+    contenders: {
+      slabrt: withTail(slabrt),
+      'slabrt-portable': withTail(() => slabrt({ codegen: false })),
+      'node:events': withTail(nodeEvents),
+      rxjs: withTail(rxjs),
+    },
+    targets: PEERS.flatMap((peer) => [faster(peer, 3), ahead(peer, { figure: 'p99.9, ns' })]),
+  },
+  {
+    ...allocationRow({
+      name: 'allocation',
+      description: 'an operation is a whole frame of the reference bot, the TWAPs that it spawns included',
+      paths: { frame: () => slabrt() },
+    }),
+    skip: missing,
+  },
+];
