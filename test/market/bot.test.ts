@@ -73,6 +73,13 @@ describe('a frame', () => {
     expect([world.currentSequence, world.resource(Now).time]).toEqual([2, 20]);
   });
 
+  test('has set the time when it announces a symbol', () => {
+    const times = [];
+    const { trade } = startBot((_, bot) => bot.onSymbol((world) => times.push(world.resource(Now).time)));
+    trade(1, { time: 20 });
+    expect(times).toEqual([20]);
+  });
+
   test("files a symbol's source under its name", () => {
     const sources = [];
     const { world, trade } = startBot((_, bot) =>

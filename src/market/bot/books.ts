@@ -46,39 +46,27 @@ export const Feeds = defineResource('Feeds', {
   source: array(i32, MAX_SYMBOLS),
 });
 
-const PARAMS = [write(Now), write(Books), write(Totals), read(Feeds), write(ReactorNotify)] as const;
+const PARAMS = [write(Books), write(Totals), read(Feeds), write(ReactorNotify)] as const;
 
 /** Hot path. Records a trade and wakes its symbol's reactors. */
-export const onTrade = defineHandler(
-  'onTrade',
-  PARAMS,
-  (now, books, totals, feeds, notify, trade: Tick): void => {
-    const { symbol, price, size, time } = trade;
-    if (time > now.time) now.time = time;
-    now.symbol = symbol;
-    books.price[symbol] = price;
-    totals.trades[symbol]++;
-    totals.volume[symbol] += size;
-    totals.turnover[symbol] += price * size;
-    notify.mark(feeds.source[symbol] as DataSource);
-  },
-);
+export const onTrade = defineHandler('onTrade', PARAMS, (books, totals, feeds, notify, trade: Tick): void => {
+  const { symbol, price, size } = trade;
+  books.price[symbol] = price;
+  totals.trades[symbol]++;
+  totals.volume[symbol] += size;
+  totals.turnover[symbol] += price * size;
+  notify.mark(feeds.source[symbol] as DataSource);
+});
 
 /** Hot path. Records a quote and wakes its symbol's reactors. */
-export const onQuote = defineHandler(
-  'onQuote',
-  PARAMS,
-  (now, books, totals, feeds, notify, quote: Tick): void => {
-    const { symbol, bid, ask, time } = quote;
-    if (time > now.time) now.time = time;
-    now.symbol = symbol;
-    books.bid[symbol] = bid;
-    books.bidSize[symbol] = quote.bidSize;
-    books.ask[symbol] = ask;
-    books.askSize[symbol] = quote.askSize;
-    const mid = (bid + ask) / 2;
-    if (!Number.isNaN(mid)) books.price[symbol] = mid;
-    totals.quotes[symbol]++;
-    notify.mark(feeds.source[symbol] as DataSource);
-  },
-);
+export const onQuote = defineHandler('onQuote', PARAMS, (books, totals, feeds, notify, quote: Tick): void => {
+  const { symbol, bid, ask } = quote;
+  books.bid[symbol] = bid;
+  books.bidSize[symbol] = quote.bidSize;
+  books.ask[symbol] = ask;
+  books.askSize[symbol] = quote.askSize;
+  const mid = (bid + ask) / 2;
+  if (!Number.isNaN(mid)) books.price[symbol] = mid;
+  totals.quotes[symbol]++;
+  notify.mark(feeds.source[symbol] as DataSource);
+});

@@ -12,6 +12,7 @@ import {
   SourceRegistry,
   type SystemScheduler,
   UsageError,
+  type View,
   World,
   type WorldBuilder,
 } from '../../index.ts';
@@ -50,6 +51,7 @@ export class Bot {
   readonly #onTrade: Handler<Tick>;
   readonly #onQuote: Handler<Tick>;
   readonly #listeners: SymbolListener[] = [];
+  readonly #now: View<typeof Now>;
   readonly #isOpen: Uint8Array;
 
   constructor({ symbols, strategy, codegen }: BotOptions) {
@@ -72,6 +74,7 @@ export class Bot {
 
     const { bid, ask, price } = this.world.resourceMut(Books);
     for (const prices of [bid, ask, price]) prices.fill(Number.NaN);
+    this.#now = this.world.resourceMut(Now);
     this.#isOpen = this.world.resourceMut(Feeds).isOpen;
     this.#matchOrders = matchOrders.intoHandler(this.world.registry);
     this.#onTrade = onTrade.intoHandler(this.world.registry);
@@ -82,6 +85,8 @@ export class Bot {
   frame(tick: Tick): void {
     const world = this.world;
     world.nextSequence();
+    this.#now.symbol = tick.symbol;
+    if (tick.time > this.#now.time) this.#now.time = tick.time;
     if (this.#isOpen[tick.symbol] === 0) this.#open(tick.symbol);
     this.#matchOrders.run(world, tick);
     if (tick.kind === Kind.Trade) this.#onTrade.run(world, tick);
