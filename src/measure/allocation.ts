@@ -29,6 +29,8 @@ export interface Allocation {
 type Operation = (index: number) => unknown;
 
 const MEASUREMENTS: number = 3;
+/** Two measurements within this share of each other need no third. */
+const AGREEMENT: number = 0.05;
 const WARMUP_BATCH: number = 20_000;
 /** Below this, a result is the probe's own jitter: one 16-byte number in 1,600 calls. */
 const QUIET_BYTES_PER_CALL: number = 0.01;
@@ -72,14 +74,19 @@ export function measureAllocation(
       warmupLeft = deadline - cpuMs();
   };
 
-  const results: Allocation[] = [];
-  do {
+  let best: Allocation | undefined;
+  for (let taken = 1; ; taken++) {
     warmUp();
     const result = measure(calls);
     if (isQuiet(result)) return result;
-    results.push(result);
-  } while (results.length < MEASUREMENTS);
-  return results.reduce((best, result) => (result.bytesPerCall < best.bytesPerCall ? result : best));
+    const isConfirmed = best !== undefined && agree(best, result);
+    if (best === undefined || result.bytesPerCall < best.bytesPerCall) best = result;
+    if ((isConfirmed && warmupLeft <= 0) || taken === MEASUREMENTS) return best;
+  }
+}
+
+function agree(a: Allocation, b: Allocation): boolean {
+  return Math.abs(a.bytesPerCall - b.bytesPerCall) < a.bytesPerCall * AGREEMENT;
 }
 
 function isQuiet({ bytesPerCall, collections }: Allocation): boolean {
