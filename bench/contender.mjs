@@ -7,7 +7,7 @@ import { findRow } from './harness/scenarios.mjs';
 const options = readOptions();
 const [rowName, contender] = options.words;
 if (contender === undefined)
-  fail('Usage: node [V8 flags] bench/contender.mjs ROW CONTENDER [--time=MS] [--quick]');
+  fail('Usage: node [V8 flags] bench/contender.mjs ROW CONTENDER [--time=MS] [--warmup=MS] [--quick]');
 
 const row = await findRow(options.scenarios, rowName).catch((error) => fail(error.message));
 if (!Object.hasOwn(row.contenders, contender)) {

@@ -12,18 +12,20 @@ if (options.help) {
 }
 
 const rows = await selectRows(options).catch((error) => fail(error.message));
+const secondsSince = (start) => Math.round((performance.now() - start) / 100) / 10;
 const started = performance.now();
 const results = { version: 1, machine: describeMachine(), quick: options.quick, rows: [] };
 if (!options.json) console.log(`${machineLine(results.machine)}\n`);
 
 for (const row of rows) {
   if (options.json) console.error(`measuring ${row.name}`);
-  const result = await measureRow(row, options);
+  const rowStarted = performance.now();
+  const result = { ...(await measureRow(row, options)), seconds: secondsSince(rowStarted) };
   results.rows.push(result);
   if (!options.json) console.log(rowText(result, options.quick));
 }
 
-results.seconds = Math.round((performance.now() - started) / 1000);
+results.seconds = secondsSince(started);
 console.log(options.json ? JSON.stringify(results, null, 2) : summaryText(results));
 for (const row of results.rows) {
   for (const problem of row.problems) {

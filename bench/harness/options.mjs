@@ -9,7 +9,8 @@ export const USAGE = `Usage: npm run bench [FILTER...] [options]
   --quick           check the checksums and time nothing
   --contenders=A,B  only these contenders
   --rounds=N        processes per contender (default 3)
-  --time=MS         timed milliseconds per process (default 200)
+  --time=MS         timed milliseconds per process (default 120)
+  --warmup=MS       the least warm-up per process (default 200)
   --scenarios=DIR   read the scenarios from another folder`;
 
 const FLAGS = {
@@ -19,6 +20,7 @@ const FLAGS = {
   contenders: { type: 'string' },
   rounds: { type: 'string' },
   time: { type: 'string' },
+  warmup: { type: 'string' },
   scenarios: { type: 'string' },
 };
 
@@ -53,6 +55,7 @@ export function readOptions() {
     contenders: text('contenders')?.split(','),
     rounds: count('rounds'),
     timeMs: count('time'),
+    warmupMs: count('warmup'),
     scenarios: text('scenarios') ?? fileURLToPath(new URL('../scenarios', import.meta.url)),
   };
 }

@@ -17,7 +17,9 @@ export async function measureRow(row, options) {
   const rounds = options.quick ? 1 : (options.rounds ?? row.rounds);
   for (let round = 0; round < rounds; round++) {
     for (const [contender, taken] of samples) {
-      if (taken.every((earlier) => earlier.figures)) taken.push(await sampleInChild(row, contender, options));
+      const isDone = round > 0 && options.rounds === undefined && row.singleRound.includes(contender);
+      if (isDone || taken.some((earlier) => !earlier.figures)) continue;
+      taken.push(await sampleInChild(row, contender, options));
     }
   }
 
@@ -36,10 +38,11 @@ export async function measureRow(row, options) {
   };
 }
 
-function sampleInChild(row, contender, { quick, timeMs, scenarios }) {
+function sampleInChild(row, contender, { quick, timeMs, warmupMs, scenarios }) {
   const flags = [`--scenarios=${scenarios}`];
   if (quick) flags.push('--quick');
   if (timeMs) flags.push(`--time=${timeMs}`);
+  if (warmupMs) flags.push(`--warmup=${warmupMs}`);
   const child = fork(CONTENDER_SCRIPT, [row.name, contender, ...flags], {
     // What a contender prints goes to stderr, and leaves the JSON on stdout whole.
     stdio: ['ignore', 2, 2, 'ipc'],

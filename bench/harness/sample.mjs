@@ -1,7 +1,7 @@
 // One contender in one process: set it up, take its checksum, warm it up, time it, collect its other figures.
 import { Bench } from 'tinybench';
 
-const DEFAULT_TIME_MS = 200;
+const DEFAULT_TIME_MS = 120;
 const DEFAULT_WARMUP_MS = 200;
 const WARMUP_WINDOW_MS = 40;
 /** A window that beats the best so far by this factor shows that the code is still improving. */
@@ -17,7 +17,7 @@ const SAMPLE_MS = 2;
 const PASS_MASK = 2 ** 30 - 1;
 
 /** Returns `{ checksum, figures }`, or `{ skipped }` with the reason. */
-export async function sample(row, name, { quick, timeMs = row.timeMs ?? DEFAULT_TIME_MS }) {
+export async function sample(row, name, { quick, timeMs, warmupMs }) {
   const contender = await row.contenders[name]({ quick });
   if (contender.skip) return { skipped: contender.skip };
 
@@ -28,7 +28,10 @@ export async function sample(row, name, { quick, timeMs = row.timeMs ?? DEFAULT_
 
   const figures = {};
   if (!quick) {
-    const budget = { timeMs, warmupMs: row.warmupMs ?? DEFAULT_WARMUP_MS };
+    const budget = {
+      timeMs: timeMs ?? row.timeMs ?? DEFAULT_TIME_MS,
+      warmupMs: warmupMs ?? row.warmupMs ?? DEFAULT_WARMUP_MS,
+    };
     const nanoseconds = run ? await time(run, checking instanceof Promise, budget) : contender.time?.(budget);
     if (nanoseconds !== undefined) figures[`ns/${row.unit}`] = nanoseconds / row.unitsPerPass;
     Object.assign(figures, await contender.figures?.({ nanosecondsPerPass: nanoseconds }));

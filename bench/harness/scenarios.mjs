@@ -3,7 +3,14 @@ import { readdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 
-const ROW_DEFAULTS = { unit: 'pass', unitsPerPass: 1, checkPasses: 1000, rounds: 3, targets: [] };
+const ROW_DEFAULTS = {
+  unit: 'pass',
+  unitsPerPass: 1,
+  checkPasses: 1000,
+  rounds: 3,
+  singleRound: ['slabrt-portable'],
+  targets: [],
+};
 
 /** Every row that the filter words match, holding only the chosen contenders. */
 export async function selectRows({ scenarios, words, contenders }) {

@@ -5,7 +5,7 @@ import { formatNumber, formatRatio, timeLabel, timeRatio } from './tables.mjs';
 const MARGIN = 20;
 const COLUMNS = 2;
 const PANEL_WIDTH = 440;
-const HEADER_HEIGHT = 70;
+const HEADER_HEIGHT = 86;
 const TITLE_HEIGHT = 22;
 const LINE_HEIGHT = 17;
 const PANEL_GAP = 16;
@@ -61,6 +61,12 @@ export function chart({ machine, rows }) {
     `<rect class="card" x="0.5" y="0.5" width="${width - 1}" height="${top - 1}" rx="6"/>`,
     text(MARGIN, 30, 'heading', title),
     text(MARGIN, 49, 'faint', legend),
+    text(
+      MARGIN,
+      65,
+      'faint',
+      'After each time: its ratio to the time in bold, and whether the target against it is met.',
+    ),
     ...parts,
     '</svg>\n',
   ].join('\n');

@@ -73,6 +73,7 @@ export function formatRatio(ratio) {
 }
 
 function spread({ rounds, figures }, label) {
+  if (rounds.length === 1) return 'one round';
   const values = rounds.map((round) => round[label]);
   return `${Math.round((100 * (Math.max(...values) - Math.min(...values))) / figures[label])}%`;
 }

@@ -35,16 +35,16 @@ function reactors(count) {
 function linear(unit, small, large) {
   const figures = [`ns/${unit}`, `build, µs/${unit}`, `bytes/${unit}`];
   const targets = figures.map((figure) => within(small, 2, { of: large, figure }));
-  return { unit, unequalWork: true, checkPasses: 3, targets };
+  return { unit, unequalWork: true, checkPasses: 3, rounds: 1, targets };
 }
 
 export default [
   {
     name: 'systems',
-    description: 'a chain of distinct systems with a resource each: define, build and run',
+    description:
+      'a chain of distinct systems with a resource each: define, build, and run after 3 s of warm-up',
     ...linear('system', '1k', '10k'),
-    // V8 takes seconds to optimise 10,000 functions.
-    rounds: 1,
+    // V8 optimises a system only after thousands of passes, which a long chain may not reach: try --warmup.
     warmupMs: 3000,
     contenders: { '1k': () => systems(1000), '10k': () => systems(10_000) },
   },

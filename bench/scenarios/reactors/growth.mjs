@@ -66,6 +66,7 @@ export const growth = {
 export const newKind = {
   name: 'new-kind',
   description: `the pause when a reactor kind is first seen in a warm world, over ${NEW_KINDS} kinds`,
+  rounds: 1,
   contenders: {
     '1k': (context) => newKindsAmong(SMALLEST, context),
     '1m': (context) => newKindsAmong(1_000_000, context),

@@ -13,6 +13,8 @@ const SHAPES = [
   ['skipped', '400 systems in 20 gated branches, 90% skipped', gatedBranches(20, 20)],
 ];
 
+const CROWDED_SHAPES = ['chain-16', 'chain-64', 'skipped'];
+
 function common(shape) {
   const size = shape.systems.length;
   return {
@@ -54,4 +56,7 @@ function crowdedRow([name, description, shape]) {
   };
 }
 
-export default [...SHAPES.map(plainRow), ...SHAPES.map(crowdedRow)];
+export default [
+  ...SHAPES.map(plainRow),
+  ...SHAPES.filter(([name]) => CROWDED_SHAPES.includes(name)).map(crowdedRow),
+];

@@ -5,7 +5,7 @@ import { allocationRow } from '../../support/allocation.mjs';
 import { nodeEvents, rxjs, slabrt } from './bots.mjs';
 import { missing } from './recording.mjs';
 
-const FRAMES = 1_000_000;
+const FRAMES = 500_000;
 /** More than two laps of the tape. */
 const CHECK_FRAMES = 140_000;
 const PEERS = ['node:events', 'rxjs'];
@@ -23,7 +23,7 @@ function withTail(setUp) {
     const bot = await setUp();
     function figures({ nanosecondsPerPass }) {
       const recorder = new LatencyRecorder();
-      for (let round = 0; round < 30; round++) timeFrames(bot.pass, recorder, 10_000);
+      for (let round = 0; round < 15; round++) timeFrames(bot.pass, recorder, 10_000);
       recorder.reset();
       timeFrames(bot.pass, recorder, FRAMES);
       const { p50, p99, p999, max, clockCost } = recorder.summary();
@@ -48,7 +48,7 @@ export default [
   {
     name: 'bot',
     description:
-      'the reference bot on the Binance pair, already parsed; latency and collections are over a million frames, ' +
+      'the reference bot on the Binance pair, already parsed; latency and collections are over 500,000 frames, ' +
       "and each latency includes the clock's cost",
     skip: missing,
     unit: 'event',
