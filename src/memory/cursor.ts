@@ -14,8 +14,6 @@ import { describeAsPlainObject, type View } from './view.ts';
 interface Movable extends Backing {
   /** Where the current record starts, in words. */
   $word: number;
-  /** The number of the current record. */
-  $record: number;
   /** For each array field, its typed array in each record. */
   readonly $arrays: readonly (readonly ScalarArray[])[];
 }
@@ -62,7 +60,6 @@ export class Cursor<S extends Schema = Schema> {
     Object.defineProperties(view, {
       $arrays: { value: arrays },
       $word: { value: 0, writable: true },
-      $record: { value: 0, writable: true },
     });
     this.view = Object.preventExtensions(view) as Movable;
     this.wordsPerRecord = layout.byteLength / WORD_BYTES;
@@ -71,7 +68,6 @@ export class Cursor<S extends Schema = Schema> {
   /** Hot path. Moves the view to a record, which must exist, and returns it: the same object every time. */
   at(record: number): View<Struct<S>> {
     const { view } = this;
-    view.$record = record;
     view.$word = Math.imul(record, this.wordsPerRecord);
     return view as unknown as View<Struct<S>>;
   }
@@ -87,7 +83,7 @@ function viewClassOf(layout: Layout): new () => object {
     const { name, type, byteOffset } = field;
     const accessors =
       type instanceof ArrayType
-        ? arrayAccessor(arrayFields.indexOf(field))
+        ? arrayAccessor(arrayFields.indexOf(field), layout.byteLength / WORD_BYTES)
         : MOVING_ACCESSORS[type.kind](byteOffset / type.byteLength);
     Object.defineProperty(MovableView.prototype, name, { ...accessors, enumerable: true });
   }
@@ -95,10 +91,10 @@ function viewClassOf(layout: Layout): new () => object {
   return MovableView;
 }
 
-function arrayAccessor(index: number): PropertyDescriptor & ThisType<Movable> {
+function arrayAccessor(index: number, wordsPerRecord: number): PropertyDescriptor & ThisType<Movable> {
   return {
     get(): ScalarArray {
-      return this.$arrays[index][this.$record];
+      return this.$arrays[index][this.$word / wordsPerRecord];
     },
   };
 }

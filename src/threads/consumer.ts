@@ -1,7 +1,7 @@
 /** The end of a ring that reads. Invariant: each published record is returned once, in order. */
 import type { Schema } from '../memory/fields.ts';
 import type { Struct } from '../memory/struct.ts';
-import type { View } from '../memory/view.ts';
+import type { ReadonlyView } from '../memory/view.ts';
 import { Counter, Word } from './control.ts';
 import { RingEnd, type RingMemory } from './end.ts';
 
@@ -29,13 +29,13 @@ export class RingConsumer<S extends Schema = Schema> extends RingEnd<S> {
    * The next record, or `undefined` if there is none. The view is the same object each time, and holds this record
    * until the next call of `next`, `release` or a wait. Hot path.
    */
-  next(): View<Struct<S>> | undefined {
+  next(): ReadonlyView<Struct<S>> | undefined {
     if (this.position === this.limit) {
       this.handOver();
       this.look();
       if (this.position === this.limit) return undefined;
     }
-    return this.take();
+    return this.take() as ReadonlyView<Struct<S>>;
   }
 
   /** Gives the room of the records read so far back now. `next` does so only in batches, and when it finds none. */

@@ -32,7 +32,7 @@ interface Bindable<Event> {
 /** Describes a driver: `builder.installDriver(new RingInstaller(ring, onTick))`. */
 export class RingInstaller<S extends Schema> {
   private readonly ring: Ring<S>;
-  private readonly handler: Bindable<View<Struct<S>>>;
+  private readonly handler: Bindable<object>;
   private readonly budget: number;
 
   constructor(
@@ -50,7 +50,7 @@ export class RingInstaller<S extends Schema> {
       );
     }
     this.ring = ring;
-    this.handler = handler as Bindable<View<Struct<S>>>;
+    this.handler = handler as Bindable<object>;
     this.budget = budgetOf(options);
   }
 
@@ -66,8 +66,7 @@ export class RingInstaller<S extends Schema> {
 export class RingDriver<S extends Schema = Schema> {
   private readonly consumer: RingConsumer<S>;
   private readonly budget: number;
-  private bound: { readonly world: BaseWorld; readonly handler: Handler<View<Struct<S>>> } | undefined =
-    undefined;
+  private bound: { readonly world: BaseWorld; readonly handler: Handler<object> } | undefined = undefined;
   private isPolling: boolean = false;
   private isWatching: boolean = false;
 
@@ -111,7 +110,7 @@ export class RingDriver<S extends Schema = Schema> {
   }
 
   /** @internal */
-  bind(world: BaseWorld, handler: Handler<View<Struct<S>>>): void {
+  bind(world: BaseWorld, handler: Handler<object>): void {
     this.bound = { world, handler };
   }
 

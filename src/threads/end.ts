@@ -8,7 +8,6 @@ import { show, UsageError } from '../errors.ts';
 import { Cursor } from '../memory/cursor.ts';
 import type { Schema } from '../memory/fields.ts';
 import type { Struct } from '../memory/struct.ts';
-import type { View } from '../memory/view.ts';
 import { Counter, closeRing, closeWithThisWorker, RECORDS_OFFSET, type Word } from './control.ts';
 
 /** How a wait ended: the end can go on, it never will, or the time is up. */
@@ -116,7 +115,7 @@ export abstract class RingEnd<S extends Schema> {
   protected abstract look(): void;
 
   /** @internal Hot path. Takes the record at `position`, which must be short of `limit`. */
-  protected take(): View<Struct<S>> {
+  protected take(): object {
     const { position } = this;
     this.position = (position + Counter.Step) | 0;
     return this.cursor.at((position >> Counter.Shift) & (this.capacity - 1));

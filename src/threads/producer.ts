@@ -3,14 +3,25 @@ import { UsageError } from '../errors.ts';
 import type { Schema } from '../memory/fields.ts';
 import type { Struct } from '../memory/struct.ts';
 import type { View } from '../memory/view.ts';
-import { Counter, Word } from './control.ts';
+import { Counter, RECORDS_OFFSET, Word } from './control.ts';
 import { RingEnd, type RingMemory } from './end.ts';
+
+const enum Ahead {
+  /** How many records one look takes at most, which bounds the time that it spends on fetching them. */
+  Records = 512,
+  CacheLineBytes = 64,
+}
 
 /** Claims records, fills them in place and publishes them. Its waits publish, and end when there is room. */
 export class RingProducer<S extends Schema = Schema> extends RingEnd<S> {
+  private readonly bytes: Uint8Array;
+  private readonly recordBytes: number;
+
   /** @internal */
   constructor(memory: RingMemory<S>) {
     super(memory, Word.Tail, Word.Head);
+    this.recordBytes = memory.struct.byteLength;
+    this.bytes = new Uint8Array(memory.control.buffer, RECORDS_OFFSET, memory.capacity * this.recordBytes);
   }
 
   /** Whether the ring is closed. If it is not, a failed `claim` means that it is full. */
@@ -20,7 +31,7 @@ export class RingProducer<S extends Schema = Schema> extends RingEnd<S> {
   }
 
   /**
-   * The next record, or `undefined` if the ring is full or closed. It holds what an earlier one left, so set every
+   * The next record, or `undefined` if the ring is full or closed. It holds leftovers, so set every
    * field. The view is the same object each time, and moves on with the next claim. Hot path.
    */
   claim(): View<Struct<S>> | undefined {
@@ -28,7 +39,7 @@ export class RingProducer<S extends Schema = Schema> extends RingEnd<S> {
       this.look();
       if (this.position === this.limit) return undefined;
     }
-    return this.take();
+    return this.take() as View<Struct<S>>;
   }
 
   /** Takes back the latest claim, as when the message that it was for proves malformed. */
@@ -56,9 +67,23 @@ export class RingProducer<S extends Schema = Schema> extends RingEnd<S> {
 
   /** @internal */
   protected override look(): void {
-    const head = Atomics.load(this.control, Word.Head);
-    const isOpen = (head & Counter.Closed) === 0;
-    this.seen = head;
-    this.limit = isOpen ? ((head & ~Counter.Flags) + (this.capacity << Counter.Shift)) | 0 : this.position;
+    this.seen = Atomics.load(this.control, Word.Head);
+    const inUse = (this.position - (this.seen & ~Counter.Flags)) >> Counter.Shift;
+    const room = this.hasSeenClose ? 0 : Math.min(this.capacity - inUse, Ahead.Records);
+    const limit = (this.position + (room << Counter.Shift)) | 0;
+    this.fetch(this.limit >> Counter.Shift, (limit - this.limit) >> Counter.Shift);
+    this.limit = limit;
+  }
+
+  /**
+   * Writes a byte to each cache line of `count` free records. The consumer's core holds those lines, and a loop this
+   * tight has dozens on their way at once, where filling the records would wait for them nearly one by one.
+   */
+  private fetch(first: number, count: number): void {
+    const { bytes, capacity, recordBytes } = this;
+    const recordsPerLine = Math.max(1, (Ahead.CacheLineBytes / recordBytes) | 0);
+    for (let record = 0; record < count; record += recordsPerLine) {
+      bytes[((first + record) & (capacity - 1)) * recordBytes] = 0;
+    }
   }
 }
