@@ -2,8 +2,10 @@
  * One pass over a schedule as straight-line code, in which every system has a call site of its own to be
  * inlined at. Generating it is cold; what is generated is hot.
  *
- * A *page* is one generated program. It walks its lanes, and calls one function for each *group* of a lane.
- * A lane or a group is passed over with one test when nothing upstream of it fired.
+ * V8's inlining budget is per function, and it does not inline at a site that is seldom reached. So the code has
+ * three levels. A *page* is one generated program, and calls its *stages*. A stage runs roots itself, and hands a
+ * long stretch of other systems to *groups*. A group, or a whole lane of them, is passed over with one test when
+ * nothing upstream of it fired.
  */
 import { type Code, join, js } from '../codegen/code.ts';
 import { Linker } from '../codegen/linker.ts';
@@ -12,8 +14,10 @@ import { bitOf, Lane, type UpstreamMasks } from './masks.ts';
 import type { Pass } from './portable-pass.ts';
 
 const enum Size {
-  /** V8's inlining budget is per function: about this many small systems fit, with their accessors. */
-  Group = 8,
+  /** A shorter stretch between roots is not worth a call. */
+  LongStretch = 4,
+  /** About this many small systems, with their accessors, fit the budget of one function. */
+  Inlined = 8,
   /** Keeps each function small enough for V8 to optimise, however long the schedule. */
   Page = 256,
 }
@@ -21,11 +25,8 @@ const enum Size {
 /** `systems` is in running order. */
 export function createCompiledPass(systems: readonly BoundUnit[], masks: UpstreamMasks): Pass {
   const results = masks.createResults();
-  const pages = mapRanges(
-    0,
-    systems.length,
-    Size.Page,
-    (from: number, to: number): Pass => new PageCompiler(systems, masks, results).compile(from, to),
+  const pages = mapAligned(0, systems.length, Size.Page, (from: number, to: number): Pass =>
+    new PageCompiler(systems, masks, results).compile(from, to),
   );
   if (pages.length === 1) return pages[0];
   return (): number => {
@@ -37,7 +38,7 @@ export function createCompiledPass(systems: readonly BoundUnit[], masks: Upstrea
 
 class PageCompiler {
   private readonly linker: Linker = new Linker();
-  private readonly groups: Code[] = [];
+  private readonly declarations: Code[] = [];
   private readonly systems: readonly BoundUnit[];
   private readonly masks: UpstreamMasks;
   private readonly results: Code;
@@ -49,67 +50,97 @@ class PageCompiler {
   }
 
   compile(from: number, to: number): Pass {
-    const lanes = mapRanges(from, to, Lane.Width, this.emitLane.bind(this));
-    return this.linker.link(js`
-      ${this.groups}
-      return function page() {
-        let ran = 0;
-        ${lanes}
-        return ran;
-      };`);
+    const clear = mapAligned(from, to, Lane.Width, (start: number): Code => js`${this.laneOf(start)} = 0;`);
+    const stages = this.emitStages(from, to);
+    const body = stages.length === 1 ? stages[0] : stages.map((stage: Code[]): Code => js`ran += ${this.declare(stage)}();`);
+    const page = this.declare([...clear, ...body]);
+    return this.linker.link(js`${this.declarations} return ${page};`);
   }
 
+  /** The statements of each stage. */
+  private emitStages(from: number, to: number): Code[][] {
+    const stages: Code[][] = [[]];
+    let inlined = 0;
+    for (let position = from; position < to; ) {
+      let stretchEnd = position;
+      while (stretchEnd < to && !this.masks.isRoot(stretchEnd)) stretchEnd++;
+      if (stretchEnd - position >= Size.LongStretch) {
+        stages[stages.length - 1].push(...mapAligned(position, stretchEnd, Lane.Width, this.emitLane.bind(this)));
+        position = stretchEnd;
+      } else {
+        if (inlined > 0 && inlined % Size.Inlined === 0) stages.push([]);
+        stages[stages.length - 1].push(this.emitSystem(position, this.laneOf(position)));
+        inlined++;
+        position++;
+      }
+    }
+    return stages;
+  }
+
+  /** The part of a stretch that lies in one lane. */
   private emitLane(from: number, to: number): Code {
-    return js`
-      ${this.results}[${from >> Lane.Shift}] = 0;
-      if (${this.emitGate(from, to)}) {
-        ${mapRanges(from, to, Size.Group, this.emitGroup.bind(this))}
-      }`;
+    const groups = mapAligned(from, to, Size.Inlined, this.emitGroup.bind(this));
+    return js`if (${this.emitGate(from, to)}) { ${groups} }`;
   }
 
-  /** Declares the group's function and returns its call. The group works on its lane in the local `fired`. */
+  /** A group keeps its lane in a register. */
   private emitGroup(from: number, to: number): Code {
-    const lane = js`${this.results}[${from >> Lane.Shift}]`;
-    this.groups.push(js`
-      const group${from} = () => {
-        let fired = ${lane}, ran = 0, result;
-        ${mapRanges(from, to, 1, this.emitSystem.bind(this))}
-        ${lane} = fired;
-        return ran;
-      };`);
-    return js`if (${this.emitGate(from, to)}) ran += group${from}();`;
+    const group = this.declare([
+      js`let fired = ${this.laneOf(from)};`,
+      ...mapAligned(from, to, 1, (position: number): Code => this.emitSystem(position, js`fired`)),
+      js`${this.laneOf(from)} = fired;`,
+    ]);
+    return js`if (${this.emitGate(from, to)}) ran += ${group}();`;
   }
 
-  private emitSystem(position: number): Code {
+  private emitSystem(position: number, ownLane: Code): Code {
     const system = this.systems[position];
     return js`
-      if (${this.emitGate(position, position + 1, position >> Lane.Shift)}) {
+      if (${this.emitGate(position, position + 1, ownLane)}) {
         ran++;
         try {
           ${system.emitCall(this.linker)}
-          if (result === true || result === undefined) fired |= ${bitOf(position)};
+          if (result === true || result === undefined) ${ownLane} |= ${bitOf(position)};
         } catch (cause) {
           ${this.linker.constant(system)}.fail(cause);
         }
       }`;
   }
 
-  /** Whether any system of the range may be due. The lane `localLane` is read from `fired`. */
-  private emitGate(from: number, to: number, localLane?: number): Code {
+  /** Whether any system of the range may be due. */
+  private emitGate(from: number, to: number, ownLane: Code = this.laneOf(from)): Code {
     const gate = this.masks.gateOf(from, to);
     if (gate === undefined) return js`true`;
-    const tests = Array.from(
-      gate,
-      ([lane, mask]: [number, number]): Code =>
-        lane === localLane ? js`fired & ${mask}` : js`${this.results}[${lane}] & ${mask}`,
+    const tests = Array.from(gate, ([lane, mask]: [number, number]): Code =>
+      lane === from >> Lane.Shift ? js`${ownLane} & ${mask}` : js`${this.results}[${lane}] & ${mask}`,
     );
     return join(tests, js` || `);
   }
+
+  private laneOf(position: number): Code {
+    return js`${this.results}[${position >> Lane.Shift}]`;
+  }
+
+  /** Declares a function that runs `statements` and returns how many systems ran. Returns its name. */
+  private declare(statements: readonly Code[]): Code {
+    const name = js`systems${this.declarations.length}`;
+    this.declarations.push(js`
+      const ${name} = () => {
+        let ran = 0, result;
+        ${statements}
+        return ran;
+      };`);
+    return name;
+  }
 }
 
-/** Cuts the positions from `from` up to `to` into ranges of `size`, and maps each. */
-function mapRanges<T>(from: number, to: number, size: number, map: (from: number, to: number) => T): T[] {
+/** Cuts the positions from `from` up to `to` at the multiples of `size`, and maps each piece. */
+function mapAligned<T>(from: number, to: number, size: number, map: (from: number, to: number) => T): T[] {
   const mapped: T[] = [];
-  for (let start = from; start < to; start += size) mapped.push(map(start, Math.min(start + size, to)));
+  for (let start = from; start < to; ) {
+    const end = Math.min(start - (start % size) + size, to);
+    mapped.push(map(start, end));
+    start = end;
+  }
   return mapped;
 }

@@ -38,6 +38,10 @@ export class UpstreamMasks {
     return new Int32Array(Math.ceil((this.starts.length - 1) / Lane.Width));
   }
 
+  isRoot(position: number): boolean {
+    return this.starts[position] === this.starts[position + 1];
+  }
+
   /** Hot path, portable. Whether the system is a root or has an upstream that fired. */
   isDue(position: number, results: Int32Array): boolean {
     const start = this.starts[position];
@@ -56,7 +60,7 @@ export class UpstreamMasks {
     const gate = new Map<number, number>();
     const firstLane = from >> Lane.Shift;
     for (let position = from; position < to; position++) {
-      if (this.starts[position] === this.starts[position + 1]) return undefined;
+      if (this.isRoot(position)) return undefined;
       for (let pair = this.starts[position]; pair < this.starts[position + 1]; pair++) {
         const lane = this.lanes[pair];
         const earlier = lane < firstLane ? ~0 : lane === firstLane ? bitOf(from) - 1 : 0;
