@@ -25,8 +25,11 @@ const enum Size {
 /** `systems` is in running order. */
 export function createCompiledPass(systems: readonly BoundUnit[], masks: UpstreamMasks): Pass {
   const results = masks.createResults();
-  const pages = mapAligned(0, systems.length, Size.Page, (from: number, to: number): Pass =>
-    new PageCompiler(systems, masks, results).compile(from, to),
+  const pages = mapAligned(
+    0,
+    systems.length,
+    Size.Page,
+    (from: number, to: number): Pass => new PageCompiler(systems, masks, results).compile(from, to),
   );
   if (pages.length === 1) return pages[0];
   return (): number => {
@@ -52,7 +55,10 @@ class PageCompiler {
   compile(from: number, to: number): Pass {
     const clear = mapAligned(from, to, Lane.Width, (start: number): Code => js`${this.laneOf(start)} = 0;`);
     const stages = this.emitStages(from, to);
-    const body = stages.length === 1 ? stages[0] : stages.map((stage: Code[]): Code => js`ran += ${this.declare(stage)}();`);
+    const body =
+      stages.length === 1
+        ? stages[0]
+        : stages.map((stage: Code[]): Code => js`ran += ${this.declare(stage)}();`);
     const page = this.declare([...clear, ...body]);
     return this.linker.link(js`${this.declarations} return ${page};`);
   }
@@ -65,7 +71,9 @@ class PageCompiler {
       let stretchEnd = position;
       while (stretchEnd < to && !this.masks.isRoot(stretchEnd)) stretchEnd++;
       if (stretchEnd - position >= Size.LongStretch) {
-        stages[stages.length - 1].push(...mapAligned(position, stretchEnd, Lane.Width, this.emitLane.bind(this)));
+        stages[stages.length - 1].push(
+          ...mapAligned(position, stretchEnd, Lane.Width, this.emitLane.bind(this)),
+        );
         position = stretchEnd;
       } else {
         if (inlined > 0 && inlined % Size.Inlined === 0) stages.push([]);
@@ -111,8 +119,10 @@ class PageCompiler {
   private emitGate(from: number, to: number, ownLane: Code = this.laneOf(from)): Code {
     const gate = this.masks.gateOf(from, to);
     if (gate === undefined) return js`true`;
-    const tests = Array.from(gate, ([lane, mask]: [number, number]): Code =>
-      lane === from >> Lane.Shift ? js`${ownLane} & ${mask}` : js`${this.results}[${lane}] & ${mask}`,
+    const tests = Array.from(
+      gate,
+      ([lane, mask]: [number, number]): Code =>
+        lane === from >> Lane.Shift ? js`${ownLane} & ${mask}` : js`${this.results}[${lane}] & ${mask}`,
     );
     return join(tests, js` || `);
   }

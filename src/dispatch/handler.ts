@@ -55,7 +55,7 @@ export interface Call {
 export function guardCall(bound: BoundUnit, target: Call, context: unknown): Run {
   let isRunning = false;
   return (world: BaseWorld, event: unknown): void => {
-    if (isRunning || world?.registry !== bound.registry) refuse(bound, world);
+    if (isRunning || world !== bound.registry.world) refuse(bound, world);
     isRunning = true;
     try {
       target.call(event, context);
@@ -67,25 +67,29 @@ export function guardCall(bound: BoundUnit, target: Call, context: unknown): Run
   };
 }
 
+/** As few bytes as can be: every one spent here is taken from the caller's inlining budget. */
 function compile(bound: BoundUnit): Run {
   const linker = new Linker();
-  const self = linker.constant(bound);
+  const refuseWorld = linker.constant((world: BaseWorld): never => refuse(bound, world));
+  const fail = linker.constant((cause: unknown): void => bound.fail(cause));
   return linker.link(js`
     var isRunning = false;
+    function settle(cause) {
+      try { ${fail}(cause); } finally { isRunning = false; }
+    }
     return function handler(world, event) {
-      if (isRunning || world?.registry !== ${linker.constant(bound.registry)}) ${linker.constant(refuse)}(${self}, world);
+      if (isRunning || world !== ${linker.constant(bound.registry.world)}) ${refuseWorld}(world);
       isRunning = true;
       try {
-        let result;
+        var result;
         ${bound.emitCall(linker, js`event`)}
       } catch (cause) {
-        ${self}.fail(cause);
-      } finally {
-        isRunning = false;
+        settle(cause);
       }
+      isRunning = false;
     };`);
 }
 
 function refuse({ unit, registry }: BoundUnit, world: BaseWorld): never {
-  throw world?.registry === registry ? reentry(label(unit)) : wrongWorld(label(unit));
+  throw world === registry.world ? reentry(label(unit)) : wrongWorld(label(unit));
 }

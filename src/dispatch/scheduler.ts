@@ -18,7 +18,7 @@ export class SystemScheduler {
   readonly masks: UpstreamMasks;
   private isRunning: boolean = false;
   // These two are first assigned in bind(). V8 folds a field that is written once, and can then inline the pass.
-  private registry!: Registry;
+  private world!: object;
   private pass!: Pass;
 
   /** @internal */
@@ -43,7 +43,7 @@ export class SystemScheduler {
    * Returns how many ran, and leaves the sequence alone. Hot path.
    */
   run(world: BaseWorld): number {
-    if (this.isRunning || (world?.registry ?? null) !== this.registry) this.refuse();
+    if (this.isRunning || world !== this.world || world === undefined) this.refuse();
     this.isRunning = true;
     try {
       return this.pass();
@@ -58,14 +58,14 @@ export class SystemScheduler {
     const bound = this.systems.map((system: System): BoundUnit => new BoundUnit(system, registry));
     const pass = (mode === 'compiled' ? createCompiledPass : createPortablePass)(bound, this.masks);
     this.pass = observer?.wrapPass(this.systems, pass) ?? pass;
-    this.registry = registry;
+    this.world = registry.world;
   }
 
   private refuse(): never {
     const subject = this.isEmpty
       ? 'scheduler'
       : `scheduler that starts with ${JSON.stringify(this.order[0])}`;
-    if (this.registry === undefined) {
+    if (this.world === undefined) {
       throw new UsageError(
         'NOT_BUILT',
         `The ${subject} has no world yet. Call build() on its builder first.`,

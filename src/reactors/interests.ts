@@ -1,27 +1,30 @@
 /**
  * Who is subscribed to what, by slot.
  *
- * A subscription is one *edge* in a pool of Int32s, and is on two doubly linked lists: its source's, which
- * `mark` walks, and its reactor's, the reverse index. So adding and removing one take constant time, and lists
+ * A subscription is one *edge* in a pool of Int32s, and is on two doubly linked lists: its source's
+ * and its reactor's, the reverse index. So adding and removing one take constant time, and lists
  * keep the order of subscription. An edge is named by its offset in the pool; offset 0 means none.
  */
 import { LimitError } from '../errors.ts';
 import { withRoom } from '../memory/grow.ts';
+import type { HandleTable } from '../memory/handles.ts';
+import { FanOut } from './fan-out.ts';
+import type { DataSource } from './reactor.ts';
 
-export const enum Edge {
+const enum Edge {
   None = 0,
   Size = 6,
   MaxCount = 100_000_000,
 }
 
 /** An edge has one half for each of its lists. */
-export const enum Half {
+const enum Half {
   OfSource = 0,
   OfReactor = 3,
 }
 
 /** The fields of a half. */
-export const enum Link {
+const enum Link {
   /** The slot at the far end: the reactor in a source's list, the source in a reactor's. */
   Peer = 0,
   Next = 1,
@@ -30,17 +33,28 @@ export const enum Link {
 }
 
 export class Interests {
-  edges: Int32Array;
+  readonly fanOut: FanOut;
+  /** The most subscriptions that there have been at once. */
+  mostEver: number = 0;
+  private edges: Int32Array;
   /** The first edge of each source's list. */
-  bySource: Int32Array = new Int32Array(0);
+  private bySource: Int32Array = new Int32Array(0);
   /** The first edge of each reactor's list. */
-  byReactor: Int32Array = new Int32Array(0);
-  private end: number = Edge.Size;
+  private byReactor: Int32Array = new Int32Array(0);
   /** Removed edges, chained through their first field. */
   private firstFree: number = Edge.None;
 
-  constructor(capacity: number) {
+  constructor(sources: HandleTable<DataSource>, capacity: number) {
     this.edges = new Int32Array((capacity + 1) * Edge.Size);
+    this.fanOut = new FanOut(sources, this.copySubscribers.bind(this));
+  }
+
+  reserveSources(slotCount: number): void {
+    this.bySource = withRoom(this.bySource, slotCount);
+  }
+
+  reserveReactors(slotCount: number): void {
+    this.byReactor = withRoom(this.byReactor, slotCount);
   }
 
   /** Does nothing if the subscription exists. */
@@ -49,6 +63,7 @@ export class Interests {
     const edge = this.allocate();
     append(this.edges, this.bySource, source, Half.OfSource, edge, reactor);
     append(this.edges, this.byReactor, reactor, Half.OfReactor, edge, source);
+    this.fanOut.drop(source);
   }
 
   /** Does nothing if there is no such subscription. */
@@ -63,6 +78,21 @@ export class Interests {
 
   clearSource(source: number): void {
     while (this.bySource[source] !== Edge.None) this.removeEdge(this.bySource[source]);
+    this.fanOut.drop(source);
+  }
+
+  private copySubscribers(source: number, into: Int32Array, start: number): number {
+    const { edges } = this;
+    let end = start;
+    for (
+      let edge = this.bySource[source];
+      edge !== Edge.None;
+      edge = edges[edge + (Half.OfSource + Link.Next)]
+    ) {
+      if (end === into.length) return end + 1;
+      into[end++] = edges[edge + (Half.OfSource + Link.Peer)];
+    }
+    return end;
   }
 
   /** Walks both lists in step. An edge would be on both, so the shorter one bounds the search. */
@@ -87,21 +117,23 @@ export class Interests {
   }
 
   private extendPool(): number {
-    const edge = this.end;
-    if (edge > Edge.MaxCount * Edge.Size) {
+    if (this.mostEver === Edge.MaxCount) {
       throw new LimitError(
         'TOO_MANY_SUBSCRIPTIONS',
         `A world holds ${Edge.MaxCount} subscriptions. Remove some, or use more worlds.`,
       );
     }
+    const edge = (this.mostEver + 1) * Edge.Size;
     this.edges = withRoom(this.edges, edge + Edge.Size);
-    this.end = edge + Edge.Size;
+    this.mostEver++;
     return edge;
   }
 
   private removeEdge(edge: number): void {
     const { edges } = this;
-    detach(edges, this.bySource, edges[edge + (Half.OfReactor + Link.Peer)], Half.OfSource, edge);
+    const source = edges[edge + (Half.OfReactor + Link.Peer)];
+    this.fanOut.drop(source);
+    detach(edges, this.bySource, source, Half.OfSource, edge);
     detach(edges, this.byReactor, edges[edge + (Half.OfSource + Link.Peer)], Half.OfReactor, edge);
     edges[edge] = this.firstFree;
     this.firstFree = edge;

@@ -4,20 +4,24 @@
  * Invariants: storage grows only when something is registered or subscribed, never in `mark` or in dispatch. A
  * released slot has no subscription, wake-up or context left for its next owner.
  */
-import { show, UsageError } from '../errors.ts';
-import { withRoom } from '../memory/grow.ts';
 import { Handles, HandleTable } from '../memory/handles.ts';
 import type { BaseWorld } from '../world/base-world.ts';
-import { checkRegistry, reentry, wrongWorld } from '../world/bound-unit.ts';
+import { reentry } from '../world/bound-unit.ts';
 import type { Registry } from '../world/registry.ts';
-import { isDeferred, label, STAY_SYNCHRONOUS, type Unit } from '../world/unit.ts';
-import { createCompiledDispatcher, createPortableDispatcher, type Dispatcher } from './dispatcher.ts';
+import { checkBuilt, checkSpawn, unfillable } from './checks.ts';
+import { Engine } from './engine.ts';
 import { Interests } from './interests.ts';
-import { BoundReactor, type DataSource, type Reactor, ReactorDefinition, type Token } from './reactor.ts';
+import {
+  BoundReactor,
+  type DataSource,
+  type Reactor,
+  type ReactorDefinition,
+  type Token,
+} from './reactor.ts';
 import { ReactorRegistration } from './registration.ts';
 import { DeferredRemovals } from './removals.ts';
-import { Kind, ReactorTable } from './table.ts';
-import { WakeQueue } from './wake-queue.ts';
+import { Kind, type ReactorTable } from './table.ts';
+import type { WakeQueue } from './wake-queue.ts';
 
 /** Marks data sources, and registers reactors and subscriptions. Every world has one: `write(ReactorNotify)`. */
 export class ReactorNotify {
@@ -25,25 +29,29 @@ export class ReactorNotify {
   readonly sources: HandleTable<DataSource>;
   /** @internal */
   readonly removals: DeferredRemovals;
-  /** @internal The registry of the world that it serves, once that is known. */
-  registry: Registry | undefined = undefined;
+  /** @internal */
+  readonly engine: Engine;
   private readonly tokens: HandleTable<Token>;
   private readonly interests: Interests;
-  private readonly queue: WakeQueue = new WakeQueue();
-  private readonly table: ReactorTable = new ReactorTable();
-  private dispatcher: Dispatcher = createPortableDispatcher(this.queue, this.table);
+  private readonly queue: WakeQueue;
+  private readonly table: ReactorTable;
   private filledCount: number = 0;
   private isDispatching: boolean = false;
 
   /** The capacities are hints. To set them: `builder.register(ReactorNotify, new ReactorNotify(256, 4096))`. */
-  constructor(sourceCapacity: number = 16, reactorCapacity: number = 64) {
+  constructor(sourceCapacity: number = 16, reactorCapacity: number = 100) {
     this.sources = new HandleTable('data source', sourceCapacity);
     this.tokens = new HandleTable('reactor', reactorCapacity);
     this.removals = new DeferredRemovals(this.tokens);
-    this.interests = new Interests(2 * reactorCapacity);
-    this.interests.bySource = new Int32Array(this.sources.entries.length);
+    this.interests = new Interests(this.sources, 2 * reactorCapacity);
+    this.engine = new Engine(this.interests.fanOut);
+    this.queue = this.engine.queue;
+    this.table = this.engine.table;
+    this.engine.reserveSource(sourceCapacity);
+    this.engine.reserveReactor(reactorCapacity, reactorCapacity);
+    this.engine.reserveSubscriptions(2 * reactorCapacity);
+    this.interests.reserveSources(this.sources.entries.length);
     this.growReactorColumns();
-    this.queue.reserve(reactorCapacity);
   }
 
   /** Whether any reactor is waiting to run. */
@@ -73,15 +81,14 @@ export class ReactorNotify {
 
   /** Wakes the source's subscribers, each at most once a frame. Does nothing with a stale source. Hot path. */
   mark(source: DataSource): void {
-    if (!this.sources.isLive(source)) return;
-    const { edges, bySource } = this.interests;
-    this.queue.wakeAll(edges, bySource[source & Handles.SlotMask]);
+    this.engine.loops.mark(source);
   }
 
   /** Adds a data source. */
   registerSource(): DataSource {
     const source = this.sources.allocate();
-    this.interests.bySource = withRoom(this.interests.bySource, this.sources.entries.length);
+    this.interests.reserveSources(this.sources.entries.length);
+    this.engine.reserveSource(source & Handles.SlotMask);
     return source;
   }
 
@@ -96,6 +103,7 @@ export class ReactorNotify {
   subscribe(token: Token, source: DataSource): void {
     if (!this.tokens.isLive(token) || !this.sources.isLive(source)) return;
     this.interests.add(token & Handles.SlotMask, source & Handles.SlotMask);
+    this.engine.reserveSubscriptions(this.interests.mostEver);
   }
 
   /** Ends a subscription. If the reactor is already woken, it still runs. */
@@ -122,8 +130,9 @@ export class ReactorNotify {
   /** Reserves a token, to build a reactor with and then pass to `insertReactor`. */
   createReactor(): Token {
     const token = this.tokens.allocate();
-    if ((token & Handles.SlotMask) >= this.table.contexts.length) this.growReactorColumns();
-    this.queue.reserve(this.tokens.size);
+    const slot = token & Handles.SlotMask;
+    if (slot === this.table.contexts.length) this.growReactorColumns();
+    this.engine.reserveReactor(slot, this.tokens.size);
     return token;
   }
 
@@ -149,7 +158,7 @@ export class ReactorNotify {
     if (this.isDispatching) throw reentry('dispatch of reactors');
     this.isDispatching = true;
     try {
-      return this.dispatcher(world);
+      return this.engine.runFrame(world);
     } finally {
       this.isDispatching = false;
       if (this.removals.count > 0) this.removals.flush(this);
@@ -163,9 +172,9 @@ export class ReactorNotify {
     registry: Registry,
   ): Token {
     let kind = this.table.findKind(definition);
-    if (kind === undefined || registry !== this.registry || typeof createContext !== 'function') {
+    if (kind === undefined || registry !== this.engine.registry || typeof createContext !== 'function') {
       checkSpawn(createContext, definition);
-      kind = this.kindOf(definition, registry);
+      kind = this.engine.kindOf(definition, registry);
     }
     const token = this.createReactor();
     try {
@@ -178,22 +187,9 @@ export class ReactorNotify {
     return token;
   }
 
-  /** Cold path. A new kind costs time by the number of kinds, whatever the number of reactors. */
-  private kindOf(unit: Unit, registry: Registry): number {
-    checkRegistry(unit, registry);
-    if (registry !== (this.registry ?? registry)) throw wrongWorld(label(unit));
-    const known = this.table.findKind(unit);
-    if (known !== undefined) return known;
-    const kind = this.table.addKind(unit, registry);
-    this.registry = registry;
-    if (kind !== Kind.Built && registry.settings.mode === 'compiled') {
-      this.dispatcher = createCompiledDispatcher(this.queue, this.table);
-    }
-    return kind;
-  }
-
   private kindOfBuilt(reactor: Reactor): number {
-    if (reactor instanceof BoundReactor) return this.kindOf(reactor.bound.unit, reactor.bound.registry);
+    if (reactor instanceof BoundReactor)
+      return this.engine.kindOf(reactor.bound.unit, reactor.bound.registry);
     checkBuilt(reactor);
     return Kind.Built;
   }
@@ -214,49 +210,8 @@ export class ReactorNotify {
 
   private growReactorColumns(): void {
     const slotCount = this.tokens.entries.length;
-    this.table.reserve(slotCount);
+    this.table.reserveContexts(slotCount);
     this.removals.reserve(slotCount);
-    this.queue.tickets = withRoom(this.queue.tickets, slotCount);
-    this.interests.byReactor = withRoom(this.interests.byReactor, slotCount);
+    this.interests.reserveReactors(slotCount);
   }
-}
-
-function checkSpawn(createContext: unknown, definition: unknown): void {
-  if (!(definition instanceof ReactorDefinition)) {
-    throw new UsageError(
-      'BAD_UNIT',
-      `Expected a context factory and then a kind from defineReactor(), but the second is ${show(definition)}.`,
-    );
-  }
-  if (typeof createContext !== 'function') {
-    throw new UsageError(
-      'BAD_UNIT',
-      `The ${label(definition)} needs a function that makes its context from a token, not ${show(createContext)}.`,
-    );
-  }
-}
-
-function checkBuilt(reactor: Reactor): void {
-  if (typeof reactor?.run !== 'function') {
-    throw new UsageError(
-      'BAD_UNIT',
-      `A built reactor comes from intoReactor(), or is an object with a run(world) method, not ${show(reactor)}.`,
-    );
-  }
-  if (isDeferred(reactor.run)) {
-    throw new UsageError(
-      'ASYNC_UNIT',
-      `The reactor ${show(reactor.name ?? 'unnamed')} is async. ${STAY_SYNCHRONOUS}`,
-    );
-  }
-}
-
-function unfillable(token: Token, isLive: boolean, name: string): UsageError {
-  const [code, problem] = isLive
-    ? ['TOKEN_FILLED', 'already has a reactor']
-    : ['BAD_TOKEN', 'was removed, or did not come from createReactor()'];
-  return new UsageError(
-    code,
-    `Cannot insert the reactor ${show(name)}: the token ${show(token)} ${problem}. Get a new one from createReactor().`,
-  );
 }

@@ -50,7 +50,7 @@ export class BoundReactor implements Reactor {
   }
 
   run(world: BaseWorld): void {
-    if (world?.registry !== this.bound.registry) throw wrongWorld(label(this.bound.unit));
+    if (world !== this.bound.registry.world) throw wrongWorld(label(this.bound.unit));
     this.bound.call(this.context);
   }
 }

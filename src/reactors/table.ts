@@ -4,7 +4,6 @@
  * Reactors of one definition share its resolved params, so a reactor costs a byte and a pointer. One that cannot
  * share (it is built by the user, has `local` state, or its kind came too late) is its own context, of kind `Built`.
  */
-import { withRoom } from '../memory/grow.ts';
 import { BoundUnit } from '../world/bound-unit.ts';
 import type { Registry } from '../world/registry.ts';
 import type { Unit } from '../world/unit.ts';
@@ -40,8 +39,7 @@ export class ReactorTable {
     return kind;
   }
 
-  reserve(slotCount: number): void {
-    this.kinds = withRoom(this.kinds, slotCount);
+  reserveContexts(slotCount: number): void {
     while (this.contexts.length < slotCount) this.contexts.push(undefined);
   }
 

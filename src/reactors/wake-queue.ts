@@ -4,9 +4,8 @@
  * Invariants: a reactor waits at most once. A cancelled one leaves a hole, so nothing moves during a frame. There
  * is always room for every reactor to be woken both before a frame and during it, so waking never grows anything.
  */
-import { withRoom } from '../memory/grow.ts';
+import { resized } from '../memory/grow.ts';
 import { Handles } from '../memory/handles.ts';
-import { Edge, Half, Link } from './interests.ts';
 
 export const enum Waiting {
   /** As a ticket: the reactor is not in the queue. */
@@ -25,20 +24,6 @@ export class WakeQueue {
 
   get size(): number {
     return this.length - this.cursor - this.holes;
-  }
-
-  /** Hot path. Wakes the reactors on the source's list that starts at `edge`. */
-  wakeAll(edges: Int32Array, edge: number): void {
-    const { slots, tickets } = this;
-    let { length } = this;
-    for (; edge !== Edge.None; edge = edges[edge + (Half.OfSource + Link.Next)]) {
-      const slot = edges[edge + (Half.OfSource + Link.Peer)];
-      if (tickets[slot] === Waiting.No) {
-        slots[length++] = slot;
-        tickets[slot] = length;
-      }
-    }
-    this.length = length;
   }
 
   /** Takes the reactor out of the queue, if it is waiting. */
@@ -65,12 +50,16 @@ export class WakeQueue {
     this.holes = 0;
   }
 
-  /** Restores the invariant on room, now that there are `reactors` reactors. */
-  reserve(reactors: number): void {
-    const needed = this.length + 2 * reactors;
-    if (needed <= this.slots.length) return;
+  /** Whether the invariant on room holds with this many reactors. */
+  hasRoom(reactors: number): boolean {
     // Without this, holes would pile up in a world that wakes and removes reactors but never dispatches.
     if (this.cursor === 0 && this.holes > reactors) this.compact();
-    else this.slots = withRoom(this.slots, needed);
+    return reactors + Math.max(this.length, reactors + this.holes) <= this.slots.length;
+  }
+
+  /** Makes room for the reactors of `slotCount` slots. Always replaces `slots`, by which a running loop notices. */
+  resize(slotCount: number): void {
+    this.tickets = resized(this.tickets, slotCount);
+    this.slots = resized(this.slots, 2 * slotCount);
   }
 }

@@ -31,7 +31,7 @@ export class World extends BaseWorld {
   constructor(blueprint: Blueprint, notify: ReactorNotify) {
     super(blueprint);
     this.notify = notify;
-    notify.registry = this.registry;
+    notify.engine.registry = this.registry;
     if (!this.contains(ReactorNotify)) this.provide(ReactorNotify, notify);
     this.provide(DeferredRemovals, notify.removals);
     this.provide(SourceRegistry, new SourceRegistry(notify.sources));
@@ -84,8 +84,8 @@ export class WorldBuilder extends BaseBuilder<World> {
   protected createWorld(blueprint: Blueprint): World {
     const given = blueprint.plan.placements.get(ReactorNotify)?.object as ReactorNotify | undefined;
     // After a failed build, one that got no reactors is as good as new.
-    const isReusable = given?.registry === this.lastAttempt?.registry && given?.isUnused === true;
-    if (given?.registry !== undefined && !isReusable) throw wrongWorld('registered ReactorNotify');
+    const isReusable = given?.engine.registry === this.lastAttempt?.registry && given?.isUnused === true;
+    if (given?.engine.registry !== undefined && !isReusable) throw wrongWorld('registered ReactorNotify');
     this.lastAttempt = new World(blueprint, given ?? new ReactorNotify());
     return this.lastAttempt;
   }

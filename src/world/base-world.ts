@@ -40,7 +40,7 @@ export abstract class BaseWorld {
     const byteLength = plan.byteLength + BUILT_IN_BYTES;
     this.slab = shared ? new SharedArrayBuffer(byteLength) : new ArrayBuffer(byteLength);
     this.sequence = new Sequence(this.slab);
-    this.registry = new Registry(settings, plan.placements.size);
+    this.registry = new Registry(this, settings, plan.placements.size);
     for (const placement of plan.placements.values()) this.registry.add(this.realise(placement));
     this.nextBuiltInId = plan.byteLength;
     this.provide(Registry, this.registry);

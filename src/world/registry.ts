@@ -33,6 +33,8 @@ export interface DispatchSettings {
 export class Registry {
   /** The number of resources registered through the builder. The built-in ones are not counted. */
   readonly size: number;
+  /** @internal Only to compare with. */
+  readonly world: object;
   /** @internal */
   readonly settings: DispatchSettings;
   /** @internal In the order of their ids. */
@@ -41,7 +43,8 @@ export class Registry {
   readonly entriesById: Map<number, Entry> = new Map();
 
   /** @internal */
-  constructor(settings: DispatchSettings, size: number) {
+  constructor(world: object, settings: DispatchSettings, size: number) {
+    this.world = world;
     this.settings = settings;
     this.size = size;
   }

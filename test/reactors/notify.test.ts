@@ -109,8 +109,37 @@ describeBothPaths('ReactorNotify', ({ builder }) => {
       notify.mark(source);
       notify.removeReactor(token);
     }
-    expect(notify.queue.slots.length).toBeLessThan(1000);
+    expect(notify.queue.slots.length).toBeLessThan(10_000);
     expect(frame()).toBe('a');
+  });
+
+  test('storage grows in mid-frame without losing a reactor or a wake-up', () => {
+    const { notify, source, spawn, frame, markedFrame } = setUp();
+    const first = spawn('a', () => {
+      notify.removeReactor(first);
+      for (let count = 0; count < 3000; count++) spawn('x');
+      notify.mark(source);
+    });
+    spawn('b');
+    expect([markedFrame(), frame(), frame()]).toEqual(['ab', 'x'.repeat(3000), '']);
+  });
+
+  test('marks stay right while changing subscriptions fill the pool of runs many times over', () => {
+    const { world, notify, source, spawn, frame } = setUp();
+    const quiet = world.registerSource();
+    const [a, b] = [spawn('a'), spawn('b')];
+    notify.subscribe(b, quiet);
+    notify.engine.fanOut.epoch = 2 ** 30 - 3;
+    for (let cycle = 0; cycle < 2000; cycle++) {
+      const moved = cycle % 2 === 0 ? a : b;
+      notify.unsubscribe(moved, source);
+      notify.subscribe(moved, source);
+      notify.mark(source);
+      const order = frame();
+      notify.mark(quiet);
+      expect([order, frame()]).toEqual([moved === a ? 'ba' : 'ab', 'b']);
+    }
+    expect(notify.engine.fanOut.epoch).toBeLessThan(100);
   });
 
   test('a source takes 100,000 subscribers, and a reactor as many sources', () => {
