@@ -1,0 +1,170 @@
+/** The options that drivers share, their defaults, and the check of them all. Cold path. */
+import type { Handler } from '../dispatch/handler.ts';
+import { show, UsageError } from '../errors.ts';
+import type { Registry } from '../world/registry.ts';
+import type { CloseEvent, ConnectFailure, Connection, Message } from './events.ts';
+
+interface Bindable<Event> {
+  intoHandler(registry: Registry): Handler<Event>;
+}
+
+/** A handler from `defineHandler` that takes this event, or none. */
+export type HandlerOf<Event> = Bindable<Event> | Bindable<void>;
+
+/** Options of every driver. The queue limits hold for each connection. */
+export interface QueueOptions {
+  /** The most events that one poll handles. Default: 1,024. */
+  readonly budget?: number | undefined;
+  /** The queue is full once it holds this many events. Default: 4,096. */
+  readonly maxQueuedMessages?: number | undefined;
+  /** The queue is full once it holds this many bytes. Default: 1 MiB. */
+  readonly maxQueuedBytes?: number | undefined;
+}
+
+/** Options of every client and server. */
+export interface ConnectionOptions extends QueueOptions {
+  readonly onOpen?: HandlerOf<Connection> | undefined;
+  readonly onMessage?: HandlerOf<Message> | undefined;
+  readonly onClose?: HandlerOf<CloseEvent> | undefined;
+  /** A larger incoming message closes its connection. Default: 1 MiB. */
+  readonly maxMessageBytes?: number | undefined;
+  /** A connection is dropped rather than hold more unsent bytes than this. Default: 4 MiB. */
+  readonly maxSendBytes?: number | undefined;
+  /** A peer that sends nothing for this long is dropped; `Infinity` for never. Default: 30,000. */
+  readonly idleTimeoutMs?: number | undefined;
+  /** How long a closing connection may take to send the rest of its output. Default: 2,000. */
+  readonly closeTimeoutMs?: number | undefined;
+}
+
+/** Options of every server. */
+export interface ServerOptions extends ConnectionOptions {
+  /** Further connections are refused. Default: 1,024. */
+  readonly maxConnections?: number | undefined;
+}
+
+/** Options of every client. */
+export interface ClientOptions extends ConnectionOptions {
+  readonly onConnectFailure?: HandlerOf<ConnectFailure> | undefined;
+  /** With false, the client closes after its first connection or failure. Default: true. */
+  readonly reconnect?: boolean | undefined;
+  /** The first wait before another attempt. It doubles each time. Default: 100. */
+  readonly minBackoffMs?: number | undefined;
+  /** The longest wait. A connection that lasts this long resets the back-off. Default: 10,000. */
+  readonly maxBackoffMs?: number | undefined;
+  /** How long one attempt may take. Default: 10,000. */
+  readonly connectTimeoutMs?: number | undefined;
+}
+
+/** Options with their defaults filled in. Handlers have none. */
+export type Settings<Options> = {
+  readonly [Name in keyof Options & string]: Name extends `on${string}`
+    ? Options[Name]
+    : NonNullable<Options[Name]>;
+};
+
+/** One option: its default, and what else it may be. */
+export interface Rule {
+  readonly initial: unknown;
+  readonly expected: string;
+  readonly accepts: (value: unknown) => boolean;
+}
+
+/** A rule for each option. */
+export type Rules<Options> = Readonly<Record<keyof Options, Rule>>;
+
+const enum Limit {
+  MiB = 2 ** 20,
+  /** Host timers and `ws` both take larger numbers for something else. */
+  Largest = 2 ** 31 - 1,
+}
+
+function isCount(value: unknown): boolean {
+  return typeof value === 'number' && Number.isInteger(value) && value >= 1 && value <= Limit.Largest;
+}
+
+function count(initial: number): Rule {
+  return { initial, expected: 'a whole number from 1 to 2^31 - 1', accepts: isCount };
+}
+
+/** The rule of an option that takes a handler. */
+export const HANDLER: Rule = {
+  initial: undefined,
+  expected: 'a handler from defineHandler()',
+  accepts: (value: unknown): boolean => typeof (value as Bindable<void> | null)?.intoHandler === 'function',
+};
+
+/** The rules of `QueueOptions`. */
+export const QUEUE_RULES: Rules<QueueOptions> = {
+  budget: count(1024),
+  maxQueuedMessages: count(4096),
+  maxQueuedBytes: count(Limit.MiB),
+};
+
+/** The rules of `ConnectionOptions`. */
+export const CONNECTION_RULES: Rules<ConnectionOptions> = {
+  ...QUEUE_RULES,
+  onOpen: HANDLER,
+  onMessage: HANDLER,
+  onClose: HANDLER,
+  maxMessageBytes: count(Limit.MiB),
+  maxSendBytes: count(4 * Limit.MiB),
+  idleTimeoutMs: {
+    initial: 30_000,
+    expected: 'a whole number from 1 to 2^31 - 1, or Infinity',
+    accepts: (value: unknown): boolean => value === Infinity || isCount(value),
+  },
+  closeTimeoutMs: count(2000),
+};
+
+/** The rules of `ServerOptions`. */
+export const SERVER_RULES: Rules<ServerOptions> = { ...CONNECTION_RULES, maxConnections: count(1024) };
+
+/** The rules of `ClientOptions`. */
+export const CLIENT_RULES: Rules<ClientOptions> = {
+  ...CONNECTION_RULES,
+  onConnectFailure: HANDLER,
+  reconnect: {
+    initial: true,
+    expected: 'true or false',
+    accepts: (value: unknown): boolean => typeof value === 'boolean',
+  },
+  minBackoffMs: count(100),
+  maxBackoffMs: count(10_000),
+  connectTimeoutMs: count(10_000),
+};
+
+/** Checks the options given to `owner`, and fills in the defaults. */
+export function settle<Options extends object>(
+  owner: string,
+  options: Options,
+  rules: Rules<Options>,
+): Settings<Options> {
+  if (typeof options !== 'object' || options === null) {
+    throw new UsageError(
+      'BAD_OPTION',
+      `${owner} takes an object of options, not ${showSafely(options)}. An address goes to connect() or listen().`,
+    );
+  }
+  const names = Object.keys(rules);
+  const unknown = Object.keys(options).find((name: string): boolean => !names.includes(name));
+  if (unknown !== undefined) {
+    throw new UsageError(
+      'BAD_OPTION',
+      `${owner} has no option ${show(unknown)}. Its options are: ${names.join(', ')}.`,
+    );
+  }
+  const settings: Record<string, unknown> = {};
+  for (const [name, { initial, expected, accepts }] of Object.entries<Rule>(rules)) {
+    const value: unknown = Reflect.get(options, name);
+    if (value !== undefined && !accepts(value)) {
+      throw new UsageError('BAD_OPTION', `The option ${name} takes ${expected}, not ${showSafely(value)}.`);
+    }
+    settings[name] = value ?? initial;
+  }
+  return settings as Settings<Options>;
+}
+
+/** Like `show`, but withholds a string that could be a URL or a header, and so hold a credential. */
+export function showSafely(value: unknown): string {
+  return typeof value === 'string' && !/^[\w.-]{0,20}$/.test(value) ? 'that string' : show(value);
+}
