@@ -42,6 +42,18 @@ export type { ReactorRegistration } from './reactors/registration.ts';
 export { DeferredRemovals } from './reactors/removals.ts';
 export { SourceRegistry } from './reactors/source-registry.ts';
 export { type Installer, type Plugin, World, WorldBuilder } from './reactors/world.ts';
+export { Clock, type ClockMode } from './time/clock.ts';
+export { TimeDriver } from './time/driver.ts';
+export { FixedStep, type StepEvent } from './time/fixed-step.ts';
+export {
+  FixedStepInstaller,
+  type FixedStepOptions,
+  TimeInstaller,
+  type TimeOptions,
+  TimerInstaller,
+  type TimerOptions,
+} from './time/installers.ts';
+export { type Timer, type TimerEvent, Timers } from './time/timers.ts';
 export type { WorldOptions } from './world/base-builder.ts';
 export {
   defineObject,
