@@ -10,7 +10,7 @@ import type { BaseWorld } from '../world/base-world.ts';
 import type { CloseEvent, Connection, Message, Payload } from './events.ts';
 import type { ConnectionOptions, Settings } from './options.ts';
 import { type Deliver, Lane, type Pump } from './pump.ts';
-import { CloseCode, checkClose, copyOf, labelOf } from './wire.ts';
+import { CloseCode, checkClose, copyOf, labelOf, Overhead } from './wire.ts';
 
 const enum Watch {
   /** Silence is counted in ticks, not read off a clock, so that a stall of this process counts as one tick. */
@@ -61,6 +61,7 @@ export abstract class Link implements Connection {
   private readonly watch: NodeJS.Timeout | undefined;
   private isPaused: boolean = false;
   private isClosing: boolean = false;
+  private backlogged: number = 0;
   private ticks: number = 0;
   private quietTicks: number = 0;
 
@@ -100,12 +101,14 @@ export abstract class Link implements Connection {
         `Cannot send ${bytes.length} bytes at once: maxSendBytes is ${maxSendBytes}. Split them, or raise it.`,
       );
     }
-    if (this.unsentBytes + bytes.length > maxSendBytes) {
-      const fault = `has left ${this.unsentBytes} bytes unread. Send less, or raise maxSendBytes.`;
+    const { unsentBytes } = this;
+    if (unsentBytes + this.backlogged * Overhead.PerMessage + bytes.length > maxSendBytes) {
+      const fault = `has left ${unsentBytes} bytes unread. Send less, or raise maxSendBytes.`;
       this.drop(new LimitError('SLOW_READER', this.blame(fault)));
       return false;
     }
-    this.write(bytes, isText);
+    this.write(bytes, isText, unsentBytes > 0 ? this.leaveBacklog : undefined);
+    if (unsentBytes > 0) this.backlogged++;
     return true;
   }
 
@@ -117,7 +120,7 @@ export abstract class Link implements Connection {
   }
 
   protected abstract get isWritable(): boolean;
-  protected abstract write(bytes: Buffer, isText: boolean): void;
+  protected abstract write(bytes: Buffer, isText: boolean, onWritten: (() => void) | undefined): void;
   protected abstract setReading(isReading: boolean): void;
   protected abstract ping(): void;
   protected abstract sayGoodbye(code: number, reason: string): void;
@@ -167,6 +170,10 @@ export abstract class Link implements Connection {
       hub.onOpen(world, this);
     }
   }
+
+  private readonly leaveBacklog: () => void = (): void => {
+    this.backlogged--;
+  };
 
   private setPaused(isPaused: boolean): void {
     this.isPaused = isPaused;

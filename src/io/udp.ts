@@ -15,13 +15,11 @@ import {
   settle,
 } from './options.ts';
 import { type Builder, Lane } from './pump.ts';
-import { type Address, checkAddress, copyOf, LOOPBACK, untilBound } from './wire.ts';
+import { type Address, checkAddress, copyOf, LOOPBACK, Overhead, untilBound } from './wire.ts';
 
 const enum Size {
   /** What an IPv4 packet has room for. */
   LargestDatagram = 65_507,
-  /** Counted for each unsent datagram, so that empty ones are bounded too. */
-  Header = 8,
 }
 
 /** The event of a UDP socket's `onMessage`. It may be kept. */
@@ -127,7 +125,7 @@ export class UdpSocket extends IoDriver {
         'The UDP socket has no port to send from. Await listen(0) first.',
       );
     }
-    const cost = bytes.length + Size.Header;
+    const cost = bytes.length + Overhead.PerMessage;
     this.unsentBytes += cost;
     this.socket.send(bytes, port, host, (error: Error | null): void => {
       this.unsentBytes -= cost;

@@ -18,6 +18,11 @@ export const enum CloseCode {
   TooLarge = 1009,
 }
 
+/** What output costs in memory besides its bytes. Uncounted, a backlog of tiny messages would dwarf its limit. */
+export const enum Overhead {
+  PerMessage = 256,
+}
+
 const enum Max {
   Port = 65_535,
   ReasonBytes = 123,

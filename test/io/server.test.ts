@@ -104,6 +104,26 @@ describe.each([webSocket, tcp])('a $name server', (kind) => {
     expect(server.closes[0].error.code).toBe('SLOW_READER');
   });
 
+  test('counts each message of a backlog, until it is sent', async () => {
+    const server = await kind.server({ maxSendBytes: 100_000 });
+    const peer = await kind.peer(server.port);
+    await server.pollUntil(() => server.opens.length === 1);
+    const [connection] = server.opens;
+    let sent = 0;
+    const fillSocket = () => {
+      for (; connection.unsentBytes === 0; sent++) connection.send('.'.repeat(10_000));
+    };
+    for (let round = 0; round < 2; round++) {
+      fillSocket();
+      for (let index = 0; index < 300; index++, sent++) expect(connection.send('')).toBe(true);
+      await until(() => peer.received.length === sent);
+    }
+    fillSocket();
+    let backlog = 0;
+    while (connection.send('')) backlog++;
+    expect(backlog).toBeLessThan(400);
+  });
+
   test('sends intact bytes from a buffer that is reused at once', async () => {
     const server = await kind.server({ maxSendBytes: 2 ** 26 });
     const peer = await kind.peer(server.port);

@@ -34,7 +34,7 @@ test.each([{ maxQueuedMessages: 2 }, { maxQueuedBytes: 2 }])('drops are counted 
 });
 
 test('unsent output is bounded', async () => {
-  const { driver, port } = await open({ maxSendBytes: 100 });
+  const { driver, port } = await open({ maxSendBytes: 600 });
   const sent = [1, 2, 3].map(() => driver.send(new Uint8Array(60), port));
   expect([sent, driver.failedSends]).toEqual([[true, true, false], 1]);
   expectError(() => driver.send(new Uint8Array(65_508), port), 'MESSAGE_TOO_LARGE', '65507');

@@ -48,10 +48,8 @@ export class TcpLink extends Link {
     return this.socket.writable;
   }
 
-  protected write(bytes: Buffer): void {
-    const framed = frame(this.framing, bytes);
-    // Empty writes would queue up without counting against the limit.
-    if (framed.length > 0) this.socket.write(framed);
+  protected write(bytes: Buffer, _isText: boolean, onWritten: (() => void) | undefined): void {
+    this.socket.write(frame(this.framing, bytes), onWritten);
   }
 
   protected setReading(isReading: boolean): void {

@@ -35,8 +35,8 @@ export class WebSocketLink extends Link {
     return this.ws.readyState === this.ws.OPEN;
   }
 
-  protected write(bytes: Buffer, isText: boolean): void {
-    this.ws.send(bytes, { binary: !isText });
+  protected write(bytes: Buffer, isText: boolean, onWritten: (() => void) | undefined): void {
+    this.ws.send(bytes, { binary: !isText }, onWritten);
   }
 
   protected setReading(isReading: boolean): void {
