@@ -74,3 +74,17 @@ test('no declaration needs the types of ws', () => {
   expect(files).toContain('index.d.ts');
   expect(files.filter((name) => /['"]ws['"]/.test(readFileSync(folder + name, 'utf8')))).toEqual([]);
 });
+
+test('posting to an inbox and polling it allocates nothing', async () => {
+  const source = `
+    import { defineHandler, World } from 'slabrt';
+    import { InboxInstaller } from 'slabrt/io';
+    import { measureAllocation } from 'slabrt/measure';
+    const builder = World.builder();
+    const inbox = builder.installDriver(new InboxInstaller(defineHandler('onEvent', [], () => {})));
+    const world = builder.build();
+    const cost = (eventAt, warmupMs) =>
+      measureAllocation((index) => inbox.post(eventAt(index)) && inbox.poll(world), { calls: 200_000, warmupMs }).bytesPerCall;
+    console.log(cost((index) => index & 255, 8000) < 0.1, cost((index) => ({ index }), 0) > 16);`;
+  expect(await runModule(source)).toBe('true true');
+});
