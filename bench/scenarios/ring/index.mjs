@@ -1,11 +1,10 @@
 // Records from a worker to the main thread. The rows differ in how many the worker hands over at once.
 import { ahead, faster } from '../../harness/targets.mjs';
-import { postObjects, postPacked, ringbuf, slabrt, slabrtDriver } from './receivers.mjs';
+import { postObjects, postPacked, ringbuf, slabrt } from './receivers.mjs';
 import { RECORDS_PER_PASS } from './shape.mjs';
 
 const BATCH = 64;
-// The worker is always busy, so every warm-up runs to five times this.
-const COMMON = { unit: 'record', unitsPerPass: RECORDS_PER_PASS, checkPasses: 4, warmupMs: 80 };
+const COMMON = { unit: 'record', unitsPerPass: RECORDS_PER_PASS, checkPasses: 8 };
 
 export default [
   {
@@ -14,7 +13,6 @@ export default [
     description: `32-byte records from a worker, ${BATCH} at a time; postMessage sends each, or a packed batch`,
     contenders: {
       slabrt: () => slabrt(BATCH),
-      'slabrt-driver': () => slabrtDriver(BATCH),
       'ringbuf.js': () => ringbuf(BATCH),
       postMessage: () => postObjects(BATCH),
       'postMessage-packed': () => postPacked(BATCH),
@@ -27,7 +25,6 @@ export default [
     description: '32-byte records from a worker, each published by itself',
     contenders: {
       slabrt: () => slabrt(1),
-      'slabrt-driver': () => slabrtDriver(1),
       'ringbuf.js': () => ringbuf(1),
       postMessage: () => postObjects(1),
     },

@@ -41,23 +41,6 @@ export async function slabrt(batch) {
   });
 }
 
-export async function slabrtDriver(batch) {
-  const core = await import('slabrt');
-  const { Ring, RingInstaller } = await import('slabrt/threads');
-  const ring = Ring.create(defineTrade(core), CAPACITY);
-  const Totals = core.defineResource('Totals', { worth: core.f64 });
-  const onTrade = core.defineHandler('onTrade', [core.write(Totals)], (totals, trade) => {
-    totals.worth += worthOf(trade.time, trade.price, trade.size, trade.symbol);
-  });
-  const builder = core.World.builder();
-  builder.register(Totals);
-  const driver = builder.installDriver(new RingInstaller(ring, onTrade));
-  const world = builder.build();
-  return contender({ sender: 'ring', batch, shared: ring.share() }, world.resource(Totals), (count) => {
-    for (let left = count; left > 0; ) left -= driver.poll(world);
-  });
-}
-
 export async function ringbuf(batch) {
   const { RingBuffer } = await import('ringbuf.js');
   const shared = RingBuffer.getStorageForCapacity(CAPACITY * FIELDS, Float64Array);

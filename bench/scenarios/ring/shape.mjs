@@ -1,7 +1,7 @@
 // What every contender sends: trades of four doubles, 32 bytes, each drawn from its number.
 export const FIELDS = 4;
 export const CAPACITY = 4096;
-export const RECORDS_PER_PASS = 4096;
+export const RECORDS_PER_PASS = 1024;
 
 export const timeOf = (number) => 1.7e15 + number;
 export const priceOf = (number) => 100.25 + (number & 1023);
