@@ -1,7 +1,7 @@
 /**
  * Where each field of a schema lies. Cold path.
  *
- * Invariants: fields keep their declared order and natural alignment, as in a C struct, and a layout's
+ * Invariants: fields keep their declared order and natural alignment, and a layout's
  * size is a multiple of a word, so layouts placed end to end stay aligned.
  */
 import { LimitError, show, UsageError } from '../errors.ts';
@@ -12,6 +12,9 @@ export const WORD_BYTES: number = 8;
 
 /** The largest slab. Every offset into it is a 32-bit integer. */
 export const MAX_SLAB_BYTES: number = 2 ** 31;
+
+const CACHE_LINE_BYTES: number = 64;
+const PAGE_BYTES: number = 4096;
 
 /** One field, placed. */
 export interface Field {
@@ -37,14 +40,24 @@ export function layOut(schema: Schema, owner: string): Layout {
   }
   const fields: Field[] = [];
   let end = 0;
+  let gap = 0;
   for (const [name, type] of Object.entries(schema)) {
     checkField(name, type, owner);
-    const byteOffset = alignUp(end, scalarOf(type).byteLength);
+    const byteOffset = alignUp(end + gap, scalarOf(type).byteLength);
     fields.push({ name, type, byteOffset });
     end = byteOffset + type.byteLength;
+    gap = gapAfter(type.byteLength);
   }
   checkSlabSize(end, owner);
   return { fields, byteLength: Math.max(WORD_BYTES, alignUp(end, WORD_BYTES)) };
+}
+
+/**
+ * The space to leave after a block. Arrays that start a whole number of pages apart have their nth elements in
+ * one cache set, and evict each other there. A cache line between them spreads them out.
+ */
+export function gapAfter(byteLength: number): number {
+  return byteLength % PAGE_BYTES === 0 ? CACHE_LINE_BYTES : 0;
 }
 
 /** Refuses a slab that `owner` would grow past the limit. */

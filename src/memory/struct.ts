@@ -2,7 +2,7 @@
 import type { Schema } from './fields.ts';
 import { applyPatches, encodeValues, type InitialValues } from './initial-values.ts';
 import { type Layout, layOut } from './layout.ts';
-import { createViewFactory, type View, type ViewFactory } from './view.ts';
+import { viewFactoryOf, type View, type ViewFactory } from './view.ts';
 
 /** The definition of a record. It holds no state. */
 export class Struct<S extends Schema = Schema> {
@@ -19,7 +19,7 @@ export class Struct<S extends Schema = Schema> {
     this.layout = layOut(schema, owner);
     this.schema = Object.freeze({ ...schema });
     this.byteLength = this.layout.byteLength;
-    this.viewAt = createViewFactory(this.layout);
+    this.viewAt = viewFactoryOf(this.layout);
   }
 
   /** Makes a view with a buffer of its own. This allocates: make one, and reuse it for every event. */

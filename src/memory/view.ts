@@ -1,7 +1,7 @@
 /**
  * Views: objects whose properties are the fields of a layout, stored in a buffer. Making one is cold.
  *
- * Invariant: all views of one struct share one hidden class, in whichever world or buffer they lie, so code
+ * Invariant: all views with the same fields share one hidden class, in whichever world or buffer they lie, so code
  * that reads them stays monomorphic.
  */
 import { ACCESSORS } from './accessors.ts';
@@ -51,8 +51,21 @@ export type ReadonlyView<Definition extends HasSchema> = {
 /** Makes a view of the bytes at `byteOffset`, which must be a multiple of 8. */
 export type ViewFactory = (buffer: ArrayBufferLike, byteOffset: number) => object;
 
-/** Defines the class of a layout's views. */
-export function createViewFactory(layout: Layout): ViewFactory {
+/** Thousands of classes would overflow V8's shared inline cache, which accessors use until they are inlined. */
+const factoryByFields: Map<string, ViewFactory> = new Map();
+
+/** Bounds what is kept for a program that makes up schemas without end. */
+const MAX_SHARED_FACTORIES: number = 4096;
+
+/** The maker of a layout's views. */
+export function viewFactoryOf(layout: Layout): ViewFactory {
+  const fields = JSON.stringify(layout.fields);
+  const factory = factoryByFields.get(fields) ?? createViewFactory(layout);
+  if (factoryByFields.size < MAX_SHARED_FACTORIES) factoryByFields.set(fields, factory);
+  return factory;
+}
+
+function createViewFactory(layout: Layout): ViewFactory {
   class View {}
   const scalarTypes = new Set<ScalarType>();
   describeAsPlainObject(View.prototype, layout);

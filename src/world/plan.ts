@@ -7,7 +7,7 @@
  */
 import { show, UsageError } from '../errors.ts';
 import { encodeValues, type Patch } from '../memory/initial-values.ts';
-import { checkSlabSize, WORD_BYTES } from '../memory/layout.ts';
+import { checkSlabSize, gapAfter, WORD_BYTES } from '../memory/layout.ts';
 import { checkKey, NamedKey, type ResourceId, type ResourceKey, SlabResource } from './keys.ts';
 
 /** A registered resource with its place. */
@@ -42,7 +42,7 @@ export class SlabPlan {
     checkSlabSize(end, owner);
 
     this.placements.set(key, { key, id, object: isFlat ? undefined : value, patches });
-    this.byteLength = end;
+    this.byteLength = end + gapAfter(end - id);
     return id;
   }
 }
