@@ -9,7 +9,7 @@ export const USAGE = `Usage: npm run bench [FILTER...] [options]
   --quick           check the checksums and time nothing
   --contenders=A,B  only these contenders
   --rounds=N        processes per contender (default 3)
-  --time=MS         timed milliseconds per process (default 120)
+  --time=MS         timed milliseconds per process (default 150)
   --warmup=MS       the least warm-up per process (default 200)
   --scenarios=DIR   read the scenarios from another folder`;
 

@@ -1,11 +1,8 @@
-// Measures one row: a fresh process per contender and round, one at a time, with the rounds interleaved.
-import { fork } from 'node:child_process';
+// Measures one row: a fresh process per contender and round.
 import { isDeepStrictEqual } from 'node:util';
 import { median } from '../support/numbers.mjs';
 import { judge } from './targets.mjs';
-
-const CONTENDER_SCRIPT = new URL('../contender.mjs', import.meta.url);
-const PROCESS_LIMIT_MS = 300_000;
+import { sampleInTurns } from './turns.mjs';
 
 /** The row's result: median figures per contender, a verdict per target, and whatever makes it invalid. */
 export async function measureRow(row, options) {
@@ -16,11 +13,12 @@ export async function measureRow(row, options) {
   const samples = new Map(row.chosen.map((contender) => [contender, []]));
   const rounds = options.quick ? 1 : (options.rounds ?? row.rounds);
   for (let round = 0; round < rounds; round++) {
-    for (const [contender, taken] of samples) {
+    const due = row.chosen.filter((contender) => {
       const isDone = round > 0 && options.rounds === undefined && row.singleRound.includes(contender);
-      if (isDone || taken.some((earlier) => !earlier.figures)) continue;
-      taken.push(await sampleInChild(row, contender, options));
-    }
+      return !isDone && samples.get(contender).every((earlier) => earlier.figures);
+    });
+    for (const [contender, result] of await sampleInTurns(row, due, options))
+      samples.get(contender).push(result);
   }
 
   const contenders = [...samples].map(([contender, taken]) => summarize(contender, taken));
@@ -36,29 +34,6 @@ export async function measureRow(row, options) {
     targets: judged.map((target) => judge(target, row, contenders)),
     problems,
   };
-}
-
-function sampleInChild(row, contender, { quick, timeMs, warmupMs, scenarios }) {
-  const flags = [`--scenarios=${scenarios}`];
-  if (quick) flags.push('--quick');
-  if (timeMs) flags.push(`--time=${timeMs}`);
-  if (warmupMs) flags.push(`--warmup=${warmupMs}`);
-  const child = fork(CONTENDER_SCRIPT, [row.name, contender, ...flags], {
-    // What a contender prints goes to stderr, and leaves the JSON on stdout whole.
-    stdio: ['ignore', 2, 2, 'ipc'],
-    serialization: 'advanced',
-    timeout: PROCESS_LIMIT_MS,
-  });
-  return new Promise((resolve, reject) => {
-    let result;
-    child.on('message', (message) => {
-      result = message;
-    });
-    child.on('error', reject);
-    child.on('close', (code, signal) =>
-      resolve(result ?? { failed: `ended with ${signal ?? `code ${code}`}` }),
-    );
-  });
 }
 
 function summarize(name, taken) {

@@ -1,7 +1,10 @@
 // One contender in one process: set it up, take its checksum, warm it up, time it, collect its other figures.
 import { Bench } from 'tinybench';
+import { median } from '../support/numbers.mjs';
 
-const DEFAULT_TIME_MS = 120;
+const DEFAULT_TIME_MS = 150;
+/** The timed milliseconds are cut into this many turns, between which the other contenders have theirs. */
+const TURNS = 15;
 const DEFAULT_WARMUP_MS = 200;
 const WARMUP_WINDOW_MS = 40;
 /** A window that beats the best so far by this factor shows that the code is still improving. */
@@ -16,8 +19,8 @@ const SAMPLE_MS = 2;
 /** Pass numbers wrap here, so that they stay small integers. */
 const PASS_MASK = 2 ** 30 - 1;
 
-/** Returns `{ checksum, figures }`, or `{ skipped }` with the reason. */
-export async function sample(row, name, { quick, timeMs, warmupMs }) {
+/** Returns `{ checksum, figures }`, or `{ skipped }` with the reason. `nextTurn` resolves when it may go on. */
+export async function sample(row, name, { quick, timeMs, warmupMs }, nextTurn = async () => {}) {
   const contender = await row.contenders[name]({ quick });
   if (contender.skip) return { skipped: contender.skip };
 
@@ -32,7 +35,7 @@ export async function sample(row, name, { quick, timeMs, warmupMs }) {
       timeMs: timeMs ?? row.timeMs ?? DEFAULT_TIME_MS,
       warmupMs: warmupMs ?? row.warmupMs ?? DEFAULT_WARMUP_MS,
     };
-    const nanoseconds = run ? await time(run, checking instanceof Promise, budget) : contender.time?.(budget);
+    const nanoseconds = await time(contender, run, checking instanceof Promise, budget, nextTurn);
     if (nanoseconds !== undefined) figures[`ns/${row.unit}`] = nanoseconds / row.unitsPerPass;
     Object.assign(figures, await contender.figures?.({ nanosecondsPerPass: nanoseconds }));
   }
@@ -56,10 +59,25 @@ function runnerOf({ pass, run }) {
   };
 }
 
-/** The median nanoseconds per pass. */
-async function time(run, isAsync, { timeMs, warmupMs }) {
-  const batch = await warmUp(run, warmupMs);
-  const bench = new Bench({ time: timeMs, iterations: 5, warmup: false, throws: true });
+/** The median nanoseconds per pass, if the contender has a time. */
+async function time(contender, run, isAsync, { timeMs, warmupMs }, nextTurn) {
+  if (!run && !contender.timeTurn) return contender.time?.({ timeMs, warmupMs });
+  const batch = run && (await warmUp(run, warmupMs));
+  const turnMs = Math.ceil(timeMs / TURNS);
+  const turns = [];
+  // Passes that outlast a turn get fewer turns.
+  for (let spent = 0; turns.length < TURNS && (turns.length < 3 || spent < 4 * timeMs); ) {
+    await nextTurn();
+    const started = performance.now();
+    turns.push(run ? await timeTurn(run, batch, isAsync, turnMs) : contender.timeTurn({ timeMs: turnMs }));
+    spent += performance.now() - started;
+  }
+  await nextTurn();
+  return median(turns);
+}
+
+async function timeTurn(run, batch, isAsync, turnMs) {
+  const bench = new Bench({ time: turnMs, iterations: 3, warmup: false, throws: true });
   bench.add('passes', () => run(batch), { async: isAsync });
   const [task] = await bench.run();
   return (task.result.latency.p50 * 1e6) / batch;

@@ -29,7 +29,7 @@ export function nativeContender(scenario, shape) {
     Number(execFileSync(program, [scenario, ...request.map(String)], { input: shape.join(' ') }));
   return {
     checksum: (passes) => ask('checksum', passes),
-    time: ({ timeMs }) => ask('time', timeMs),
+    timeTurn: ({ timeMs }) => ask('time', timeMs),
   };
 }
 

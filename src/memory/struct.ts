@@ -2,7 +2,7 @@
 import type { Schema } from './fields.ts';
 import { applyPatches, encodeValues, type InitialValues } from './initial-values.ts';
 import { type Layout, layOut } from './layout.ts';
-import { viewFactoryOf, type View, type ViewFactory } from './view.ts';
+import { type View, type ViewFactory, viewFactoryOf } from './view.ts';
 
 /** The definition of a record. It holds no state. */
 export class Struct<S extends Schema = Schema> {

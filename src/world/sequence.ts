@@ -24,8 +24,14 @@ export class Sequence {
 
   /** Starts the next event and returns its number. Hot path. */
   next(): number {
+    // In two parts, so that V8 always inlines this one, and never boxes a result above 2^31.
+    this.advance();
+    return this.words[Counter.Word];
+  }
+
+  private advance(): void {
     if (this.words[Counter.Word] === Counter.Max) refuseOverflow();
-    return ++this.words[Counter.Word];
+    this.words[Counter.Word]++;
   }
 
   /** @internal */
