@@ -18,6 +18,8 @@ const COPIES = 6;
 const OTHER_RESOURCES = 200;
 const OTHER_HANDLERS = 10;
 export const OTHER_KINDS = 50;
+/** The compiler works through the other copies before it gets to the one that is timed. */
+export const CROWD_WARMUP_MS = 600;
 export const WARMUP_PASSES = 3000;
 
 export const CROWD = `${COPIES} warm copies, ${OTHER_RESOURCES} other resources, ${OTHER_KINDS} other reactor kinds`;

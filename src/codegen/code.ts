@@ -32,3 +32,9 @@ function render(piece: Piece): string {
   if (Number.isSafeInteger(piece)) return String(piece);
   throw new TypeError(`Generated code takes integers and code only, not ${show(piece)}.`);
 }
+
+/**
+ * Ballast for a branch that is not taken: it makes its function too long for V8 to inline (over 460 bytes of
+ * bytecode). The function is then compiled alone, with a whole inlining budget for what it calls.
+ */
+export const OUT_OF_LINE: Code = { text: 'this.x(this.x);'.repeat(32) };

@@ -1,5 +1,5 @@
 /** Handlers: the units that a driver calls with an event. */
-import { js } from '../codegen/code.ts';
+import { js, OUT_OF_LINE } from '../codegen/code.ts';
 import { Linker } from '../codegen/linker.ts';
 import type { BaseWorld } from '../world/base-world.ts';
 import { BoundUnit, reentry, wrongWorld } from '../world/bound-unit.ts';
@@ -67,26 +67,29 @@ export function guardCall(bound: BoundUnit, target: Call, context: unknown): Run
   };
 }
 
-/** As few bytes as can be: every one spent here is taken from the caller's inlining budget. */
+/**
+ * Left to itself, V8 spends a caller's budget on inlining these wrappers and has none left for the units inside,
+ * which then run without constant params at up to twice the cost. So each handler is one call, inlined within.
+ */
 function compile(bound: BoundUnit): Run {
   const linker = new Linker();
-  const refuseWorld = linker.constant((world: BaseWorld): never => refuse(bound, world));
-  const fail = linker.constant((cause: unknown): void => bound.fail(cause));
+  const self = linker.constant(bound);
   return linker.link(js`
     var isRunning = false;
-    function settle(cause) {
-      try { ${fail}(cause); } finally { isRunning = false; }
-    }
     return function handler(world, event) {
-      if (isRunning || world !== ${linker.constant(bound.registry.world)}) ${refuseWorld}(world);
+      if (isRunning || world !== ${linker.constant(bound.registry.world)}) {
+        ${linker.constant(refuse)}(${self}, world);
+        ${OUT_OF_LINE}
+      }
       isRunning = true;
       try {
-        var result;
+        let result;
         ${bound.emitCall(linker, js`event`)}
       } catch (cause) {
-        settle(cause);
+        ${self}.fail(cause);
+      } finally {
+        isRunning = false;
       }
-      isRunning = false;
     };`);
 }
 

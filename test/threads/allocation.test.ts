@@ -28,6 +28,7 @@ const throughDriver = (codegen) => `
   const onTick = defineHandler('onTick', [write(Totals)], (totals, tick) => { totals.sum += tick.price + tick.depth[1]; });
   const driver = builder.installDriver(new RingInstaller(ring, onTick));
   const [world, producer] = [builder.build(), ring.producer()];
+  world.setSequence(2 ** 40);
   report((index) => { send(producer, index); driver.poll(world); });`;
 
 const endless = moduleUrl(`

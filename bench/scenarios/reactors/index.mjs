@@ -1,6 +1,6 @@
 // Waking, running, spawning and removing reactors.
 import { ahead, faster, within } from '../../harness/targets.mjs';
-import { CROWD, crowded } from '../../support/crowd.mjs';
+import { CROWD, CROWD_WARMUP_MS, crowded } from '../../support/crowd.mjs';
 import { growth, newKind } from './growth.mjs';
 import { alienSignals, eventemitter3, native, nodeEvents, preactSignals, tseep } from './peers.mjs';
 import { churn, population, WOKEN } from './shape.mjs';
@@ -38,6 +38,7 @@ const frame = {
 const crowdedFrame = {
   ...frame,
   name: 'crowded-frame',
+  warmupMs: CROWD_WARMUP_MS,
   description: `the same frame; ${CROWD}`,
   contenders: {
     ...contendersOf({ slabrt: populate, ...framePeers }, (setUp) =>

@@ -1,6 +1,6 @@
 // One pass of a DAG of light systems.
 import { faster, within } from '../../harness/targets.mjs';
-import { CROWD, crowded } from '../../support/crowd.mjs';
+import { CROWD, CROWD_WARMUP_MS, crowded } from '../../support/crowd.mjs';
 import { directed, loop, native, tseep } from './peers.mjs';
 import { chain, diamonds, gatedBranches } from './shapes.mjs';
 import { slabrt } from './slabrt.mjs';
@@ -47,6 +47,7 @@ function plainRow([name, description, shape]) {
 function crowdedRow([name, description, shape]) {
   return {
     ...common(shape),
+    warmupMs: (shape.turns > 1 ? 4 : 1) * CROWD_WARMUP_MS,
     name: `crowded-${name}`,
     description: `${description}; ${CROWD}`,
     contenders: {

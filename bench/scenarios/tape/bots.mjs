@@ -62,6 +62,27 @@ async function plainParts() {
   return { desk: new Desk(symbols.size), tick, advance: playInto(tick) };
 }
 
+/** The same rules called by hand, with no dispatch at all: the floor under every contender. */
+export async function byHand() {
+  const { desk, tick, advance } = await plainParts();
+  const twaps = desk.instruments.map(() => undefined);
+  return {
+    pass() {
+      advance();
+      const own = desk.instruments[tick.symbol];
+      const order = twaps[tick.symbol];
+      desk.matchOrders(tick);
+      if (tick.kind === TRADE) desk.recordTrade(tick);
+      else desk.recordQuote(tick);
+      desk.requote(own);
+      if (desk.needsUnwind(own)) twaps[tick.symbol] = desk.startTwap(own);
+      if (order !== undefined && !desk.workTwap(order)) twaps[tick.symbol] = undefined;
+      if (desk.takeFills() && desk.revalue(tick) && desk.isOverLimit) desk.halt();
+    },
+    checksum: () => desk.checksum(),
+  };
+}
+
 /** An emitter for the feed, one for each symbol, and one for risk. */
 export async function nodeEvents() {
   const { desk, tick, advance } = await plainParts();

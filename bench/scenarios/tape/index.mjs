@@ -2,7 +2,7 @@
 import { LatencyRecorder, measureAllocation } from 'slabrt/measure';
 import { ahead, faster } from '../../harness/targets.mjs';
 import { allocationRow } from '../../support/allocation.mjs';
-import { nodeEvents, rxjs, slabrt } from './bots.mjs';
+import { byHand, nodeEvents, rxjs, slabrt } from './bots.mjs';
 import { missing } from './recording.mjs';
 
 const FRAMES = 500_000;
@@ -52,12 +52,14 @@ export default [
       "and each latency includes the clock's cost",
     skip: missing,
     unit: 'event',
+    warmupMs: 600,
     checkPasses: CHECK_FRAMES,
     contenders: {
       slabrt: withTail(slabrt),
       'slabrt-portable': withTail(() => slabrt({ codegen: false })),
       'node:events': withTail(nodeEvents),
       rxjs: withTail(rxjs),
+      'by-hand': withTail(byHand),
     },
     targets: PEERS.flatMap((peer) => [faster(peer, 3), ahead(peer, { figure: 'p99.9, ns' })]),
   },
