@@ -14,6 +14,11 @@ export interface Handler<Event = void> {
   readonly run: (world: BaseWorld, event: Event) => void;
 }
 
+/** What a driver's installer takes: a handler definition, or anything else that binds to a handler. */
+export interface Bindable<Event> {
+  intoHandler(registry: Registry): Handler<Event>;
+}
+
 /** A handler that is not yet bound to a world. */
 export class HandlerDefinition<Event = void> extends Unit<'handler'> {
   /** Resolves the params in one world. Cold path: bind once, and keep the result. */

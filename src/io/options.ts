@@ -1,12 +1,7 @@
 /** The options that drivers share, their defaults, and the check of them all. Cold path. */
-import type { Handler } from '../dispatch/handler.ts';
+import type { Bindable } from '../dispatch/handler.ts';
 import { show, UsageError } from '../errors.ts';
-import type { Registry } from '../world/registry.ts';
 import type { CloseEvent, ConnectFailure, Connection, Message } from './events.ts';
-
-interface Bindable<Event> {
-  intoHandler(registry: Registry): Handler<Event>;
-}
 
 /** A handler from `defineHandler` that takes this event, or none. */
 export type HandlerOf<Event> = Bindable<Event> | Bindable<void>;

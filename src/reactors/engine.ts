@@ -80,5 +80,6 @@ export class Engine implements Tables {
 
 /** The first size is the capacity hint. Later steps are large, since each costs new code that V8 must warm up. */
 function grown(length: number, needed: number): number {
-  return length === 0 ? needed : Math.max(needed, length + Math.max(length >> 1, 1024));
+  if (length === 0) return needed;
+  return Math.max(needed, length < 128 ? 128 : length + Math.max(length >> 1, 1024));
 }

@@ -39,7 +39,7 @@ export class ReactorNotify {
   private isDispatching: boolean = false;
 
   /** The capacities are hints. To set them: `builder.register(ReactorNotify, new ReactorNotify(256, 4096))`. */
-  constructor(sourceCapacity: number = 16, reactorCapacity: number = 100) {
+  constructor(sourceCapacity: number = 0, reactorCapacity: number = 0) {
     this.sources = new HandleTable('data source', sourceCapacity);
     this.tokens = new HandleTable('reactor', reactorCapacity);
     this.removals = new DeferredRemovals(this.tokens);
@@ -47,8 +47,8 @@ export class ReactorNotify {
     this.engine = new Engine(this.interests.fanOut);
     this.queue = this.engine.queue;
     this.table = this.engine.table;
-    this.engine.reserveSource(sourceCapacity);
-    this.engine.reserveReactor(reactorCapacity, reactorCapacity);
+    this.engine.reserveSource(lastSlotFor(sourceCapacity));
+    this.engine.reserveReactor(lastSlotFor(reactorCapacity), reactorCapacity);
     this.engine.reserveSubscriptions(2 * reactorCapacity);
     this.interests.reserveSources(this.sources.entries.length);
     this.growReactorColumns();
@@ -214,4 +214,9 @@ export class ReactorNotify {
     this.removals.reserve(slotCount);
     this.interests.reserveReactors(slotCount);
   }
+}
+
+/** A hint covers the slots that churn keeps in quarantine too, so that a world within it never regenerates code. */
+function lastSlotFor(capacity: number): number {
+  return capacity === 0 ? 0 : capacity + Handles.Quarantine;
 }

@@ -4,7 +4,7 @@
  * Invariants: a record leaves the ring before its handler runs, so it is handled once whatever the handler does.
  * After every poll the world either has been woken or will be by the next record, so the loop may always sleep.
  */
-import type { Handler } from '../dispatch/handler.ts';
+import type { Bindable, Handler } from '../dispatch/handler.ts';
 import { show, UsageError } from '../errors.ts';
 import type { Schema } from '../memory/fields.ts';
 import type { Struct } from '../memory/struct.ts';
@@ -12,7 +12,6 @@ import type { View } from '../memory/view.ts';
 import type { BaseBuilder } from '../world/base-builder.ts';
 import type { BaseWorld } from '../world/base-world.ts';
 import { reentry, wrongWorld } from '../world/bound-unit.ts';
-import type { Registry } from '../world/registry.ts';
 import type { RingConsumer } from './consumer.ts';
 import { Ring } from './ring.ts';
 
@@ -22,11 +21,6 @@ const DEFAULT_BUDGET: number = 1024;
 export interface RingDriverOptions {
   /** The most records that one poll handles. Default: 1,024. */
   readonly budget?: number | undefined;
-}
-
-/** A handler's definition, or anything else that binds like one. */
-interface Bindable<Event> {
-  intoHandler(registry: Registry): Handler<Event>;
 }
 
 /** Describes a driver: `builder.installDriver(new RingInstaller(ring, onTick))`. */

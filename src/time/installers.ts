@@ -1,10 +1,9 @@
 /** The installers of the clock, of timers and of fixed steps. They hold no state, so each serves many builders. Cold path. */
-import type { Handler } from '../dispatch/handler.ts';
+import type { Bindable, Handler } from '../dispatch/handler.ts';
 import { show, UsageError } from '../errors.ts';
 import type { BaseBuilder } from '../world/base-builder.ts';
 import type { BaseWorld } from '../world/base-world.ts';
 import { ObjectResource, type ResourceClass } from '../world/keys.ts';
-import type { Registry } from '../world/registry.ts';
 import { Clock, type ClockMode, type Schedule } from './clock.ts';
 import { TimeDriver } from './driver.ts';
 import { FixedStep, type StepEvent } from './fixed-step.ts';
@@ -39,11 +38,6 @@ export interface FixedStepOptions {
   readonly hz?: number | undefined;
   /** The most steps that run in a row to catch up; the rest are dropped. Default: 8. */
   readonly maxCatchUp?: number | undefined;
-}
-
-/** A handler's definition, or anything else that binds like one. */
-interface Bindable<Event> {
-  intoHandler(registry: Registry): Handler<Event>;
 }
 
 type Builder = Pick<BaseBuilder, 'contains' | 'register' | 'onBuild'>;

@@ -142,6 +142,23 @@ describeBothPaths('ReactorNotify', ({ builder }) => {
     expect(notify.engine.fanOut.epoch).toBeLessThan(100);
   });
 
+  test('churn within the capacity hints regenerates nothing', () => {
+    const notify = new ReactorNotify(2, 10);
+    const world = builder()
+      .installPlugin((inner) => inner.register(ReactorNotify, notify))
+      .build();
+    const spawn = () => world.spawnReactor(() => () => {}, scripted).subscribe(source).token;
+    const source = world.registerSource();
+    const tokens = Array.from({ length: 10 }, spawn);
+    const { loops } = notify.engine;
+    for (let cycle = 0; cycle < 10_000; cycle++) {
+      notify.removeReactor(tokens.shift());
+      tokens.push(spawn());
+      notify.removeSource(world.registerSource());
+    }
+    expect(notify.engine.loops).toBe(loops);
+  });
+
   test('a source takes 100,000 subscribers, and a reactor as many sources', () => {
     const { world, notify, source } = setUp();
     const tokens = Array.from(
