@@ -41,6 +41,7 @@ export class Loop {
       while (!this.shutdown.isTriggered) {
         const sleepMs = this.pollForOneSlice(world, poll);
         if (sleepMs >= Pace.ShortestSleepMs) await this.sleep(sleepMs);
+        else if (sleepMs > 0) nap(Math.min(sleepMs, Pace.SliceMs));
         // Also after a sleep: a wake-up ends it mid-callback, and all input that is ready should arrive first.
         await new Promise<void>(afterHostTurn);
       }
@@ -99,6 +100,20 @@ export class Loop {
       };
       const timer = setTimeout(this.endSleep, Math.min(Math.floor(ms), Pace.LongestSleepMs));
     });
+  }
+}
+
+/** What `nap` waits on; null where the thread may not block, as on a browser's main thread. */
+let napCell: Int32Array | null | undefined;
+
+/** Blocks for a time too short for a host timer, where the loop would otherwise spin up to a deadline. */
+function nap(ms: number): void {
+  if (napCell === null) return;
+  try {
+    napCell ??= new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+    Atomics.wait(napCell, 0, 0, ms);
+  } catch {
+    napCell = null;
   }
 }
 

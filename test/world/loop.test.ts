@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { defineSystem, read, Shutdown, ShutdownHandle, World } from 'slabrt';
 import { describe, expect, test } from 'vitest';
-import { root } from '../support/processes.ts';
+import { root, runModule } from '../support/processes.ts';
 import { expectError } from '../support/worlds.ts';
 
 const stop = defineSystem('stop', [read(Shutdown)], (shutdown) => shutdown.trigger());
@@ -56,6 +56,16 @@ describe('the loop', () => {
     let polls = 0;
     await world.run(() => (++polls === 3 ? world.runStartup(stop) : answer));
     expect(polls).toBe(3);
+  });
+
+  test('gets through a sleep under a millisecond on a host that may not block', async () => {
+    const program = `
+      import { World } from 'slabrt';
+      Atomics.wait = () => { throw new TypeError('not on this thread'); };
+      const world = World.builder().build();
+      await world.run(() => (world.nextSequence() === 3 ? world.shutdownHandle().trigger() : 0.2));
+      console.log(world.currentSequence);`;
+    expect(await runModule(program)).toContain('3');
   });
 
   test('rejects with what the poll threw, and can run again', async () => {
