@@ -1,0 +1,39 @@
+// Timers beside the host's own, and a 60 Hz loop beside setInterval.
+import { faster } from '../../harness/targets.mjs';
+import { allocationRow } from '../../support/allocation.mjs';
+import { allocationPaths } from './allocation.mjs';
+import { lifeCycle, PENDING, replacing } from './pending.mjs';
+import { steadyLoops } from './steady.mjs';
+
+export default [
+  {
+    name: 'life-cycle',
+    description:
+      'schedule 100,000 timers of 1 to 4 ms on the real clock, cancel half, and wait for the rest to fire',
+    unit: 'timer',
+    unitsPerPass: PENDING,
+    checkPasses: 2,
+    contenders: lifeCycle,
+    targets: [faster('setTimeout', 3)],
+  },
+  {
+    name: 'replace',
+    description:
+      'among 100,000 pending timers of 1,000 lengths, cancel one and schedule another; 16 to a frame',
+    unit: 'timer',
+    contenders: replacing,
+    targets: [faster('setTimeout', 3)],
+  },
+  {
+    name: '60-hz',
+    description:
+      "an otherwise idle 60 Hz loop for 2 s; jitter is an interval's distance from the mean interval",
+    contenders: steadyLoops,
+  },
+  allocationRow({
+    name: 'allocation',
+    description:
+      'timers and steps, with fractional delays and times since 1970; Node boxes the one reading of the real clock that a poll takes',
+    paths: allocationPaths,
+  }),
+];
