@@ -2,8 +2,8 @@
  * The clock: a world's time, in milliseconds.
  *
  * Invariant: `now` never goes back. Throughout this folder, a public member that takes or gives a time only moves it
- * to or from a typed array and leaves the work to another method. That keeps it under the 27 bytes of bytecode that
- * V8 inlines whatever its budget, so the number is never boxed.
+ * to or from a typed array and leaves the work to another method. That keeps it small enough for V8 to inline, so
+ * the number is not boxed.
  */
 import { show, UsageError } from '../errors.ts';
 import type { BaseWorld } from '../world/base-world.ts';
@@ -49,11 +49,14 @@ export class Clock {
   isStarted: boolean;
   /** @internal */
   world: BaseWorld | undefined = undefined;
+  /** Whether the host may have run since a real clock was last read. */
+  private isStale: boolean;
 
   /** @internal */
   constructor(mode: ClockMode, start: number | undefined) {
     const { words } = this;
     this.mode = mode;
+    this.isStale = mode === 'real';
     this.isStarted = mode === 'manual' || (mode === 'event' && start !== undefined);
     words[Time.Now] = words[Time.Origin] = start ?? 0;
     words[Time.Horizon] = this.isStarted ? words[Time.Now] : -Infinity;
@@ -62,7 +65,7 @@ export class Clock {
       words[Time.Origin] = start === undefined ? performance.timeOrigin : start - performance.now();
   }
 
-  /** The time in milliseconds. A real clock reads the host's each time, and counts from 1970. Hot path. */
+  /** The time in milliseconds. It stands still through a frame. A real clock counts from 1970. Hot path. */
   get now(): number {
     this.refresh();
     return this.words[Time.Now];
@@ -82,7 +85,18 @@ export class Clock {
 
   /** @internal Brings `Time.Now` up to date. */
   refresh(): void {
-    if (this.mode === 'real') this.readHost();
+    if (this.isStale) this.readHost();
+  }
+
+  /**
+   * @internal Reads the host's clock, which is slow and boxes its answer. So once polling has begun, a reading serves
+   * until the next poll or until the host gets control, whichever comes first.
+   */
+  readHost(): void {
+    this.words[Time.Now] = this.words[Time.Origin] + performance.now();
+    if (!this.isStale || !this.isStarted) return;
+    this.isStale = false;
+    void Promise.resolve().then(this.expire);
   }
 
   /** @internal */
@@ -97,9 +111,9 @@ export class Clock {
     this.world?.wake();
   }
 
-  private readHost(): void {
-    this.words[Time.Now] = this.words[Time.Origin] + performance.now();
-  }
+  private readonly expire: () => void = (): void => {
+    this.isStale = true;
+  };
 
   /** Sums with compensation, so that n advances by a period land on the nth deadline and not just short of it. */
   private moveBy(): void {

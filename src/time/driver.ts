@@ -50,7 +50,7 @@ export class TimeDriver {
     if (this.isPolling) throw reentry('time driver');
     time[Time.WakeAt] = -Infinity;
     if (clock.mode === 'real') {
-      clock.refresh();
+      clock.readHost();
       time[Time.Horizon] = time[Time.Now];
       if (!clock.isStarted) clock.begin();
     }
@@ -94,7 +94,7 @@ export class TimeDriver {
     const deadline = this.earliest().due[0];
     time[Time.WakeAt] = deadline;
     if (clock.mode === 'real') {
-      clock.refresh();
+      clock.readHost();
       time[Time.Scratch] = Math.max(deadline - time[Time.Now], 0);
     } else {
       time[Time.Scratch] = deadline <= time[Time.Horizon] ? 0 : Infinity;

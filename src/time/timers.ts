@@ -11,7 +11,7 @@ import { withRoom } from '../memory/grow.ts';
 import { type Handle, Handles, HandleTable } from '../memory/handles.ts';
 import { defineStruct } from '../memory/struct.ts';
 import type { BaseWorld } from '../world/base-world.ts';
-import { Cadence, Precision, passTick, setDeadline } from './cadence.ts';
+import { Cadence, Precision, passTick } from './cadence.ts';
 import { type Clock, Time } from './clock.ts';
 import { DeadlineHeap } from './deadline-heap.ts';
 
@@ -34,12 +34,15 @@ type Refillable = { -readonly [Field in keyof TimerEvent]: TimerEvent[Field] };
 
 const Fired = /* @__PURE__ */ defineStruct({ timer: i32, data: i32, deadline: f64, dropped: f64 });
 
-/** What a one-shot timer has in place of a period. */
-const enum Once {
-  AfterDelay = 0,
-  /** Stays where it is when an event clock starts. */
-  AtTime = -1,
+/** The ways to place a timer, each named for its method. A pending timer is of one of the first three kinds. */
+const enum Kind {
+  After = 0,
+  At = 1,
+  Every = 2,
+  Restart = 3,
 }
+
+const METHODS: readonly string[] = ['after', 'at', 'every', 'restart'];
 
 /** A set of timers with one handler, as a resource: `write(Timers)`. `TimerInstaller` registers it. */
 export class Timers {
@@ -48,6 +51,8 @@ export class Timers {
   /** @internal */
   readonly heap: DeadlineHeap = new DeadlineHeap();
   /** @internal By slot. */
+  kinds: Uint8Array = new Uint8Array(0);
+  /** @internal By slot. Only periodic timers touch theirs. */
   cadences: Float64Array = new Float64Array(0);
   /** @internal By slot. */
   data: Int32Array = new Int32Array(0);
@@ -81,19 +86,19 @@ export class Timers {
   /** Fires once, `delay` milliseconds from now. A negative delay counts as 0. Hot path. */
   after(delay: number, data?: number): Timer {
     this.time[Time.Scratch] = delay;
-    return this.addAfter(data);
+    return this.place(Kind.After, data);
   }
 
   /** Fires once at `deadline`, or at the next poll if that has passed. Hot path. */
   at(deadline: number, data?: number): Timer {
     this.time[Time.Scratch] = deadline;
-    return this.addAt(data);
+    return this.place(Kind.At, data);
   }
 
   /** Fires at now + n * `period` for n = 1, 2, ... until it is cancelled. Hot path. */
   every(period: number, data?: number): Timer {
     this.time[Time.Scratch] = period;
-    return this.addEvery(data);
+    return this.place(Kind.Every, data);
   }
 
   /**
@@ -102,7 +107,7 @@ export class Timers {
    */
   restart(timer: Timer, delay: number): boolean {
     this.time[Time.Scratch] = delay;
-    return this.move(timer);
+    return this.place(Kind.Restart, timer) !== Handles.None;
   }
 
   /** Returns whether the timer was pending. It never fires afterwards, even if it is already due. Hot path. */
@@ -126,14 +131,12 @@ export class Timers {
   /** @internal Delays that were given before an event clock's first event count from that event. */
   begin(): void {
     if (this.clock.mode !== 'event') return;
-    const { cadences, heap } = this;
-    for (const slot of heap.slots.subarray(0, heap.size)) {
-      const at = slot * Cadence.Words;
-      if (cadences[at + Cadence.Period] === Once.AtTime) continue;
-      cadences[at + Cadence.Origin] += this.time[Time.Now];
-      setDeadline(cadences, at);
-    }
-    heap.rebuild(cadences);
+    const { cadences, kinds } = this;
+    const start = this.time[Time.Now];
+    this.heap.retime((slot: number, deadline: number): number => {
+      if (kinds[slot] === Kind.Every) cadences[slot * Cadence.Words + Cadence.Origin] += start;
+      return kinds[slot] === Kind.At ? deadline : start + deadline;
+    });
   }
 
   /** @internal Hot path. */
@@ -144,109 +147,79 @@ export class Timers {
     event.timer = timer;
     event.data = this.data[slot];
     event.deadline = heap.keys[0];
-    if (cadences[slot * Cadence.Words + Cadence.Period] > 0) {
-      passTick(cadences, slot * Cadence.Words, this.time, this.maxCatchUp);
+    heap.remove(slot);
+    if (this.kinds[slot] === Kind.Every) {
+      const at = slot * Cadence.Words;
+      cadences[at + Cadence.Deadline] = event.deadline;
+      passTick(cadences, at, this.time, this.maxCatchUp);
       event.dropped = this.time[Time.Scratch];
-      heap.update(slot, cadences);
+      heap.insert(slot, cadences, at + Cadence.Deadline);
     } else {
       event.dropped = 0;
-      heap.remove(slot);
       this.handles.release(timer);
     }
     this.handler?.run(world, event);
   }
 
-  private addAfter(data: number = 0): Timer {
-    this.checkTime('after');
-    const timer = this.allocate(data);
-    const at = (timer & Handles.SlotMask) * Cadence.Words;
-    this.cadences[at + Cadence.Period] = Once.AfterDelay;
-    this.delay(at);
-    return this.enqueue(timer);
-  }
+  /**
+   * Places a timer by the time in `Time.Scratch`. `subject` is the data of a new timer, or the timer to restart.
+   * One method, and longer than the 460 bytes of bytecode that V8 will inline: inlined, it would make its callers
+   * too big to be inlined themselves, and their fractional arguments would be boxed.
+   */
+  private place(kind: Kind, subject: number | undefined): Timer {
+    const { time, handles, heap } = this;
+    const ms = time[Time.Scratch];
+    if (kind === Kind.Every && !(ms >= Precision.ShortestPeriodMs && ms < Infinity)) refusePeriod(ms);
+    if (!Number.isFinite(ms)) refuseTime(METHODS[kind], ms);
 
-  private addAt(data: number = 0): Timer {
-    this.checkTime('at');
-    const timer = this.allocate(data);
-    const at = (timer & Handles.SlotMask) * Cadence.Words;
-    this.cadences[at + Cadence.Period] = Once.AtTime;
-    this.cadences[at + Cadence.Deadline] = this.time[Time.Scratch];
-    return this.enqueue(timer);
-  }
+    let timer = subject as Timer;
+    if (kind === Kind.Restart) {
+      if (!handles.isLive(timer)) return Handles.None as number as Timer;
+      const slot = timer & Handles.SlotMask;
+      heap.remove(slot);
+      if (this.kinds[slot] === Kind.At) this.kinds[slot] = Kind.After;
+    } else {
+      const data = subject === undefined ? 0 : subject;
+      if (typeof data !== 'number' || (data | 0) !== data) refuseData(data);
+      timer = handles.allocate();
+      const slot = timer & Handles.SlotMask;
+      if (slot >= this.data.length) this.grow();
+      this.data[slot] = data;
+      this.kinds[slot] = kind;
+    }
 
-  private addEvery(data: number = 0): Timer {
-    const period = this.time[Time.Scratch];
-    if (!(period >= Precision.ShortestPeriodMs && period < Infinity)) this.refusePeriod();
-    const timer = this.allocate(data);
-    const { cadences } = this;
-    const at = (timer & Handles.SlotMask) * Cadence.Words;
-    this.clock.refresh();
-    cadences[at + Cadence.Origin] = this.time[Time.Now];
-    cadences[at + Cadence.Period] = period;
-    cadences[at + Cadence.Tick] = 1;
-    setDeadline(cadences, at);
-    return this.enqueue(timer);
-  }
-
-  private move(timer: Timer): boolean {
-    this.checkTime('restart');
-    if (!this.handles.isLive(timer)) return false;
-    const { cadences } = this;
     const slot = timer & Handles.SlotMask;
-    const at = slot * Cadence.Words;
-    if (cadences[at + Cadence.Period] === Once.AtTime) cadences[at + Cadence.Period] = Once.AfterDelay;
-    this.delay(at);
-    this.heap.update(slot, cadences);
-    this.wakeIfSooner();
-    return true;
-  }
-
-  /** Makes the cadence at `at` start after the delay in `Time.Scratch`. */
-  private delay(at: number): void {
-    const { cadences, time } = this;
-    this.clock.refresh();
-    const deadline = time[Time.Now] + Math.max(time[Time.Scratch], 0);
-    cadences[at + Cadence.Origin] = deadline;
-    cadences[at + Cadence.Tick] = 0;
-    cadences[at + Cadence.Deadline] = deadline;
-  }
-
-  private allocate(data: number): Timer {
-    if (typeof data !== 'number' || (data | 0) !== data) refuseData(data);
-    const timer = this.handles.allocate();
-    const slot = timer & Handles.SlotMask;
-    if (slot >= this.data.length) this.grow();
-    this.data[slot] = data;
+    if (kind !== Kind.At) {
+      this.clock.refresh();
+      time[Time.Scratch] = ms > 0 ? time[Time.Now] + ms : time[Time.Now];
+    }
+    if (this.kinds[slot] === Kind.Every) {
+      const { cadences } = this;
+      const at = slot * Cadence.Words;
+      const isNew = kind === Kind.Every;
+      if (isNew) cadences[at + Cadence.Period] = ms;
+      cadences[at + Cadence.Origin] = time[isNew ? Time.Now : Time.Scratch];
+      cadences[at + Cadence.Tick] = isNew ? 1 : 0;
+    }
+    heap.insert(slot, time, Time.Scratch);
+    if (time[Time.Scratch] < time[Time.WakeAt]) this.clock.wake();
     return timer;
-  }
-
-  private enqueue(timer: Timer): Timer {
-    this.heap.insert(timer & Handles.SlotMask, this.cadences);
-    this.wakeIfSooner();
-    return timer;
-  }
-
-  private wakeIfSooner(): void {
-    if (this.heap.keys[0] < this.time[Time.WakeAt]) this.clock.wake();
   }
 
   /** Cold path. */
   private grow(): void {
     this.data = withRoom(this.data, this.handles.entries.length);
+    this.kinds = withRoom(this.kinds, this.data.length);
     this.cadences = withRoom(this.cadences, this.data.length * Cadence.Words);
     this.heap.reserve(this.data.length);
   }
+}
 
-  private checkTime(method: string): void {
-    if (!Number.isFinite(this.time[Time.Scratch])) refuseTime(method, this.time[Time.Scratch]);
-  }
-
-  private refusePeriod(): never {
-    throw new UsageError(
-      'BAD_PERIOD',
-      `every() takes a finite period of ${Precision.ShortestPeriodMs} ms or more, not ${this.time[Time.Scratch]}.`,
-    );
-  }
+function refusePeriod(period: number): never {
+  throw new UsageError(
+    'BAD_PERIOD',
+    `every() takes a finite period of ${Precision.ShortestPeriodMs} ms or more, not ${period}.`,
+  );
 }
 
 function refuseTime(method: string, time: number): never {

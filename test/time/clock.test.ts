@@ -89,6 +89,18 @@ describeBothPaths('a real clock', ({ builder }) => {
     expect([timed.poll(), timed.time.sleepMs, stepped.poll(), stepped.time.sleepMs]).toEqual([0, 30, 0, 100]);
   });
 
+  test('stands still through a frame, and is read again once the host has had control', async () => {
+    const host = vi.spyOn(performance, 'now').mockReturnValue(0);
+    const { clock, timers, poll } = withTimers(builder(), { clock: 'real', start: 0 });
+    poll();
+    poll();
+    host.mockReturnValue(70);
+    expect(clock.now).toBe(0);
+    await new Promise(setImmediate);
+    timers.after(30);
+    expect(timers.nextDeadline).toBe(100);
+  });
+
   test("fires nothing early when the host's timer wakes early", async () => {
     const hostTimeout = setTimeout;
     vi.spyOn(globalThis, 'setTimeout').mockImplementation((callback, ms) => hostTimeout(callback, ms / 4));
