@@ -2,7 +2,7 @@
  * The clock: a world's time, in milliseconds.
  *
  * Invariant: `now` never goes back. Throughout this folder, a public member that takes or gives a time only moves it
- * to or from a typed array and leaves the work to another method. That keeps it small enough for V8 to inline, so
+ * to or from storage and leaves the work to another method. That keeps it small enough for V8 to inline, so
  * the number is not boxed.
  */
 import { show, UsageError } from '../errors.ts';

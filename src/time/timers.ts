@@ -62,6 +62,11 @@ export class Timers {
   /** The clock's words. */
   private readonly time: Float64Array;
   private readonly maxCatchUp: number;
+  /**
+   * The time given to the call in progress. V8 overwrites a field that began as a double in place, and storing to
+   * one keeps the callers within the 27 bytes of bytecode that it inlines whatever its budget.
+   */
+  private requested: number = Number.NaN;
   private readonly event: Refillable = Fired.create() as Refillable;
 
   /** @internal */
@@ -85,19 +90,19 @@ export class Timers {
 
   /** Fires once, `delay` milliseconds from now. A negative delay counts as 0. Hot path. */
   after(delay: number, data?: number): Timer {
-    this.time[Time.Scratch] = delay;
+    this.requested = delay;
     return this.place(Kind.After, data);
   }
 
   /** Fires once at `deadline`, or at the next poll if that has passed. Hot path. */
   at(deadline: number, data?: number): Timer {
-    this.time[Time.Scratch] = deadline;
+    this.requested = deadline;
     return this.place(Kind.At, data);
   }
 
   /** Fires at now + n * `period` for n = 1, 2, ... until it is cancelled. Hot path. */
   every(period: number, data?: number): Timer {
-    this.time[Time.Scratch] = period;
+    this.requested = period;
     return this.place(Kind.Every, data);
   }
 
@@ -106,7 +111,7 @@ export class Timers {
    * Returns false, and does nothing, if the timer is not pending. Hot path.
    */
   restart(timer: Timer, delay: number): boolean {
-    this.time[Time.Scratch] = delay;
+    this.requested = delay;
     return this.place(Kind.Restart, timer) !== Handles.None;
   }
 
@@ -162,13 +167,13 @@ export class Timers {
   }
 
   /**
-   * Places a timer by the time in `Time.Scratch`. `subject` is the data of a new timer, or the timer to restart.
+   * Places a timer by the time in `requested`. `subject` is the data of a new timer, or the timer to restart.
    * One method, and longer than the 460 bytes of bytecode that V8 will inline: inlined, it would make its callers
    * too big to be inlined themselves, and their fractional arguments would be boxed.
    */
   private place(kind: Kind, subject: number | undefined): Timer {
     const { time, handles, heap } = this;
-    const ms = time[Time.Scratch];
+    const ms = this.requested;
     if (kind === Kind.Every && !(ms >= Precision.ShortestPeriodMs && ms < Infinity)) refusePeriod(ms);
     if (!Number.isFinite(ms)) refuseTime(METHODS[kind], ms);
 
@@ -189,7 +194,9 @@ export class Timers {
     }
 
     const slot = timer & Handles.SlotMask;
-    if (kind !== Kind.At) {
+    if (kind === Kind.At) {
+      time[Time.Scratch] = ms;
+    } else {
       this.clock.refresh();
       time[Time.Scratch] = ms > 0 ? time[Time.Now] + ms : time[Time.Now];
     }
@@ -218,12 +225,12 @@ export class Timers {
 function refusePeriod(period: number): never {
   throw new UsageError(
     'BAD_PERIOD',
-    `every() takes a finite period of ${Precision.ShortestPeriodMs} ms or more, not ${period}.`,
+    `every() takes a finite period of ${Precision.ShortestPeriodMs} ms or more, not ${show(period)}.`,
   );
 }
 
 function refuseTime(method: string, time: number): never {
-  throw new UsageError('BAD_TIME', `${method}() takes a finite number of milliseconds, not ${time}.`);
+  throw new UsageError('BAD_TIME', `${method}() takes a finite number of milliseconds, not ${show(time)}.`);
 }
 
 function refuseData(data: unknown): never {

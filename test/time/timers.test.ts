@@ -117,7 +117,7 @@ describeBothPaths('timers', ({ builder }) => {
   test('bad input is refused and changes nothing', () => {
     const { timers } = withTimers(builder());
     const timer = timers.after(5);
-    for (const bad of [Number.NaN, Infinity, -Infinity, undefined]) {
+    for (const bad of [Number.NaN, Infinity, -Infinity, undefined, null, '5']) {
       expectError(() => timers.after(bad), 'BAD_TIME', 'after()');
       expectError(() => timers.at(bad), 'BAD_TIME', 'at()');
       expectError(() => timers.restart(timer, bad), 'BAD_TIME', 'restart()');

@@ -30,18 +30,20 @@ const onStep = defineHandler('onStep', [read(FixedStep), write(Seen)], (step, se
 });
 
 export function timePath(mode, options) {
+  // Real time passes slowly beside the passes, and code that seldom runs is never optimised, so it boxes its numbers.
+  const speed = mode === 'real' ? 500 : 1;
   const builder = World.builder(options);
   builder.register(Seen);
   const time = builder.installDriver(new TimeInstaller({ clock: mode, start: EPOCH }));
   const timers = builder.installDriver(new TimerInstaller(onTimer, { capacity: 10_000 }));
-  builder.installDriver(new FixedStepInstaller(onStep, { hz: 144 }));
+  builder.installDriver(new FixedStepInstaller(onStep, { hz: 144 * speed }));
   const world = builder.build();
   const { clock } = time;
-  const periodic = timers.every(1.7);
+  const periodic = timers.every(1.7 / speed);
   return {
     pass(index) {
       timers.after((index & 7) * 0.011, 1);
-      const doomed = timers.at(time.nextDeadline + 0.5);
+      const doomed = timers.at(timers.nextDeadline + 0.5);
       timers.restart(doomed, (index & 3) + 0.25);
       timers.cancel(doomed);
       if (mode === 'manual') clock.advance((index & 3) * 0.3);
