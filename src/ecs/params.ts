@@ -1,0 +1,54 @@
+/**
+ * The params by which units reach entities. Binding one registers the components that it names. Cold path.
+ *
+ * Invariant: a query reads `Ecs`, so the core refuses a unit that also writes it. Such a unit could free a slot and
+ * fill it again under its own loop.
+ */
+import { show, UsageError } from '../errors.ts';
+import { type Argument, Param } from '../world/params.ts';
+import type { Registry } from '../world/registry.ts';
+import { type AnyComponent, checkComponent } from './component.ts';
+import { Ecs } from './ecs.ts';
+import type { Query } from './queries/query.ts';
+import { checkTerms, hasHistory, type QueryTerms } from './queries/terms.ts';
+import type { ReadStorage, WriteStorage } from './storage/types.ts';
+
+/** The entities that meet `terms` when the unit starts, with their columns. */
+export function query<const Terms extends QueryTerms>(terms: Terms): Param<Query<Terms>> {
+  const checked = checkTerms(terms);
+  return new Param({
+    accesses: [{ key: Ecs, writes: false, optional: false }],
+    isPrivate: hasHistory(checked),
+    resolve(registry: Registry): Argument {
+      const value = (registry.entry(Ecs, 'query').value as Ecs).query(checked);
+      return { value, prepare: (): void => void value.refresh() };
+    },
+  });
+}
+
+/** The storage of a component, to read. */
+export function readStorage<C extends AnyComponent>(component: C): Param<ReadStorage<C>> {
+  return storageParam(component, 'readStorage');
+}
+
+/** The storage of a component, to read and write. */
+export function writeStorage<C extends AnyComponent>(component: C): Param<WriteStorage<C>> {
+  return storageParam(component, 'writeStorage');
+}
+
+function storageParam<T>(component: AnyComponent, caller: string): Param<T> {
+  checkComponent(component, `${caller}()`);
+  // A storage is safe beside any other param, so it claims nothing, and checks for the plugin itself.
+  return new Param({
+    accesses: [],
+    isPrivate: false,
+    resolve(registry: Registry): Argument {
+      if (registry.contains(Ecs))
+        return { value: (registry.entry(Ecs, caller).value as Ecs).storages.ensure(component) };
+      throw new UsageError(
+        'MISSING_RESOURCE',
+        `The storage of ${show(component.name)} needs the resource "Ecs". Install ecsPlugin() before build().`,
+      );
+    },
+  });
+}

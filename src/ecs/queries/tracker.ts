@@ -1,0 +1,123 @@
+/**
+ * What happened to one component between two polls, for one reader. Hot path.
+ *
+ * It keeps state, not a log, so its memory is fixed however long the reader stays away. Writes to columns cannot
+ * be seen as they happen, so changes are found by comparing bytes with a copy.
+ */
+import { BitSet, Bits, lowestBit } from '../bit-set.ts';
+import { Lane } from '../storage/column-slab.ts';
+import { ColumnStorage } from '../storage/column-storage.ts';
+import type { LossListener, Storage } from '../storage/storage.ts';
+
+export class Tracker implements LossListener {
+  readonly storage: Storage;
+  /** Whether it finds changed values, which costs a copy of the columns. */
+  readonly comparesValues: boolean;
+  /** As of the last poll: the living entities that gained the component, be it after losing it. */
+  readonly added: BitSet;
+  /** As of the last poll: those of `added`, and those whose bytes differ. Empty unless it compares values. */
+  readonly changed: BitSet;
+  /** As of the last poll: the slots whose entity had the component at the poll before, and lost it or was deleted. */
+  readonly removed: BitSet;
+  /** The handle that each slot of `removed` had. Read it before the next removal. */
+  readonly formerOwners: Int32Array;
+  /** The slots that have had the component from the last poll until now. */
+  readonly kept: BitSet;
+  /** The slots that had it at the last poll and have lost it since. */
+  readonly lost: BitSet;
+  private copy: { readonly words: Int32Array; readonly bytes: Uint8Array } | undefined = undefined;
+
+  /** Cold path. At the first poll, every entity that has the component is added. */
+  constructor(storage: Storage, comparesValues: boolean) {
+    const { slotCount } = storage.table;
+    this.storage = storage;
+    this.comparesValues = comparesValues;
+    this.added = new BitSet(slotCount);
+    this.changed = new BitSet(slotCount);
+    this.removed = new BitSet(slotCount);
+    this.kept = new BitSet(slotCount);
+    this.lost = new BitSet(slotCount);
+    this.formerOwners = new Int32Array(slotCount);
+    storage.listeners.push(this);
+  }
+
+  /** The columns as they were at the last poll, laid out like the storage's slab. */
+  get previous(): { readonly words: Int32Array; readonly bytes: Uint8Array } {
+    const { storage } = this;
+    const byteLength =
+      this.comparesValues && storage instanceof ColumnStorage ? storage.slab.bytes.length : 0;
+    // Made late, since an unused storage may still change its kind.
+    if (this.copy?.bytes.length !== byteLength) {
+      const buffer = new ArrayBuffer(byteLength);
+      this.copy = { words: new Int32Array(buffer), bytes: new Uint8Array(buffer) };
+    }
+    return this.copy;
+  }
+
+  /** Brings `added`, `changed` and `removed` up to now. */
+  poll(): void {
+    const { added, changed, removed, kept, lost, storage } = this;
+    const { members, table } = storage;
+    added.clear();
+    changed.clear();
+    removed.clear();
+    removed.addAll(lost);
+    lost.clear();
+    for (let word = members.nextWord(0); word !== Bits.End; word = members.nextWord(word + 1)) {
+      const present = members.words[word] & table.alive.words[word];
+      const fresh = present & ~kept.words[word];
+      if (fresh !== 0) {
+        added.setWord(word, fresh);
+        kept.setWord(word, present);
+      }
+      if (this.comparesValues) changed.setWord(word, fresh | this.compare(word, present));
+    }
+  }
+
+  lose(word: number, leaving: number): void {
+    const { kept, lost, formerOwners } = this;
+    const known = kept.words[word] & leaving;
+    if (known === 0) return;
+    kept.setWord(word, kept.words[word] & ~known);
+    lost.setWord(word, lost.words[word] | known);
+    const { entries } = this.storage.table.handles;
+    for (let bits = known; bits !== 0; bits &= bits - 1) {
+      const slot = (word << Bits.Shift) | lowestBit(bits);
+      formerOwners[slot] = entries[slot];
+    }
+  }
+
+  /** Those of 32 slots whose bytes differ from the copy, which is brought up to date. */
+  private compare(word: number, present: number): number {
+    const { slab, sparse } = this.storage as ColumnStorage;
+    const { words, bytes } = this.previous;
+    const first = word << Bits.Shift;
+    return (
+      compareLanes(slab.wordLanes, slab.words, words, first, present, sparse?.rowOfSlot) |
+      compareLanes(slab.byteLanes, slab.bytes, bytes, first, present, sparse?.rowOfSlot)
+    );
+  }
+}
+
+function compareLanes<Elements extends Int32Array | Uint8Array>(
+  lanes: Int32Array,
+  current: Elements,
+  previous: Elements,
+  firstSlot: number,
+  present: number,
+  rowOfSlot: Int32Array | undefined,
+): number {
+  let differing = 0;
+  for (let lane = 0; lane < lanes.length; lane += Lane.Size) {
+    const start = lanes[lane + Lane.Start];
+    const stride = lanes[lane + Lane.Stride];
+    for (let bits = present; bits !== 0; bits &= bits - 1) {
+      const slot = firstSlot | lowestBit(bits);
+      const at = start + Math.imul(rowOfSlot === undefined ? slot : rowOfSlot[slot], stride);
+      if (current[at] === previous[at]) continue;
+      previous[at] = current[at];
+      differing |= bits & -bits;
+    }
+  }
+  return differing;
+}

@@ -1,0 +1,206 @@
+/**
+ * An open container, for resources that come and go after the world is frozen. Cold path: borrows allocate.
+ *
+ * Invariant: a borrowed resource is neither replaced, removed nor handed out in conflict with its borrows.
+ */
+import { show, UsageError } from '../../errors.ts';
+import type { Readable, Writable } from '../../world/keys.ts';
+import type { Access, ArgumentsOf, Param } from '../../world/params.ts';
+import { type Borrow, type BorrowMut, Cell, checkValue, within } from './borrow.ts';
+import { checkId, type DynamicId, dynamicId, type MapKey } from './ids.ts';
+import { accessesOf, borrowParams } from './system-data.ts';
+
+/** The place of one resource, filled or not. Both methods borrow the resource for writing. */
+export interface ResourceEntry<T> {
+  /** Inserts `value` if the resource is missing. */
+  orInsert(value: T): BorrowMut<T>;
+  /** Inserts what `create` returns if the resource is missing. */
+  orInsertWith(create: () => T): BorrowMut<T>;
+}
+
+/** Resources by key, each with many readers or one writer. Use it alone, or register it in a world. */
+export class ResourceMap {
+  private readonly cells: Map<MapKey, Map<number | string, Cell>> = new Map();
+  private readonly defaults: Map<MapKey, () => unknown> = new Map();
+
+  /** The number of resources. */
+  get size(): number {
+    let size = 0;
+    for (const cells of this.cells.values()) size += cells.size;
+    return size;
+  }
+
+  /** Whether `size` is 0. */
+  get isEmpty(): boolean {
+    return this.cells.size === 0;
+  }
+
+  /** Adds a resource, or replaces one that is not borrowed. */
+  insert<Key extends MapKey>(key: Key, value: Writable<Key>): void {
+    this.insertById(dynamicId(key), value);
+  }
+
+  /** Takes out a resource that is not borrowed, and returns it if it was there. */
+  remove<Key extends MapKey>(key: Key): Writable<Key> | undefined {
+    return this.removeById(dynamicId(key));
+  }
+
+  /** Whether the resource is there. */
+  hasValue(key: MapKey): boolean {
+    return this.hasValueById(dynamicId(key));
+  }
+
+  /** The place of a resource, to fill if it is empty. */
+  entry<Key extends MapKey>(key: Key): ResourceEntry<Writable<Key>> {
+    const id = dynamicId(key);
+    const orInsertWith = (create: () => Writable<Key>): BorrowMut<Writable<Key>> => {
+      checkFactory(create, 'orInsertWith');
+      if (!this.hasValueById(id)) this.insertById(id, create());
+      return this.fetchMutById(id);
+    };
+    return {
+      orInsertWith,
+      orInsert: (value: Writable<Key>): BorrowMut<Writable<Key>> => orInsertWith((): Writable<Key> => value),
+    };
+  }
+
+  /** Borrows a resource to read. Throws if it is missing or has a writer. */
+  fetch<Key extends MapKey>(key: Key): Borrow<Readable<Key>>;
+  /** Borrows a resource to read while `scope` runs, and returns its result. */
+  fetch<Key extends MapKey, Result>(key: Key, scope: (value: Readable<Key>) => Result): Result;
+  fetch<Key extends MapKey>(key: Key, scope?: (value: Readable<Key>) => unknown): unknown {
+    const borrow = this.fetchById(dynamicId(key));
+    return scope === undefined ? borrow : within(borrow, scope);
+  }
+
+  /** Borrows a resource to write. Throws if it is missing or borrowed. */
+  fetchMut<Key extends MapKey>(key: Key): BorrowMut<Writable<Key>>;
+  /** Borrows a resource to write while `scope` runs, and returns its result. */
+  fetchMut<Key extends MapKey, Result>(key: Key, scope: (value: Writable<Key>) => Result): Result;
+  fetchMut<Key extends MapKey>(key: Key, scope?: (value: Writable<Key>) => unknown): unknown {
+    const borrow = this.fetchMutById(dynamicId(key));
+    return scope === undefined ? borrow : within(borrow, scope);
+  }
+
+  /** Like `fetch`, but gives `undefined` for a missing resource. A conflict still throws. */
+  tryFetch<Key extends MapKey>(key: Key): Borrow<Readable<Key>> | undefined {
+    return this.tryFetchById(dynamicId(key));
+  }
+
+  /** Like `fetchMut`, but gives `undefined` for a missing resource. A conflict still throws. */
+  tryFetchMut<Key extends MapKey>(key: Key): BorrowMut<Writable<Key>> | undefined {
+    return this.tryFetchMutById(dynamicId(key));
+  }
+
+  /** The resource itself, with no borrow to end. Throws if it is borrowed. */
+  getMut<Key extends MapKey>(key: Key): Writable<Key> | undefined {
+    return this.getMutById(dynamicId(key));
+  }
+
+  /** `insert`, by dynamic id. */
+  insertById<Key extends MapKey>(id: DynamicId<Key>, value: Writable<Key>): void {
+    this.cellOf(id)?.checkFree(true, 'replace');
+    const { key, label } = id;
+    checkValue(value, label);
+    if (typeof key === 'function' && !(Object(value) instanceof key)) {
+      throw new UsageError(
+        'BAD_VALUE',
+        `The resource ${label} takes an instance of its class, not ${show(value)}.`,
+      );
+    }
+    this.cells.set(key, (this.cells.get(key) ?? new Map()).set(id.id, new Cell(label, value)));
+  }
+
+  /** `remove`, by dynamic id. */
+  removeById<Key extends MapKey>(id: DynamicId<Key>): Writable<Key> | undefined {
+    const cell = this.cellOf(id);
+    cell?.checkFree(true, 'remove');
+    const cells = this.cells.get(id.key);
+    if (cells?.delete(id.id) && cells.size === 0) this.cells.delete(id.key);
+    return cell?.value as Writable<Key> | undefined;
+  }
+
+  /** `hasValue`, by dynamic id. */
+  hasValueById(id: DynamicId): boolean {
+    return this.cellOf(id) !== undefined;
+  }
+
+  /** `fetch`, by dynamic id. */
+  fetchById<Key extends MapKey>(id: DynamicId<Key>): Borrow<Readable<Key>> {
+    return this.tryFetchById(id) ?? refuseMissing(id);
+  }
+
+  /** `fetchMut`, by dynamic id. */
+  fetchMutById<Key extends MapKey>(id: DynamicId<Key>): BorrowMut<Writable<Key>> {
+    return this.tryFetchMutById(id) ?? refuseMissing(id);
+  }
+
+  /** `tryFetch`, by dynamic id. */
+  tryFetchById<Key extends MapKey>(id: DynamicId<Key>): Borrow<Readable<Key>> | undefined {
+    return this.cellOf(id)?.borrow(false);
+  }
+
+  /** `tryFetchMut`, by dynamic id. */
+  tryFetchMutById<Key extends MapKey>(id: DynamicId<Key>): BorrowMut<Writable<Key>> | undefined {
+    return this.cellOf(id)?.borrow(true);
+  }
+
+  /** `getMut`, by dynamic id. */
+  getMutById<Key extends MapKey>(id: DynamicId<Key>): Writable<Key> | undefined {
+    const cell = this.cellOf(id);
+    cell?.checkFree(true, 'write');
+    return cell?.value as Writable<Key> | undefined;
+  }
+
+  /** Says how `setup` makes a resource. A class whose constructor needs no argument has a default without this. */
+  setDefault<Key extends MapKey>(key: Key, create: () => Writable<Key>): this {
+    checkFactory(create, 'setDefault');
+    this.defaults.set(dynamicId(key).key, create);
+    return this;
+  }
+
+  /** Inserts the default of each missing resource that `params` need, if it has one. */
+  setup(params: readonly Param[]): void {
+    for (const { key, optional } of accessesOf(params)) {
+      if (optional || this.hasValue(key as MapKey)) continue;
+      const create = this.defaults.get(key as MapKey);
+      if (create !== undefined) this.insert(key as MapKey, create());
+      else if (typeof key === 'function' && key.length === 0) this.insert(key, Reflect.construct(key, []));
+    }
+  }
+
+  /** Borrows all that `params` name, or nothing. The borrow's value is the list of arguments. */
+  systemData<const Params extends readonly Param[]>(params: Params): Borrow<ArgumentsOf<Params>> {
+    return borrowParams(params, ({ key, writes, optional }: Access): Borrow<unknown> | undefined => {
+      const id = dynamicId(key as MapKey);
+      return this.cellOf(id)?.borrow(writes) ?? (optional ? undefined : refuseMissing(id));
+    });
+  }
+
+  /** Sets `params` up, borrows them while `fn` runs, and returns its result. */
+  exec<const Params extends readonly Param[], Result>(
+    params: Params,
+    fn: (...args: ArgumentsOf<Params>) => Result,
+  ): Result {
+    checkFactory(fn, 'exec');
+    this.setup(params);
+    return within(this.systemData(params), (args: ArgumentsOf<Params>): Result => fn(...args));
+  }
+
+  private cellOf(id: DynamicId): Cell | undefined {
+    checkId(id);
+    return this.cells.get(id.key)?.get(id.id);
+  }
+}
+
+function refuseMissing({ label }: DynamicId): never {
+  throw new UsageError(
+    'MISSING_RESOURCE',
+    `The resource ${label} is not in this ResourceMap. Insert it first, or use tryFetch() or optional().`,
+  );
+}
+
+function checkFactory(fn: unknown, caller: string): void {
+  if (typeof fn !== 'function')
+    throw new UsageError('BAD_VALUE', `${caller}() takes a function, not ${show(fn)}.`);
+}
