@@ -49,8 +49,12 @@ export class Clock {
   isStarted: boolean;
   /** @internal */
   world: BaseWorld | undefined = undefined;
-  /** Whether the host may have run since a real clock was last read. */
-  private isStale: boolean;
+  /** @internal Whether the host may have run, or the thread slept, since a real clock was last read. */
+  isStale: boolean;
+  /** Whether `expire` is queued. A loop that never yields must not queue it again and again. */
+  private isExpiring: boolean = false;
+  /** The time given to the call in progress. A field, as in `Timers`: a typed array would turn null into 0. */
+  private requested: number = Number.NaN;
 
   /** @internal */
   constructor(mode: ClockMode, start: number | undefined) {
@@ -73,13 +77,13 @@ export class Clock {
 
   /** Moves a manual or event clock on by `ms`. Nothing fires until the driver is polled. Hot path. */
   advance(ms: number): void {
-    this.words[Time.Scratch] = ms;
+    this.requested = ms;
     this.moveBy();
   }
 
   /** Moves a manual or event clock on to `time`. An event clock ignores a time that it has passed. Hot path. */
   advanceTo(time: number): void {
-    this.words[Time.Scratch] = time;
+    this.requested = time;
     this.moveTo();
   }
 
@@ -96,6 +100,8 @@ export class Clock {
     this.words[Time.Now] = this.words[Time.Origin] + performance.now();
     if (!this.isStale || !this.isStarted) return;
     this.isStale = false;
+    if (this.isExpiring) return;
+    this.isExpiring = true;
     void Promise.resolve().then(this.expire);
   }
 
@@ -113,13 +119,14 @@ export class Clock {
 
   private readonly expire: () => void = (): void => {
     this.isStale = true;
+    this.isExpiring = false;
   };
 
   /** Sums with compensation, so that n advances by a period land on the nth deadline and not just short of it. */
   private moveBy(): void {
     const { words } = this;
-    const ms = words[Time.Scratch];
-    if (this.mode === 'real' || !(ms >= 0 && ms < Infinity)) this.refuse('advance', 'of 0 or more');
+    const ms = this.requested;
+    if (this.mode === 'real' || !(Number.isFinite(ms) && ms >= 0)) this.refuse('advance', 'of 0 or more');
     const before = words[Time.Elapsed];
     const sum = before + ms;
     words[Time.ElapsedError] += before >= ms ? before - sum + ms : ms - sum + before;
@@ -131,7 +138,7 @@ export class Clock {
 
   private moveTo(): void {
     const { words } = this;
-    const time = words[Time.Scratch];
+    const time = this.requested;
     if (this.mode === 'real' || !Number.isFinite(time)) this.refuse('advanceTo', 'as its time');
     if (time < words[Time.Horizon]) {
       if (this.mode === 'manual') this.refuse('advanceTo', `from ${this.now} on, since time never goes back`);
@@ -161,7 +168,7 @@ export class Clock {
     }
     throw new UsageError(
       'BAD_TIME',
-      `${method}() takes a finite number of milliseconds ${range}, not ${show(this.words[Time.Scratch])}.`,
+      `${method}() takes a finite number of milliseconds ${range}, not ${show(this.requested)}.`,
     );
   }
 }

@@ -95,6 +95,8 @@ export class TimeDriver {
     time[Time.WakeAt] = deadline;
     if (clock.mode === 'real') {
       clock.readHost();
+      // The caller may now block for that long, and the host would never know.
+      clock.isStale = true;
       time[Time.Scratch] = Math.max(deadline - time[Time.Now], 0);
     } else {
       time[Time.Scratch] = deadline <= time[Time.Horizon] ? 0 : Infinity;

@@ -55,7 +55,7 @@ describeBothPaths('an event clock', ({ builder }) => {
 describeBothPaths('a manual clock', ({ builder }) => {
   test('refuses to go back, or anywhere that is not a time', () => {
     const { clock } = withTimers(builder(), { start: 5 });
-    for (const bad of [-1, Number.NaN, Infinity]) {
+    for (const bad of [-1, Number.NaN, Infinity, null, '7', 7n]) {
       expectError(() => clock.advance(bad), 'BAD_TIME', `${bad}`);
       expectError(() => clock.advanceTo(bad), 'BAD_TIME', `${bad}`);
     }
@@ -131,3 +131,15 @@ function runLoop({ world, time }) {
     return time.sleepMs;
   });
 }
+
+describeBothPaths('a real clock in a loop that blocks', ({ builder }) => {
+  test('counts a delay from after the sleep', () => {
+    const { time, timers, poll } = withTimers(builder(), { clock: 'real' });
+    poll();
+    expect(time.sleepMs).toBe(Infinity);
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+    const awake = performance.timeOrigin + performance.now();
+    timers.after(0);
+    expect(timers.nextDeadline).toBeGreaterThanOrEqual(awake);
+  });
+});
