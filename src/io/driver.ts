@@ -32,7 +32,10 @@ export abstract class IoDriver {
 
   /** Handles waiting events up to the budget, each under a new sequence number. Returns how many. Hot path. */
   poll(world: BaseWorld): number {
-    return this.pump.poll(world);
+    const handled = this.pump.poll(world);
+    // A loop that looked at `isDone` before this poll must look again.
+    if (handled > 0 && this.isDone) this.pump.wake();
+    return handled;
   }
 
   /** Stops taking input, for good, and lets the process exit. What was already received can still be polled. */

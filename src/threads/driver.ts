@@ -110,7 +110,12 @@ export class RingDriver<S extends Schema = Schema> {
 
   /** Cold path: one watch lasts until the host's next turn at least, however often a busy loop runs dry. */
   private watch(world: BaseWorld): void {
-    if (this.consumer.hasSeenClose) return;
+    if (this.consumer.hasSeenClose) {
+      // A loop that looked at `isDone` before this poll must look again. Nothing follows, so this watch never ends.
+      this.isWatching = true;
+      world.wake();
+      return;
+    }
     const change = this.consumer.nextChange(Infinity);
     if (change === undefined) {
       world.wake();

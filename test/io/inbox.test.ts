@@ -92,3 +92,15 @@ test('misuse is refused', () => {
   driver.post();
   expect(() => driver.poll(world)).toThrow('already running');
 });
+
+test('a loop that looks at isDone before it polls still ends', async () => {
+  const { driver, world } = install(new InboxInstaller(handler(() => {})), World.builder());
+  driver.post('last');
+  driver.close();
+  await world.run(() => {
+    if (driver.isDone) world.shutdownHandle().trigger();
+    driver.poll(world);
+    return Infinity;
+  });
+  expect(world.currentSequence).toBe(1);
+});

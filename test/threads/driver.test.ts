@@ -81,6 +81,15 @@ describeBothPaths('the ring driver', ({ builder }) => {
     expect(polls).toBe(3);
   });
 
+  test('wakes a loop that looked at isDone before the last records, once', () => {
+    const { ring, driver, world } = setUp(() => {});
+    const wake = vi.spyOn(world, 'wake');
+    send(ring.producer(), 1);
+    ring.close();
+    expect([driver.isDone, driver.poll(world), driver.poll(world)]).toEqual([false, 1, 0]);
+    expect(wake).toHaveBeenCalledTimes(1);
+  });
+
   test('loses no wake-up from a worker', async () => {
     let whole = 0;
     const { ring, driver, world } = setUp((tick, sequence) => (whole += isWhole(tick, sequence - 1)), {
