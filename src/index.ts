@@ -55,6 +55,7 @@ export {
 } from './time/installers.ts';
 export { type Timer, type TimerEvent, Timers } from './time/timers.ts';
 export type { WorldOptions } from './world/base-builder.ts';
+export type { BaseWorld } from './world/base-world.ts';
 export {
   defineObject,
   defineResource,

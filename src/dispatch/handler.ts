@@ -44,8 +44,14 @@ export type ArgumentAt<
 /** Defines a handler. Its function takes the params first and the event last. */
 export function defineHandler<
   const Params extends readonly Param[],
+  Fn extends (...args: [...ArgumentsOf<Params>, unknown]) => Synchronous,
+>(name: string, params: Params, fn: Fn): HandlerDefinition<ArgumentAt<Fn, Params>>;
+/** Defines a handler whose event has the type that its function declares for it. */
+export function defineHandler<
+  const Params extends readonly Param[],
   Fn extends (...args: [...ArgumentsOf<Params>, never]) => Synchronous,
->(name: string, params: Params, fn: Fn): HandlerDefinition<ArgumentAt<Fn, Params>> {
+>(name: string, params: Params, fn: Fn): HandlerDefinition<ArgumentAt<Fn, Params>>;
+export function defineHandler(name: string, params: readonly Param[], fn: unknown): HandlerDefinition<never> {
   return new HandlerDefinition('handler', name, params, fn);
 }
 

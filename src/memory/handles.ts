@@ -40,12 +40,7 @@ export class HandleTable<H extends number> {
 
   /** `noun` names what the handles stand for, in errors. `capacity` is a hint. */
   constructor(noun: string, capacity: number) {
-    if (!Number.isInteger(capacity) || capacity < 0 || capacity > Handles.MaxLive) {
-      throw new UsageError(
-        'BAD_CAPACITY',
-        `The ${noun} capacity must be a whole number from 0 to ${Handles.MaxLive}, not ${show(capacity)}.`,
-      );
-    }
+    checkCapacity(noun, capacity, Handles.MaxLive);
     this.noun = noun;
     this.entries = new Int32Array(capacity + 1);
     this.entries[Handles.None] = Handles.SlotMask;
@@ -101,4 +96,13 @@ export class HandleTable<H extends number> {
       `There is no room for another ${this.noun}: ${Handles.MaxLive} are alive. Remove some, or use more worlds.`,
     );
   }
+}
+
+/** Refuses a capacity hint that is not a whole number up to `max`. */
+export function checkCapacity(noun: string, capacity: number, max: number): void {
+  if (Number.isInteger(capacity) && capacity >= 0 && capacity <= max) return;
+  throw new UsageError(
+    'BAD_CAPACITY',
+    `The ${noun} capacity must be a whole number from 0 to ${max}, not ${show(capacity)}.`,
+  );
 }

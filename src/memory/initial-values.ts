@@ -23,8 +23,11 @@ export interface Patch {
 /** Checks and copies `values`, which may be a plain object or another view. `owner` names it in errors. */
 export function encodeValues(layout: Layout, values: unknown, owner: string): Patch[] {
   if (values === undefined) return [];
-  if (typeof values !== 'object' || values === null) {
-    throw new UsageError('BAD_VALUE', `The values of ${owner} must be an object, not ${show(values)}.`);
+  if (typeof values !== 'object' || values === null || Symbol.iterator in values) {
+    throw new UsageError(
+      'BAD_VALUE',
+      `The values of ${owner} must be an object with a property for each field, not ${show(values)}.`,
+    );
   }
   const patches: Patch[] = [];
   for (const name in values) {

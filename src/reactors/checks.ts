@@ -1,6 +1,6 @@
 /** The refusals of `ReactorNotify`. Cold path. */
 import { show, UsageError } from '../errors.ts';
-import { isDeferred, label, STAY_SYNCHRONOUS } from '../world/unit.ts';
+import { isDeferred, label, STAY_SYNCHRONOUS, type Unit } from '../world/unit.ts';
 import { type Reactor, ReactorDefinition, type Token } from './reactor.ts';
 
 export function checkSpawn(createContext: unknown, definition: unknown): void {
@@ -22,7 +22,7 @@ export function checkBuilt(reactor: Reactor): void {
   if (typeof reactor?.run !== 'function') {
     throw new UsageError(
       'BAD_UNIT',
-      `A built reactor comes from intoReactor(), or is an object with a run(world) method, not ${show(reactor)}.`,
+      `A built reactor comes from kind.intoReactor(context, registry), or is an object with a run(world) method, not ${show(reactor)}.`,
     );
   }
   if (isDeferred(reactor.run)) {
@@ -41,4 +41,8 @@ export function unfillable(token: Token, isLive: boolean, name: string): UsageEr
     code,
     `Cannot insert the reactor ${show(name)}: the token ${show(token)} ${problem}. Get a new one from createReactor().`,
   );
+}
+
+export function asyncContext(unit: Unit): UsageError {
+  return new UsageError('ASYNC_UNIT', `The context of the ${label(unit)} is a promise. ${STAY_SYNCHRONOUS}`);
 }

@@ -7,7 +7,7 @@
  */
 import { LimitError } from '../errors.ts';
 import { withRoom } from '../memory/grow.ts';
-import type { HandleTable } from '../memory/handles.ts';
+import { checkCapacity, type HandleTable } from '../memory/handles.ts';
 import { FanOut } from './fan-out.ts';
 import type { DataSource } from './reactor.ts';
 
@@ -45,6 +45,7 @@ export class Interests {
   private firstFree: number = Edge.None;
 
   constructor(sources: HandleTable<DataSource>, capacity: number) {
+    checkCapacity('subscription', capacity, Edge.MaxCount);
     this.edges = new Int32Array((capacity + 1) * Edge.Size);
     this.fanOut = new FanOut(sources, this.copySubscribers.bind(this));
   }

@@ -8,7 +8,7 @@ import { Handles, HandleTable } from '../memory/handles.ts';
 import type { BaseWorld } from '../world/base-world.ts';
 import { reentry } from '../world/bound-unit.ts';
 import type { Registry } from '../world/registry.ts';
-import { checkBuilt, checkSpawn, unfillable } from './checks.ts';
+import { asyncContext, checkBuilt, checkSpawn, unfillable } from './checks.ts';
 import { Engine } from './engine.ts';
 import { Interests } from './interests.ts';
 import {
@@ -39,17 +39,21 @@ export class ReactorNotify {
   private isDispatching: boolean = false;
 
   /** The capacities are hints. To set them: `builder.register(ReactorNotify, new ReactorNotify(256, 4096))`. */
-  constructor(sourceCapacity: number = 0, reactorCapacity: number = 0) {
+  constructor(
+    sourceCapacity: number = 0,
+    reactorCapacity: number = 0,
+    subscriptionCapacity: number = 2 * reactorCapacity,
+  ) {
     this.sources = new HandleTable('data source', sourceCapacity);
     this.tokens = new HandleTable('reactor', reactorCapacity);
     this.removals = new DeferredRemovals(this.tokens);
-    this.interests = new Interests(this.sources, 2 * reactorCapacity);
+    this.interests = new Interests(this.sources, subscriptionCapacity);
     this.engine = new Engine(this.interests.fanOut);
     this.queue = this.engine.queue;
     this.table = this.engine.table;
     this.engine.reserveSource(lastSlotFor(sourceCapacity));
     this.engine.reserveReactor(lastSlotFor(reactorCapacity), reactorCapacity);
-    this.engine.reserveSubscriptions(2 * reactorCapacity);
+    this.engine.reserveSubscriptions(subscriptionCapacity);
     this.interests.reserveSources(this.sources.entries.length);
     this.growReactorColumns();
   }
@@ -163,6 +167,8 @@ export class ReactorNotify {
       this.isDispatching = false;
       if (this.removals.count > 0) this.removals.flush(this);
       this.queue.compact();
+      // Reactors that were woken for the next frame must not wait out a sleep of the loop.
+      if (this.queue.length > 0) world.wake();
     }
   }
 
@@ -179,6 +185,7 @@ export class ReactorNotify {
     const token = this.createReactor();
     try {
       const context = createContext(token);
+      if (context instanceof Promise) throw asyncContext(definition);
       this.fill(token, kind, kind === Kind.Built ? definition.intoReactor(context, registry) : context);
     } catch (error) {
       this.removeReactor(token);

@@ -13,10 +13,10 @@ export type Token = Handle<'Token'>;
 export type DataSource = Handle<'DataSource'>;
 
 /** A built reactor: what `intoReactor` returns, or any object of this shape. */
-export interface Reactor {
+export interface Reactor<W extends BaseWorld = BaseWorld> {
   /** Names it in errors. */
   readonly name?: string;
-  run(world: BaseWorld): Synchronous;
+  run(world: W): Synchronous;
 }
 
 /** A kind of reactor. Each reactor of the kind has a `Context` of its own. */

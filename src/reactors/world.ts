@@ -2,6 +2,7 @@
  * The public `World` and its builder. They extend the bases in `world/` with reactors, which is how that folder
  * gets by without importing this one.
  */
+import { UsageError } from '../errors.ts';
 import { BaseBuilder, type WorldOptions } from '../world/base-builder.ts';
 import { BaseWorld, type Blueprint } from '../world/base-world.ts';
 import { wrongWorld } from '../world/bound-unit.ts';
@@ -61,7 +62,7 @@ export class World extends BaseWorld {
   }
 
   /** Adds a built reactor. */
-  spawnBuiltReactor(reactor: Reactor): ReactorRegistration {
+  spawnBuiltReactor(reactor: Reactor<World>): ReactorRegistration {
     return this.notify.registerBuilt(reactor);
   }
 
@@ -82,7 +83,13 @@ export class WorldBuilder extends BaseBuilder<World> {
 
   /** @internal */
   protected createWorld(blueprint: Blueprint): World {
-    const given = blueprint.plan.placements.get(ReactorNotify)?.object as ReactorNotify | undefined;
+    const given = blueprint.plan.placements.get(ReactorNotify)?.object;
+    if (given !== undefined && !(given instanceof ReactorNotify)) {
+      throw new UsageError(
+        'BAD_VALUE',
+        'Register ReactorNotify with an instance: new ReactorNotify(sources, reactors).',
+      );
+    }
     // After a failed build, one that got no reactors is as good as new.
     const isReusable = given?.engine.registry === this.lastAttempt?.registry && given?.isUnused === true;
     if (given?.engine.registry !== undefined && !isReusable) throw wrongWorld('registered ReactorNotify');

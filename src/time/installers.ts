@@ -4,10 +4,10 @@ import { show, UsageError } from '../errors.ts';
 import type { BaseBuilder } from '../world/base-builder.ts';
 import type { BaseWorld } from '../world/base-world.ts';
 import { ObjectResource, type ResourceClass } from '../world/keys.ts';
+import { checkOptions, type Rule, wholeNumber } from '../world/options.ts';
 import { Clock, type ClockMode, type Schedule } from './clock.ts';
 import { TimeDriver } from './driver.ts';
 import { FixedStep, type StepEvent } from './fixed-step.ts';
-import { checkOptions, type Rule, wholeNumber } from './options.ts';
 import { type TimerEvent, Timers } from './timers.ts';
 
 /** Options of a `TimeInstaller`. */

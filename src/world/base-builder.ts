@@ -17,6 +17,7 @@ import type {
   Writable,
 } from './keys.ts';
 import type { UnitObserver } from './observer.ts';
+import { BOOLEAN, checkOptions, FUNCTION } from './options.ts';
 import { SlabPlan } from './plan.ts';
 import { sharedMemoryUnavailable } from './shutdown.ts';
 import { isDeferred } from './unit.ts';
@@ -31,12 +32,6 @@ export interface WorldOptions {
   readonly onError?: ((error: DispatchError) => void) | undefined;
 }
 
-const OPTION_TYPES: ReadonlyMap<string, string> = new Map([
-  ['shared', 'boolean'],
-  ['codegen', 'boolean'],
-  ['onError', 'function'],
-]);
-
 /** The part of a `WorldBuilder` that does not depend on reactors. */
 export abstract class BaseBuilder<W extends BaseWorld = BaseWorld> {
   /** @internal */
@@ -49,7 +44,9 @@ export abstract class BaseBuilder<W extends BaseWorld = BaseWorld> {
 
   /** @internal `builtIns` are the keys that the world provides itself. */
   constructor(options: WorldOptions, builtIns: readonly ResourceKey[]) {
-    checkOptions(options);
+    checkOptions('world', options, { shared: BOOLEAN, codegen: BOOLEAN, onError: FUNCTION });
+    if (options.shared && typeof SharedArrayBuffer === 'undefined')
+      throw sharedMemoryUnavailable('shared: true');
     this.options = { ...options };
     this.builtIns = builtIns;
   }
@@ -91,10 +88,10 @@ export abstract class BaseBuilder<W extends BaseWorld = BaseWorld> {
     installer: { install: (builder: Self) => Driver },
   ): Driver {
     this.checkOpen('install a driver');
-    if (typeof installer?.install !== 'function') {
+    if (typeof installer?.install !== 'function' || isDeferred(installer.install)) {
       throw new UsageError(
         'BAD_INSTALLER',
-        `installDriver() takes an object with an install(builder) method, not ${show(installer)}.`,
+        `installDriver() takes an object with a synchronous install(builder) method, not ${show(installer)}.`,
       );
     }
     return installer.install(this);
@@ -147,19 +144,4 @@ function checkCallback(callback: unknown, caller: string): void {
   if (typeof callback === 'function' && !isDeferred(callback)) return;
   const found = typeof callback === 'function' ? 'an async one' : show(callback);
   throw new UsageError('BAD_PLUGIN', `${caller}() takes a synchronous function, not ${found}.`);
-}
-
-function checkOptions(options: WorldOptions): void {
-  for (const [name, value] of Object.entries(options)) {
-    const type = OPTION_TYPES.get(name);
-    if (type === undefined) {
-      const known = [...OPTION_TYPES.keys()].join(', ');
-      throw new UsageError('BAD_OPTION', `A world has no option ${show(name)}. Its options are: ${known}.`);
-    }
-    if (value !== undefined && typeof value !== type) {
-      throw new UsageError('BAD_OPTION', `The option ${name} takes a ${type}, not ${show(value)}.`);
-    }
-  }
-  if (options.shared && typeof SharedArrayBuffer === 'undefined')
-    throw sharedMemoryUnavailable('shared: true');
 }

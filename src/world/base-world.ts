@@ -22,6 +22,10 @@ export interface Blueprint {
   readonly settings: DispatchSettings;
 }
 
+type EventlessHandler = Unit<'handler'> & {
+  intoHandler(registry: Registry): { readonly run: (world: BaseWorld, event: undefined) => void };
+};
+
 /** Room at the slab's end for the ids of built-in resources. */
 const BUILT_IN_BYTES: number = 8 * WORD_BYTES;
 
@@ -134,7 +138,7 @@ export abstract class BaseWorld {
   }
 
   /** Runs a system, or a handler that takes no event, once and now. Its result is ignored. */
-  runStartup(unit: Unit<'system' | 'handler'>): void {
+  runStartup(unit: Unit<'system'> | EventlessHandler): void {
     if (!(unit instanceof Unit) || (unit.role !== 'system' && unit.role !== 'handler')) {
       throw new UsageError('BAD_UNIT', `runStartup() takes a system or a handler, not ${show(unit)}.`);
     }

@@ -57,6 +57,9 @@ export class BoundUnit {
     if (inputAt >= 0) args[inputAt] = input;
     if (extraAt >= 0) args[extraAt] = extra;
     const result = apply(this.body, args);
+    // Or a removed reactor's context would stay reachable.
+    if (inputAt >= 0) args[inputAt] = undefined;
+    if (extraAt >= 0) args[extraAt] = undefined;
     if (typeof result === 'object') refusePromise(result);
     return result;
   }

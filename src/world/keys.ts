@@ -3,6 +3,7 @@ import { show, UsageError } from '../errors.ts';
 import type { Schema } from '../memory/fields.ts';
 import { Struct } from '../memory/struct.ts';
 import type { ReadonlyView, View } from '../memory/view.ts';
+import { BOOLEAN, checkOptions } from './options.ts';
 
 declare const holds: unique symbol;
 
@@ -18,9 +19,10 @@ export abstract class NamedKey {
   readonly trackChanges: boolean;
 
   /** @internal */
-  constructor(name: string, options: ResourceOptions | undefined) {
+  constructor(name: string, options: ResourceOptions = {}) {
     this.name = checkName(name, 'resource');
-    this.trackChanges = options?.trackChanges === true;
+    checkOptions(`resource named ${show(name)}`, options, { trackChanges: BOOLEAN });
+    this.trackChanges = options.trackChanges === true;
   }
 }
 

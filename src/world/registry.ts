@@ -29,6 +29,9 @@ export interface DispatchSettings {
   readonly observer: UnitObserver | undefined;
 }
 
+/** An error that `onError` throws back passes through outer units without being reported again. */
+const reported: WeakSet<DispatchError> = new WeakSet();
+
 /** What units are bound to. Inside a unit it is the param `read(Registry)`. */
 export class Registry {
   /** The number of resources registered through the builder. The built-in ones are not counted. */
@@ -101,7 +104,8 @@ export class Registry {
     // One that is already wrapped names the innermost unit, which is the one to look at.
     const error = cause instanceof DispatchError ? cause : new DispatchError(unit.role, unit.name, cause);
     const { onError } = this.settings;
-    if (onError === undefined) throw error;
+    if (onError === undefined || reported.has(error)) throw error;
+    reported.add(error);
     onError(error);
   }
 }

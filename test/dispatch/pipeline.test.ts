@@ -88,6 +88,22 @@ describeBothPaths('pipelines and context handlers', ({ builder }) => {
     expect(world.resource(Total).sum).toBe(6);
   });
 
+  test('an error that onError throws back is reported once', () => {
+    const reports = [];
+    const world = newWorld({
+      onError(error) {
+        reports.push(error.unit);
+        throw error;
+      },
+    });
+    const handler = definePipeline('p')
+      .tap('bad', [], () => null.x)
+      .toHandler()
+      .intoHandler(world.registry);
+    expectError(() => handler.run(world), 'UNIT_FAILED', 'p/bad');
+    expect(reports).toEqual(['p/bad']);
+  });
+
   test('errors name the pipeline and the step', () => {
     const world = newWorld();
     const start = definePipeline('orders');

@@ -62,6 +62,17 @@ describeBothPaths('ReactorNotify', ({ builder }) => {
     expect([markedFrame(), frame(), frame()]).toEqual(['ab', 'a', '']);
   });
 
+  test('a reactor that was woken for the next frame ends the sleep of the loop', async () => {
+    const { world, notify, source, ran, spawn } = setUp();
+    spawn('a', () => (ran.length < 3 ? notify.mark(source) : world.shutdownHandle().trigger()));
+    notify.mark(source);
+    await world.run(() => {
+      world.dispatchReactors();
+      return Number.POSITIVE_INFINITY;
+    });
+    expect(ran).toEqual(['a', 'a', 'a']);
+  });
+
   test('the second of three throws: the third is neither lost nor run twice', () => {
     const strict = setUp();
     const failed = [];
@@ -249,6 +260,8 @@ describeBothPaths('ReactorNotify', ({ builder }) => {
     expectError(() => world.spawnBuiltReactor({ name: 'slow', async run() {} }), 'ASYNC_UNIT', 'slow');
     expectError(() => world.spawnBuiltReactor(adds.intoReactor(1, other.registry)), 'WRONG_WORLD', 'adds');
     expectError(() => notify.register(() => 0, scripted, other.registry), 'WRONG_WORLD', 'scripted');
+    expectError(() => world.spawnReactor(async () => 0, adds), 'ASYNC_UNIT', 'adds');
+    expectError(() => new ReactorNotify(1, 1, 0.5), 'BAD_CAPACITY', 'subscription');
     expectError(() => notify.mark(undefined), 'BAD_HANDLE', 'data source');
     expectError(() => new ReactorNotify(-1, 1), 'BAD_CAPACITY', '-1');
     expectError(

@@ -155,7 +155,12 @@ defineHandler('alone', [], (count: number) => count)
   .intoHandler(world.registry)
   .run(world, 1);
 
+// @ts-expect-error it needs an event
+world.runStartup(onQuote);
+defineHandler('untyped', [], (event) => exactly<unknown>()(event));
+
 // Contexts and handles.
+world.spawnBuiltReactor({ run: (own) => own.registerSource() });
 const twap = defineReactor('twap', [], (order: { token: Token; left: number }) => void order.left--);
 const { token } = world.spawnReactor((own) => ({ token: own, left: 1 }), twap);
 const source: DataSource = world.registerSource();

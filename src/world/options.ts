@@ -1,8 +1,14 @@
-/** Checks an installer's options against a table of rules. Cold path. */
+/** Checks options against a table of rules. Cold path. */
 import { show, UsageError } from '../errors.ts';
 
 /** What an option takes, in words and as a test. */
 export type Rule = readonly [takes: string, accepts: (value: unknown) => boolean];
+
+/** The rule for a switch. */
+export const BOOLEAN: Rule = ['true or false', (value: unknown): boolean => typeof value === 'boolean'];
+
+/** The rule for a callback. */
+export const FUNCTION: Rule = ['a function', (value: unknown): boolean => typeof value === 'function'];
 
 /** The rule for a count. */
 export function wholeNumber(least: number): Rule {
@@ -12,7 +18,7 @@ export function wholeNumber(least: number): Rule {
   ];
 }
 
-/** Refuses an unknown option, and a value that breaks its rule. Returns a copy. `owner` names the installer. */
+/** Refuses an unknown option, and a value that breaks its rule. Returns a copy. `owner` names what takes them. */
 export function checkOptions<Options extends object>(
   owner: string,
   options: Options,
