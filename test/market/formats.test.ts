@@ -110,6 +110,11 @@ describe('a Tardis row', () => {
     expectTick({ ask: 11, askSize: 4, bid: Number.NaN, bidSize: 0 });
   });
 
+  test('a price and its amount may be empty apart', () => {
+    parse(QUOTES_HEADER, 'x,AB,1,1,4,,9,');
+    expectTick({ ask: Number.NaN, askSize: 0, bid: 9, bidSize: 0 });
+  });
+
   test('other data types are skipped, even those with the columns of trades or quotes', () => {
     expect(parse(TRADES_HEADER.replace('id', 'is_snapshot'), 'x,AB,1,1,true,bid,9,3')).toBe(Line.Skipped);
     expect(parse(`${QUOTES_HEADER},strike_price`, 'x,AB,1,1,4,11,9,3,100')).toBe(Line.Skipped);
@@ -123,7 +128,7 @@ describe('a Tardis row', () => {
     [TRADES_HEADER, 'x,AB,1,1,7,buy,9', "header's 8 cells"],
     [TRADES_HEADER, 'x,AB,1,1,7,buy,9,5,2', "header's 8 cells"],
     [TRADES_HEADER, 'x,"AB,1,1,7,buy,9,2', 'stray quote'],
-    [QUOTES_HEADER, 'x,AB,1,1,4,,9,3', 'ask_price is empty'],
+    [QUOTES_HEADER, 'x,AB,1,1,4,n/a,9,3', 'ask_price is "n/a"'],
     [TRADES_HEADER.replace('price', 'px'), '', 'no column "price"'],
     [`${TRADES_HEADER},price`, '', 'more than one column "price"'],
   ])('under %s, %j is refused', (header, row, cause) => expect(() => parse(header, row)).toThrow(cause));

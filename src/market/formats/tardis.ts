@@ -62,14 +62,14 @@ function tradeReader(column: ColumnFinder): RowReader {
 function quoteReader(column: ColumnFinder): RowReader {
   const [bid, bidAmount, ask, askAmount] = ['bid_price', 'bid_amount', 'ask_price', 'ask_amount'].map(column);
   return (cells: string[], tick: Tick): void => {
-    // An empty side has neither price nor amount; one without the other is damage.
-    const hasBid = cells[bid] !== '' || cells[bidAmount] !== '';
-    const hasAsk = cells[ask] !== '' || cells[askAmount] !== '';
+    // Tardis leaves out each value that the exchange gave as zero, so a price and its amount can be empty apart.
+    const bidSize = readSize('bid_amount', cells[bidAmount] || '0');
+    const askSize = readSize('ask_amount', cells[askAmount] || '0');
     tick.kind = Kind.Quote;
-    tick.bid = hasBid ? readNumber('bid_price', cells[bid]) : Number.NaN;
-    tick.bidSize = hasBid ? readSize('bid_amount', cells[bidAmount]) : 0;
-    tick.ask = hasAsk ? readNumber('ask_price', cells[ask]) : Number.NaN;
-    tick.askSize = hasAsk ? readSize('ask_amount', cells[askAmount]) : 0;
+    tick.bid = cells[bid] ? readNumber('bid_price', cells[bid]) : Number.NaN;
+    tick.bidSize = cells[bid] ? bidSize : 0;
+    tick.ask = cells[ask] ? readNumber('ask_price', cells[ask]) : Number.NaN;
+    tick.askSize = cells[ask] ? askSize : 0;
   };
 }
 
