@@ -1,4 +1,5 @@
-// Builds dist/: JavaScript by esbuild, declarations by tsc. The entry points are those of package.json.
+// Builds dist/: JavaScript by esbuild, declarations by tsc. The entry points are those of package.json,
+// and the worker of `slabrt live`.
 import { execSync } from 'node:child_process';
 import { readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
@@ -7,6 +8,7 @@ const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const outputs = [
   ...Object.values(manifest.exports).flatMap((entry) => entry.default ?? []),
   ...Object.values(manifest.bin ?? {}),
+  'dist/market/live/worker.js',
 ];
 
 rmSync('dist', { recursive: true, force: true });

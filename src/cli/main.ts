@@ -2,9 +2,13 @@
 import { createRequire } from 'node:module';
 import { excerpt } from '../market/text.ts';
 import { badArguments, type Command } from './command.ts';
+import { liveCommand } from './live.ts';
 import { replayCommand } from './replay.ts';
 
-const COMMANDS: ReadonlyMap<string, Command> = new Map([['replay', replayCommand]]);
+const COMMANDS: ReadonlyMap<string, Command> = new Map([
+  ['replay', replayCommand],
+  ['live', liveCommand],
+]);
 
 const HELP: string = `Usage: slabrt COMMAND [OPTIONS]
 
@@ -23,5 +27,7 @@ export async function main([name, ...args]: string[]): Promise<string> {
     return createRequire(import.meta.url)('slabrt/package.json').version;
   const command = COMMANDS.get(name);
   if (command) return command.run(args);
+  // An address may hold a secret, so it is not repeated.
+  if (name.includes('://')) throw badArguments('Name the command first, as in `slabrt live ws://HOST:PORT`.');
   throw badArguments(`Unknown ${name.startsWith('-') ? 'option' : 'command'} ${excerpt(name)}.`);
 }

@@ -29,6 +29,7 @@ export function summaryAsTable(summary: Summary): string {
       `${figure(summary.ticksPerSecond)} ticks a second, ${summary.dispatchMode} dispatch`,
     `Paper fills: ${figure(summary.fills)}. Other messages skipped: ${figure(summary.skipped)}.`,
   );
+  if (summary.malformed > 0) lines.push(`Malformed messages: ${figure(summary.malformed)}.`);
   if (summary.halted) lines.push('The strategy halted trading.');
   if (summary.stopped) lines.push('A shutdown ended the run; the totals are those up to then.');
   return lines.join('\n');

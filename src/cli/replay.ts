@@ -1,16 +1,21 @@
 /** `slabrt replay`. */
-import { replay } from '../market/replay.ts';
-import { type Command, parseArguments } from './command.ts';
-import { loadStrategy } from './load-strategy.ts';
-import { summaryAsJson, summaryAsTable } from './print-summary.ts';
 
-const HELP: string = `Usage: slabrt replay [FILE...] [--strategy MODULE] [--json]
+import type { Summary } from '../market/index.ts';
+import type { RunOptions } from '../market/play.ts';
+import { replay } from '../market/replay.ts';
+import { excerpt } from '../market/text.ts';
+import { BOT_OPTIONS, runBot } from './bot-command.ts';
+import { badArguments, type Command, parseArguments } from './command.ts';
+
+const HELP: string = `Usage: slabrt replay [FILE...] [--speed N] [--strategy MODULE] [--json]
 
 Streams tick files, merged by receive time, through a bot that trades on paper.
 It reads Binance stream recordings and Tardis CSV, plain or gzipped.
 With no file it replays a generated tape of a million ticks.
+Ctrl-C ends it with the totals so far.
 
 Options:
+  --speed N          Play at N times recorded time, instead of as fast as possible
   --strategy MODULE  Run this file's default export in place of the reference strategy
   --json             Print one JSON object instead of a table
   -h, --help         Show this help
@@ -25,15 +30,16 @@ export const replayCommand: Command = {
     const { values, positionals: files } = parseArguments({
       args,
       allowPositionals: true,
-      options: {
-        strategy: { type: 'string' },
-        json: { type: 'boolean' },
-        help: { type: 'boolean', short: 'h' },
-      },
+      options: { ...BOT_OPTIONS, speed: { type: 'string' } },
     });
     if (values.help) return HELP;
-    const strategy = values.strategy === undefined ? undefined : await loadStrategy(values.strategy);
-    const summary = await replay(files, { strategy });
-    return values.json ? summaryAsJson(summary) : summaryAsTable(summary);
+    const speed = values.speed === undefined ? undefined : parseSpeed(values.speed);
+    return runBot(values, (options: RunOptions): Promise<Summary> => replay(files, { ...options, speed }));
   },
 };
+
+function parseSpeed(text: string): number {
+  const speed = /^[\d.]+(e[+-]?\d+)?$/i.test(text) ? Number(text) : Number.NaN;
+  if (speed > 0 && speed < Infinity) return speed;
+  throw badArguments(`--speed takes a number above 0, such as 10 or 0.5, not ${excerpt(text)}.`);
+}

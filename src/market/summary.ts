@@ -26,6 +26,8 @@ export interface Summary {
   events: number;
   /** Messages of other kinds. */
   skipped: number;
+  /** Broken messages that a live feed passed over. A replay fails on one instead. */
+  malformed: number;
   /** Whether the ticks were made up rather than recorded. */
   generated: boolean;
   dispatchMode: 'compiled' | 'portable';
@@ -36,13 +38,16 @@ export interface Summary {
   fills: number;
   /** Whether the paper gateway ended up halted. */
   halted: boolean;
-  /** Whether a shutdown ended the run. */
+  /** Whether a shutdown or a signal ended the run. */
   stopped: boolean;
   symbols: Record<string, SymbolSummary>;
 }
 
 /** Reads the summary off a bot's world, given what only the run's driver knows. */
-export function summarize(world: World, run: Pick<Summary, 'skipped' | 'generated' | 'seconds'>): Summary {
+export function summarize(
+  world: World,
+  run: Pick<Summary, 'skipped' | 'malformed' | 'generated' | 'seconds'>,
+): Summary {
   const symbols = world.resource(Symbols);
   const { isOpen } = world.resource(Feeds);
   const entries: [string, SymbolSummary][] = [];
@@ -56,6 +61,7 @@ export function summarize(world: World, run: Pick<Summary, 'skipped' | 'generate
   return {
     events,
     skipped: run.skipped,
+    malformed: run.malformed,
     generated: run.generated,
     dispatchMode: world.dispatchMode,
     seconds: run.seconds,

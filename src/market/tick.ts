@@ -1,10 +1,12 @@
 /** The one event of the market: a trade or a quote. Ticks travel in a reusable view, so none is allocated. */
-import { defineStruct, f64, i8, i32, u8, u16, type View } from '../index.ts';
+import { defineStruct, f64, i8, i32, type ReadonlyView, type Struct, u8, u16, type View } from '../index.ts';
 
 /** The values of a tick's `kind`. */
 export const enum Kind {
   Trade,
   Quote,
+  /** No market event: the feed had nothing up to `time`, the only other field that is set. */
+  Silence,
 }
 
 /** The values of a trade's `side`: what the taker did. */
@@ -37,8 +39,14 @@ export const Tick = defineStruct({
 /** A view of one tick. */
 export type Tick = View<typeof Tick>;
 
+/** A view of a tick that belongs to someone else. */
+export type ReadonlyTick = ReadonlyView<typeof Tick>;
+
+/** The schema of a tick. */
+export type TickFields = typeof Tick extends Struct<infer Fields> ? Fields : never;
+
 /** Hot path. Copies every field. */
-export function copyTick(from: Tick, to: Tick): void {
+export function copyTick(from: ReadonlyTick, to: Tick): void {
   to.time = from.time;
   to.nanos = from.nanos;
   to.symbol = from.symbol;

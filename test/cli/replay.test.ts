@@ -124,6 +124,27 @@ describe('--strategy', () => {
   });
 });
 
+describe('Ctrl-C', () => {
+  const started = file(
+    `import { defineSystem } from 'slabrt';
+    export default (_, bot) => {
+      bot.onSymbol(() => process.kill(process.pid, 'SIGINT'));
+      bot.schedule.add(defineSystem('slow', [], () => { for (const end = performance.now() + 0.01; performance.now() < end; ); }));
+    };`,
+    'interrupt.mjs',
+  );
+
+  test.each([[[]], [['--speed', '1e9']], [['--speed', '1e-9']]])(
+    'ends a replay %j with the totals so far',
+    (args) => {
+      const { events, stopped } = replayJson(['--strategy', started, ...args]);
+      expect(stopped).toBe(true);
+      expect(events).toBeGreaterThan(0);
+      expect(events).toBeLessThan(1_000_000);
+    },
+  );
+});
+
 describe('the command line', () => {
   const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
@@ -139,6 +160,11 @@ describe('the command line', () => {
     [[], 2, 'Name a command'],
     [['play'], 2, 'Unknown command "play"'],
     [['replay', '--jsn'], 2, "Unknown option '--jsn'"],
+    ...['0', '-1', 'fast', '', 'Infinity', '1e999', '0x10'].map((n) => [
+      ['replay', `--speed=${n}`],
+      2,
+      'above 0',
+    ]),
     [['replay', '--strategy'], 2, 'argument missing'],
     [['replay', '--strategy', 'absent.mjs'], 1, '"absent.mjs" is not a file'],
     [['replay', 'absent.csv'], 1, 'absent.csv: There is no such file'],
@@ -157,7 +183,9 @@ describe('the command line', () => {
 });
 
 test('the sample in docs/replay.md runs', () => {
-  const [, input] = /```js\n(.*?)```/s.exec(readFileSync(join(root, 'docs/replay.md'), 'utf8'));
+  const [, input] = /## From code.*?```js\n(.*?)```/s.exec(
+    readFileSync(join(root, 'docs/replay.md'), 'utf8'),
+  );
   const output = execFileSync(process.execPath, ['--input-type=module', '-', ticks], { cwd: root, input });
   expect(stripVTControlCharacters(String(output))).toBe("2 [ 'AB' ]\n");
 });

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { Feeds, Totals } from '../../src/market/bot/books.ts';
 import { Bot } from '../../src/market/bot/bot.ts';
 import { Risk, referenceStrategy, Twaps } from '../../src/market/bot/reference-strategy.ts';
-import { play } from '../../src/market/replay.ts';
+import { play } from '../../src/market/play.ts';
 import { FileTape } from '../../src/market/tape/file-tape.ts';
 import { GeneratedTape } from '../../src/market/tape/generated-tape.ts';
 import { Kind, Tick } from '../../src/market/tick.ts';

@@ -17,7 +17,7 @@ import type { Tick } from '../tick.ts';
 /** The field type of one number for each symbol. */
 export const perSymbol = array(f64, MAX_SYMBOLS);
 
-/** The frame's symbol, and the latest receive time in microseconds since 1970, which never steps back. */
+/** The latest tick's symbol, and the time of the latest tick or timer in microseconds since 1970, which never steps back. */
 export const Now = defineResource('Now', { time: f64, symbol: i32 });
 
 /**

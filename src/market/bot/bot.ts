@@ -1,16 +1,21 @@
 /**
- * A world that takes one tick a frame, wherever ticks come from. It reads no clock and draws no random
- * number, so the same ticks always leave the same state.
+ * A world that takes one tick a frame, wherever ticks come from. Its only time is that of its ticks and it
+ * draws no random number, so the same ticks always leave the same state.
  */
 
 import { messageOf } from '../../errors.ts';
 import {
+  Clock,
   type DataSource,
   DispatchError,
+  defineStruct,
+  f64,
   type Handler,
   SchedulerInstaller,
   SourceRegistry,
   type SystemScheduler,
+  type TimeDriver,
+  TimeInstaller,
   UsageError,
   type View,
   World,
@@ -30,6 +35,8 @@ export interface BotSetup {
   readonly schedule: SchedulerInstaller;
   /** Adds a listener for new symbols: the place to spawn their reactors. */
   onSymbol(listener: SymbolListener): void;
+  /** Registers the `Clock`, which follows the ticks' time. After this, timers and fixed steps can be installed. */
+  useClock(): void;
 }
 
 /** A plugin that also gets the bot's setup. The bot's own resources are registered before it runs. */
@@ -43,6 +50,8 @@ export interface BotOptions {
   readonly codegen?: boolean;
 }
 
+const Alarm = defineStruct({ time: f64 });
+
 /** Books, totals and a paper gateway, with a strategy on top. */
 export class Bot {
   readonly world: World;
@@ -53,6 +62,8 @@ export class Bot {
   readonly #listeners: SymbolListener[] = [];
   readonly #now: View<typeof Now>;
   readonly #isOpen: Uint8Array;
+  readonly #alarm: View<typeof Alarm> = Alarm.create({ time: Infinity });
+  readonly #time: TimeDriver | undefined;
 
   constructor({ symbols, strategy, codegen }: BotOptions) {
     const builder = World.builder({ codegen });
@@ -65,10 +76,21 @@ export class Bot {
     builder.register(Positions);
 
     const schedule = new SchedulerInstaller();
+    let time: TimeDriver | undefined;
     install(strategy, builder, {
       schedule,
       onSymbol: (listener: SymbolListener): void => void this.#listeners.push(listener),
+      useClock: (): void => {
+        time ??= builder.installDriver(new TimeInstaller({ clock: 'event' }));
+      },
     });
+    if (time === undefined && builder.contains(Clock)) {
+      throw new UsageError(
+        'BAD_STRATEGY',
+        'The strategy installs a clock of its own, which nothing would poll. Call bot.useClock() instead.',
+      );
+    }
+    this.#time = time;
     this.#scheduler = builder.installDriver(schedule);
     this.world = builder.build();
 
@@ -79,6 +101,33 @@ export class Bot {
     this.#matchOrders = matchOrders.intoHandler(this.world.registry);
     this.#onTrade = onTrade.intoHandler(this.world.registry);
     this.#onQuote = onQuote.intoHandler(this.world.registry);
+  }
+
+  /**
+   * When the bot next needs to hear of the time, in microseconds: at its earliest deadline, or at once if its clock
+   * has yet to start. It is a view so that the number is not boxed.
+   */
+  alarm(): { readonly time: number } {
+    const time = this.#time;
+    if (time !== undefined) this.#alarm.time = time.clock.isStarted ? Math.ceil(time.nextDeadline * 1000) : 0;
+    return this.#alarm;
+  }
+
+  /**
+   * Hot path. Moves the clock towards a tick's time. If timers are due on the way, it gives the earliest a frame and
+   * returns true: call it until it returns false, before the tick's own frame.
+   */
+  fireTimers(tick: Tick): boolean {
+    const time = this.#time;
+    // A time of 0 is not known. A clock that started there would have decades of timers to catch up on.
+    if (time === undefined || tick.time === 0) return false;
+    time.clock.advanceTo(tick.time / 1000);
+    const deadline = time.nextDeadline;
+    if (deadline <= tick.time / 1000) this.#now.time = Math.max(this.#now.time, Math.round(deadline * 1000));
+    if (time.poll(this.world) === 0) return false;
+    this.world.dispatchReactors();
+    this.#scheduler.run(this.world);
+    return true;
   }
 
   /** Hot path. One frame: the gateway, the books, the woken reactors, then the systems. */

@@ -2,13 +2,14 @@
  * Merges files by receive time. Each file keeps its own order, and a tie goes to the file named first.
  * A file is parsed only one tick ahead, so symbol ids do not depend on how its blocks arrive.
  */
+
+import type { Feed } from '../feed.ts';
 import { Symbols } from '../symbols.ts';
 import { copyTick, type Tick } from '../tick.ts';
 import { FileReader } from './file-reader.ts';
-import type { Tape } from './tape.ts';
 
 /** The ticks of any number of files. Nothing is opened before the first `fill`. */
-export class FileTape implements Tape {
+export class FileTape implements Feed {
   readonly symbols: Symbols = new Symbols();
   readonly #readers: readonly FileReader[];
   /** The readers that stand on a tick, as a binary heap with the earliest on top. */

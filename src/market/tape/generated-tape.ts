@@ -1,7 +1,8 @@
 /** A made-up market for runs without a file: seeded random walks, the same on every machine. */
+
+import type { Feed } from '../feed.ts';
 import { Symbols } from '../symbols.ts';
 import { Kind, Side, type Tick } from '../tick.ts';
-import type { Tape } from './tape.ts';
 
 /** Names that no exchange lists, with their opening bids in cents. */
 const OPENING_CENTS: Readonly<Record<string, number>> = {
@@ -23,7 +24,7 @@ const enum Walk {
 }
 
 /** A tape of so many ticks, about a quarter of them trades. */
-export class GeneratedTape implements Tape {
+export class GeneratedTape implements Feed {
   readonly symbols: Symbols = new Symbols();
   readonly skipped: number = 0;
   readonly #bidCents: Int32Array = Int32Array.from(Object.values(OPENING_CENTS));

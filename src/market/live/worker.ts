@@ -1,0 +1,53 @@
+/**
+ * The entry point of a `WorkerFeed`'s thread: it copies a `SocketFeed` into the ring.
+ *
+ * Invariant: while the ring is full the feed is not read, so the socket pauses and nothing is lost.
+ */
+import { parentPort, workerData } from 'node:worker_threads';
+import { Ring } from '../../threads/index.ts';
+import { copyTick, Tick } from '../tick.ts';
+import { type Channel, Count } from './channel.ts';
+import { SocketFeed } from './socket-feed.ts';
+
+/** In a burst, the bot starts on this many ticks while the next are parsed. */
+const TICKS_PER_PUBLICATION: number = 64;
+
+const { url, ring, names, bell, counts }: Channel = workerData;
+const producer = Ring.attach(Tick, ring).producer();
+const feed: SocketFeed = new SocketFeed(url, (note: string): void => parentPort?.postMessage(note));
+
+let unpublished: number = 0;
+
+function publish(): void {
+  if (unpublished === 0) return;
+  unpublished = 0;
+  producer.publish();
+  Atomics.add(bell, 0, 1);
+  Atomics.notify(bell, 0);
+}
+
+/** Hot path. Ends with the feed, or with the ring. */
+async function forward(): Promise<void> {
+  const tick = Tick.create();
+  let named = 0;
+  while ((await feed.fill()) && !producer.isClosed) {
+    while (feed.next(tick)) {
+      while (named <= tick.symbol) names.postMessage(feed.symbols.name(named++));
+      let record = producer.claim();
+      for (; record === undefined; record = producer.claim()) {
+        publish();
+        if ((await producer.waitAsync()) === 'closed') return;
+      }
+      copyTick(tick, record);
+      if (++unpublished === TICKS_PER_PUBLICATION) publish();
+    }
+    publish();
+  }
+}
+
+parentPort?.once('message', (): void => feed.stop());
+await forward();
+counts[Count.Skipped] = feed.skipped;
+counts[Count.Malformed] = feed.malformed;
+// Ends this thread alone, and with it the ring, without waiting for the server's goodbye.
+process.exit();

@@ -1,0 +1,77 @@
+/**
+ * Holds each tick of a tape back until its time has come.
+ *
+ * Invariants: every wait is counted from the first tick that has a time, so lateness does not add up. A silence lies
+ * between the ticks around it, so timers fire in the same order as without pacing.
+ */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { show, UsageError } from '../../errors.ts';
+import type { Feed } from '../feed.ts';
+import { sleepMs } from '../real-time.ts';
+import type { Symbols } from '../symbols.ts';
+import { copyTick, Kind, Tick } from '../tick.ts';
+
+/** A tape at `speed` times recorded time. */
+export class PacedTape implements Feed {
+  readonly symbols: Symbols;
+  readonly #tape: Feed;
+  readonly #speed: number;
+  readonly #held: Tick = Tick.create();
+  #isHolding: boolean = false;
+  #isSilent: boolean = false;
+  /** The first time on the tape, and the host's clock when it was read. */
+  #origin: number = 0;
+  #startMs: number = 0;
+  /** The time on the tape that was due at the last look at the clock. */
+  #reached: number = 0;
+
+  constructor(tape: Feed, speed: number) {
+    if (!(Number.isFinite(speed) && speed > 0)) {
+      throw new UsageError('BAD_SPEED', `The speed is a finite number above 0, not ${show(speed)}.`);
+    }
+    this.symbols = tape.symbols;
+    this.#tape = tape;
+    this.#speed = speed;
+  }
+
+  get skipped(): number {
+    return this.#tape.skipped;
+  }
+
+  async fill(alarm: number = Infinity): Promise<boolean> {
+    if (!this.#isHolding) return this.#tape.fill();
+    await sleep(sleepMs((Math.min(this.#held.time, alarm) - this.#look()) / this.#speed));
+    this.#isSilent = this.#look() >= alarm;
+    return true;
+  }
+
+  next(tick: Tick): boolean {
+    const held = this.#held;
+    this.#isHolding ||= this.#tape.next(held);
+    if (!this.#isHolding) return false;
+    if (this.#origin === 0) {
+      this.#origin = this.#reached = held.time;
+      this.#startMs = performance.now();
+    }
+    if (held.time <= this.#reached || held.time <= this.#look()) {
+      copyTick(held, tick);
+      this.#isHolding = false;
+    } else if (this.#isSilent) {
+      tick.kind = Kind.Silence;
+      tick.time = this.#reached;
+    } else {
+      return false;
+    }
+    this.#isSilent = false;
+    return true;
+  }
+
+  close(): Promise<void> {
+    return this.#tape.close();
+  }
+
+  #look(): number {
+    this.#reached = this.#origin + Math.floor((performance.now() - this.#startMs) * 1000 * this.#speed);
+    return this.#reached;
+  }
+}
