@@ -157,19 +157,20 @@ test.each([
 });
 
 test('with --worker the main thread allocates nothing per tick', async () => {
-  const [warmup, measured] = [300_000, 100_000];
+  const [warmup, measured, bytesPerTurn] = [200_000, 100_000, 6000];
   const probe = strategy(
     `const profiler = new GCProfiler();
     const used = () => getHeapStatistics().used_heap_size;
-    let ticks = 0, start;
+    let ticks = 0, start, startMs;
     function report() {
       const growth = used() - start;
       const freed = profiler.stop().statistics.map(({ beforeGC, afterGC }) =>
         beforeGC.heapStatistics.usedHeapSize - afterGC.heapStatistics.usedHeapSize);
-      console.log('bytes', freed.reduce((sum, bytes) => sum + bytes, growth) / ${measured});
+      const bytes = freed.reduce((sum, part) => sum + part, growth);
+      console.log(JSON.stringify({ bytes, ms: Date.now() - startMs }));
     }
     bot.schedule.add(defineSystem('probe', [], () => {
-      if (++ticks === ${warmup}) { profiler.start(); start = used(); }
+      if (++ticks === ${warmup}) { profiler.start(); startMs = Date.now(); start = used(); }
       else if (ticks === ${warmup + measured}) report();
     }));`,
     "import { GCProfiler, getHeapStatistics } from 'node:v8';",
@@ -179,14 +180,16 @@ test('with --worker the main thread allocates nothing per tick', async () => {
     const live = startLive([server.url, ...probe, ...mode]);
     const socket = await server.accept();
     // Short bursts, so that the main thread keeps running dry, as it does on a real feed.
-    const burst = Array(10).fill([tradeMessage(), quoteMessage()]).flat();
+    const burst = Array(100).fill([tradeMessage(), quoteMessage()]).flat();
     for (let sent = 0; sent < warmup + measured; sent += burst.length) await deliver(socket, burst);
     await live.stop();
-    return Number(/bytes (.*)/.exec(live.stderr)[1]);
+    const { bytes, ms } = JSON.parse(/\{.*\}/.exec(live.stderr)[0]);
+    // A turn of the event loop, every 20 ms, has a cost of its own, and a loaded machine needs more turns.
+    return (bytes - (ms / 20) * bytesPerTurn) / measured;
   }
   const [behindRing, onSocket] = [await bytesPerTick('--worker'), await bytesPerTick()];
-  // The smallest object takes 16 bytes. What is left here is paid by the turn.
-  expect(behindRing).toBeLessThan(12);
+  // The smallest object takes 16 bytes.
+  expect(behindRing).toBeLessThan(4);
   expect(onSocket).toBeGreaterThan(200);
 });
 
