@@ -64,9 +64,7 @@ export class WorkerFeed implements Feed {
     if (this.#isStopped && this.#worker === undefined) return false;
     this.#worker ??= this.#start();
     await hostTurn();
-    // While ticks keep coming, `linger` does the waiting, at less cost.
-    const isBusy = this.#times.latest > this.#times.turnStart && !this.#ring.isClosed;
-    if (!isBusy && (await this.#consumer.waitAsync(sleepMs(alarm - hostTime()))) === 'closed') {
+    if ((await this.#consumer.waitAsync(sleepMs(alarm - hostTime()))) === 'closed') {
       const failure = await this.#outcome;
       if (failure) throw failure;
       return false;
