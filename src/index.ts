@@ -67,5 +67,6 @@ export {
 } from './world/keys.ts';
 export { local, optional, type Param, read, write } from './world/params.ts';
 export { type DispatchMode, Registry } from './world/registry.ts';
+export { type Saveable, transient } from './world/saving.ts';
 export { Sequence } from './world/sequence.ts';
 export { Shutdown, ShutdownHandle } from './world/shutdown.ts';

@@ -82,7 +82,8 @@ export class Interests {
     this.fanOut.drop(source);
   }
 
-  private copySubscribers(source: number, into: Int32Array, start: number): number {
+  /** Returns the index after the last that it wrote, or one past the length of `into` if they do not fit. */
+  copySubscribers(source: number, into: Int32Array, start: number): number {
     const { edges } = this;
     let end = start;
     for (

@@ -31,12 +31,16 @@ export class ReactorNotify {
   readonly removals: DeferredRemovals;
   /** @internal */
   readonly engine: Engine;
-  private readonly tokens: HandleTable<Token>;
-  private readonly interests: Interests;
+  /** @internal */
+  readonly tokens: HandleTable<Token>;
+  /** @internal */
+  readonly interests: Interests;
   private readonly queue: WakeQueue;
   private readonly table: ReactorTable;
-  private filledCount: number = 0;
-  private isDispatching: boolean = false;
+  /** @internal */
+  filledCount: number = 0;
+  /** @internal */
+  isDispatching: boolean = false;
 
   /** The capacities are hints. To set them: `builder.register(ReactorNotify, new ReactorNotify(256, 4096))`. */
   constructor(
@@ -215,7 +219,8 @@ export class ReactorNotify {
     this.filledCount++;
   }
 
-  private growReactorColumns(): void {
+  /** @internal */
+  growReactorColumns(): void {
     const slotCount = this.tokens.entries.length;
     this.table.reserveContexts(slotCount);
     this.removals.reserve(slotCount);

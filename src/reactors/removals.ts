@@ -35,6 +35,21 @@ export class DeferredRemovals {
     this.count = 0;
   }
 
+  /** @internal The tokens to remove, in order. */
+  save(): Int32Array {
+    return this.slots.slice(0, this.count).map((slot: number): number => this.tokenBySlot[slot]);
+  }
+
+  /** @internal */
+  restore(tokens: Int32Array): void {
+    this.tokenBySlot.fill(Handles.None);
+    this.count = 0;
+    for (const token of tokens) {
+      this.slots[this.count++] = token & Handles.SlotMask;
+      this.tokenBySlot[token & Handles.SlotMask] = token;
+    }
+  }
+
   /** @internal */
   reserve(slotCount: number): void {
     this.slots = withRoom(this.slots, slotCount);

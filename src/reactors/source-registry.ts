@@ -66,6 +66,19 @@ export class SourceRegistry {
     return source;
   }
 
+  /** @internal */
+  save(): ReadonlyMap<SourceKey, DataSource> {
+    this.sweep();
+    return this.sourceByKey;
+  }
+
+  /** @internal */
+  restore(saved: ReadonlyMap<SourceKey, DataSource>): void {
+    this.sourceByKey.clear();
+    for (const [key, source] of saved) this.sourceByKey.set(key, source);
+    this.sizeAfterSweep = saved.size;
+  }
+
   private sweep(): void {
     for (const key of this.sourceByKey.keys()) this.get(key);
     this.sizeAfterSweep = this.sourceByKey.size;

@@ -40,6 +40,7 @@ export abstract class BaseBuilder<W extends BaseWorld = BaseWorld> {
   private readonly builtIns: readonly ResourceKey[];
   private readonly plan: SlabPlan = new SlabPlan();
   private readonly buildHooks: ((world: BaseWorld) => void)[] = [];
+  private readonly drivers: unknown[] = [];
   private isBuilt: boolean = false;
 
   /** @internal `builtIns` are the keys that the world provides itself. */
@@ -94,7 +95,9 @@ export abstract class BaseBuilder<W extends BaseWorld = BaseWorld> {
         `installDriver() takes an object with a synchronous install(builder) method, not ${show(installer)}.`,
       );
     }
-    return installer.install(this);
+    const driver = installer.install(this);
+    this.drivers.push(driver);
+    return driver;
   }
 
   /**
@@ -118,6 +121,7 @@ export abstract class BaseBuilder<W extends BaseWorld = BaseWorld> {
       shared,
       settings: { mode, onError, observer: this.observer },
     });
+    world.registry.drivers = this.drivers;
     this.isBuilt = true;
     try {
       for (const hook of this.buildHooks) hook(world);

@@ -143,6 +143,7 @@ export abstract class BaseWorld {
       throw new UsageError('BAD_UNIT', `runStartup() takes a system or a handler, not ${show(unit)}.`);
     }
     const bound = new BoundUnit(unit, this.registry);
+    this.registry.locals.forget(bound.locals);
     try {
       bound.call();
     } catch (cause) {

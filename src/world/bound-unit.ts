@@ -7,7 +7,8 @@ import { type Code, join, js } from '../codegen/code.ts';
 import type { Linker } from '../codegen/linker.ts';
 import { show, UsageError } from '../errors.ts';
 import type { ResourceKey } from './keys.ts';
-import { type Argument, findMissing, type Param } from './params.ts';
+import type { Local } from './locals.ts';
+import { type Argument, findMissing } from './params.ts';
 import { Registry } from './registry.ts';
 import { type Body, label, type Role, refusePromise, type Unit } from './unit.ts';
 
@@ -27,6 +28,8 @@ const ARGUMENTS_OF: Record<Role, (params: unknown[]) => unknown[]> = {
 export class BoundUnit {
   readonly unit: Unit;
   readonly registry: Registry;
+  /** Its private state, with that of its steps. */
+  readonly locals: readonly Local[];
   private readonly body: Body;
   private readonly args: unknown[];
   /** The places of these in `args`, or -1. */
@@ -38,7 +41,8 @@ export class BoundUnit {
   constructor(unit: Unit, registry: Registry) {
     checkRegistry(unit, registry);
     checkAccesses(unit, registry);
-    const resolved = unit.params.map((param: Param): Argument => param.behaviour.resolve(registry));
+    const { resolved, locals } = registry.locals.resolve(unit, registry);
+    this.locals = locals;
     this.unit = unit;
     this.registry = registry;
     this.body = registry.settings.observer?.wrapUnit(unit) ?? unit.body;

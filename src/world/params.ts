@@ -21,6 +21,8 @@ export interface Argument {
   readonly value: unknown;
   /** Called before each run of the unit. Hot path. */
   readonly prepare?: (() => void) | undefined;
+  /** State private to this resolution, for snapshots: plain data, a view or a `Saveable`. `create` makes it anew. */
+  readonly state?: { readonly value: unknown; create(): unknown } | undefined;
 }
 
 interface ParamBehaviour {
@@ -85,10 +87,14 @@ export function local(source: Struct | (() => unknown), values?: InitialValues<S
       `local() takes a struct, or a function that makes the state, not ${show(source)}.`,
     );
   }
+  const create = (): unknown => (source instanceof Struct ? source.create(values) : source());
   return new Param({
     accesses: [],
     isPrivate: true,
-    resolve: (): Argument => ({ value: source instanceof Struct ? source.create(values) : source() }),
+    resolve(): Argument {
+      const value = create();
+      return { value, state: { value, create } };
+    },
   });
 }
 

@@ -5,6 +5,7 @@
  */
 import { DispatchError, show, UsageError } from '../errors.ts';
 import { checkKey, type ResourceId, type ResourceKey } from './keys.ts';
+import { Locals } from './locals.ts';
 import type { UnitObserver } from './observer.ts';
 import type { Unit } from './unit.ts';
 
@@ -44,6 +45,11 @@ export class Registry {
   readonly entries: Map<ResourceKey, Entry> = new Map();
   /** @internal */
   readonly entriesById: Map<number, Entry> = new Map();
+
+  /** @internal */
+  readonly locals: Locals = new Locals();
+  /** @internal What `installDriver` returned, so that a snapshot can tell whether one is running. */
+  drivers: readonly unknown[] = [];
 
   /** @internal */
   constructor(world: object, settings: DispatchSettings, size: number) {

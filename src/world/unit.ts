@@ -17,6 +17,8 @@ export type Nothing = void;
 export type Synchronous =
   Nothing | null | boolean | number | bigint | string | symbol | (object & { then?: never });
 
+let unitsDefined: number = 0;
+
 /** The definition of a handler, a reactor or a system. */
 export abstract class Unit<R extends Role = Role> {
   readonly role: R;
@@ -25,6 +27,8 @@ export abstract class Unit<R extends Role = Role> {
   readonly params: readonly Param[];
   /** @internal */
   readonly body: Body;
+  /** @internal Its place in the order of definition. */
+  readonly serial: number = unitsDefined++;
 
   /** @internal */
   constructor(role: R, name: string, params: readonly Param[], body: unknown) {

@@ -1,0 +1,48 @@
+/** The options of snapshots and journals. Cold path. */
+import type { Rule } from '../time/options.ts';
+import type { SyncPolicy } from './log/appender.ts';
+import type { Migrations } from './state/fields.ts';
+import type { ReactorKind } from './state/kinds.ts';
+import { isObject } from './values/format.ts';
+
+/** What a restore needs beyond the world. */
+export interface SnapshotOptions {
+  /** The kinds of reactor that a snapshot from another process may hold. */
+  readonly reactors?: readonly ReactorKind[] | undefined;
+  /** How to load what was renamed, removed or retyped since it was saved. */
+  readonly migrate?: Migrations | undefined;
+}
+
+const isMigration = (entry: unknown): boolean => typeof entry === 'string' || typeof entry === 'function';
+
+export const SNAPSHOT_RULES: Readonly<Record<keyof SnapshotOptions, Rule>> = {
+  reactors: ['an array', Array.isArray],
+  migrate: [
+    'an object of new names and functions',
+    (value: unknown): boolean => isObject(value) && Object.values(value).every(isMigration),
+  ],
+};
+
+/** Options of `Journal.open`. `migrate` also applies to events, by the name of their channel. */
+export interface JournalOptions extends SnapshotOptions {
+  /** Default: 'os'. */
+  readonly sync?: SyncPolicy | undefined;
+  /** The size from which a new segment is started. Default: 64 MiB. */
+  readonly segmentBytes?: number | undefined;
+  /** Receives what a replayed event throws, and the replay goes on. For a program that also goes on when live. */
+  readonly onReplayError?: ((error: unknown) => void) | undefined;
+}
+
+export const JOURNAL_RULES: Readonly<Record<keyof JournalOptions, Rule>> = {
+  ...SNAPSHOT_RULES,
+  sync: [
+    "'disk', 'os' or 'batch'",
+    (value: unknown): boolean => value === 'disk' || value === 'os' || value === 'batch',
+  ],
+  segmentBytes: [
+    'a whole number from 1 to 2^29',
+    (value: unknown): boolean =>
+      Number.isInteger(value) && (value as number) >= 1 && (value as number) <= 2 ** 29,
+  ],
+  onReplayError: ['a function', (value: unknown): boolean => typeof value === 'function'],
+};

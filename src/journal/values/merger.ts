@@ -1,0 +1,107 @@
+/**
+ * Pours saved plain data into the objects that are there now, so that whoever holds one sees the restored state.
+ *
+ * Invariants: it never throws. Each saved object gets one home and each home one saved object, so what was shared
+ * is shared again, and nothing else is.
+ */
+import { isTransient } from '../../world/saving.ts';
+import { isObject, OMITTED, put, Tag, type TypedArray, tagOf } from './format.ts';
+
+type Table = Record<string, unknown>;
+
+/** Whether `target` is the same sort of container as `saved`. */
+export function canHold(target: unknown, saved: unknown): target is object {
+  if (!isObject(target) || !isObject(saved) || Object.getPrototypeOf(target) !== Object.getPrototypeOf(saved))
+    return false;
+  return tagOf(saved) !== Tag.TypedArray || (target as TypedArray).length === (saved as TypedArray).length;
+}
+
+export class Merger {
+  private readonly owned: ReadonlyMap<unknown, string>;
+  private readonly homes: Map<object, object> = new Map();
+  private readonly taken: Set<object> = new Set();
+  private readonly filled: Set<object> = new Set();
+
+  /** `owned` is what the world owns, which is linked to and never copied. */
+  constructor(owned: ReadonlyMap<unknown, string>) {
+    this.owned = owned;
+  }
+
+  /** Fixes the home of `saved`, for an object that cannot be replaced. Returns false if that has another already. */
+  pin(saved: object, target: object): boolean {
+    if (this.homes.has(saved) || this.taken.has(target)) return this.homes.get(saved) === target;
+    this.homes.set(saved, target);
+    this.taken.add(target);
+    return true;
+  }
+
+  /** Returns the restored value: `current` if that could hold it. */
+  merge(saved: unknown, current: unknown): unknown {
+    if (saved === OMITTED) return isTransient(current) ? current : undefined;
+    if (!isObject(saved) || this.owned.has(saved) || tagOf(saved) === undefined) return saved;
+    if (!this.homes.has(saved)) {
+      if (canHold(current, saved) && Object.isFrozen(current) && isAlike(saved, current))
+        this.pin(saved, current);
+      if (!this.homes.has(saved)) this.pin(saved, this.isFree(current, saved) ? current : emptyLike(saved));
+    }
+    const home = this.homes.get(saved) as object;
+    if (!this.filled.has(saved)) {
+      this.filled.add(saved);
+      this.fill(home, saved);
+    }
+    return home;
+  }
+
+  private isFree(current: unknown, saved: object): current is object {
+    if (!canHold(current, saved) || !Object.isExtensible(current)) return false;
+    return !this.taken.has(current) && !this.owned.has(current) && !isTransient(current);
+  }
+
+  private fill(home: object, saved: object): void {
+    if (home instanceof Map) {
+      const before = new Map(home);
+      home.clear();
+      for (const [key, value] of saved as Map<unknown, unknown>)
+        home.set(this.merge(key, undefined), this.merge(value, before.get(key)));
+    } else if (home instanceof Set) {
+      home.clear();
+      for (const item of saved as Set<unknown>) home.add(this.merge(item, undefined));
+    } else if (Array.isArray(home)) {
+      const items = saved as unknown[];
+      for (let index = 0; index < items.length; index++)
+        Reflect.set(home, index, this.merge(items[index], home[index]));
+      Reflect.set(home, 'length', items.length);
+    } else if (home instanceof Date) home.setTime((saved as Date).getTime());
+    else if (ArrayBuffer.isView(home)) (home as TypedArray).set(saved as never);
+    else this.fillProperties(home as Table, saved as Table);
+  }
+
+  private fillProperties(home: Table, saved: Table): void {
+    const keys = Object.keys(saved);
+    const values = keys.map((key: string): unknown =>
+      this.merge(saved[key], Object.hasOwn(home, key) ? home[key] : undefined),
+    );
+    // Deleting makes V8 treat an object as a dictionary, so only keys that are out of place go.
+    const present = Object.keys(home);
+    const firstWrong = present.findIndex((key: string, index: number): boolean => key !== keys[index]);
+    if (firstWrong !== -1)
+      for (const key of present.slice(firstWrong).reverse()) Reflect.deleteProperty(home, key);
+    for (const [index, key] of keys.entries()) put(home, key, values[index]);
+  }
+}
+
+/** Whether a frozen constant already says what was saved. */
+function isAlike(saved: object, frozen: object): boolean {
+  const tag = tagOf(saved);
+  if (tag !== Tag.Object && tag !== Tag.Array) return false;
+  const keys = Object.keys(saved);
+  const isSame = (key: string): boolean => Object.is((saved as Table)[key], (frozen as Table)[key]);
+  return keys.length === Object.keys(frozen).length && keys.every(isSame);
+}
+
+function emptyLike(saved: object): object {
+  if (tagOf(saved) === Tag.BareObject) return Object.create(null);
+  if (tagOf(saved) === Tag.Object) return {};
+  if (ArrayBuffer.isView(saved)) return (saved as TypedArray).slice() as object;
+  return new (saved.constructor as new () => object)();
+}
