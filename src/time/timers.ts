@@ -213,8 +213,8 @@ export class Timers {
     return timer;
   }
 
-  /** Cold path. */
-  private grow(): void {
+  /** @internal Cold path. */
+  grow(): void {
     this.data = withRoom(this.data, this.handles.entries.length);
     this.kinds = withRoom(this.kinds, this.data.length);
     this.cadences = withRoom(this.cadences, this.data.length * Cadence.Words);

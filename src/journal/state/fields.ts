@@ -100,8 +100,8 @@ export function prepareFields(subject: string, saved: Fields, view: Table, migra
   const values =
     misfit === undefined ? saved.values : checkValues(subject, migrate?.({ ...saved.values }), types);
   return (): void => {
-    for (const [name, value] of Object.entries(values)) {
-      const field = view[name];
+    for (const name in values) {
+      const [field, value] = [view[name], values[name]];
       if (isObject(field)) (field as Uint8Array).fill(0, (value as TypedArray).length).set(value as never);
       else if (value !== undefined) view[name] = value;
     }

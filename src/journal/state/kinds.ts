@@ -10,7 +10,7 @@ import type { Unit } from '../../world/unit.ts';
 export interface ReactorFactory {
   /** The name of the reactors that it makes. */
   readonly name: string;
-  create(world: World): Reactor;
+  create(world: World): Reactor<World>;
 }
 
 /** A kind from `defineReactor`, whatever its context, or a factory. */

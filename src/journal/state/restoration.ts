@@ -33,6 +33,8 @@ export class Restoration {
 
   commit(): void {
     for (const step of this.steps) step();
+    // A sleeping loop planned its sleep for the state that was there before.
+    this.inventory.world.wake();
   }
 
   /** What a stored link stands for in this world. */

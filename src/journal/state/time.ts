@@ -1,5 +1,4 @@
 /** How clocks, timers and fixed steps are saved. Nothing here depends on a capacity, or on when the loop slept. */
-import { withRoom } from '../../memory/grow.ts';
 import { Cadence } from '../../time/cadence.ts';
 import { Clock, type ClockMode, Time } from '../../time/clock.ts';
 import { FixedStep } from '../../time/fixed-step.ts';
@@ -16,15 +15,29 @@ interface SavedClock {
 
 interface SavedTimers {
   readonly handles: SavedHandles;
-  readonly cadences: Float64Array;
-  readonly data: Int32Array;
-  readonly heapKeys: Float64Array;
-  readonly heapSlots: Int32Array;
-  readonly placed: number;
+  /** A `Row` for each pending timer, in firing order. The shape of the heap leaves no trace. */
+  readonly pending: Float64Array;
+}
+
+const enum Row {
+  Slot = 0,
+  Kind = 1,
+  Data = 2,
+  Deadline = 3,
+  /** The origin, period and tick of a periodic timer; zeros for any other. */
+  Cadence = 4,
+  Words = 7,
+}
+
+const enum HeapKey {
+  Deadline = 0,
+  Order = 1,
+  Words = 2,
 }
 
 const enum Stored {
-  WordsPerKey = 2,
+  /** The kind of a periodic timer. */
+  Every = 2,
   /** A fixed step's cadence and its two counts. */
   StepWords = 6,
 }
@@ -62,8 +75,10 @@ function clockSaver(clock: Clock): Saveable<SavedClock> {
       return (): void => {
         clock.isStarted = saved.isStarted;
         // A real clock goes on telling the host's time, but never one before the snapshot's.
-        if (mode === 'real') words[Time.Origin] += Math.max(saved.words[0] - clock.now, 0);
-        else words.set(saved.words, Time.Now);
+        if (mode === 'real') {
+          words[Time.Origin] = Math.max(words[Time.Origin], saved.words[0] - performance.now());
+          clock.isStale = true;
+        } else words.set(saved.words, Time.Now);
         clock.wake();
       };
     },
@@ -71,35 +86,40 @@ function clockSaver(clock: Clock): Saveable<SavedClock> {
 }
 
 function timersSaver(timers: Timers): Saveable<SavedTimers> {
-  const { heap } = timers;
   return {
-    saveState(): SavedTimers {
-      const handles = saveHandles(timers.handles);
-      return {
-        handles,
-        cadences: timers.cadences.subarray(0, handles.entries.length * Cadence.Words),
-        data: timers.data.subarray(0, handles.entries.length),
-        heapKeys: heap.keys.subarray(0, heap.size * Stored.WordsPerKey),
-        heapSlots: heap.slots.subarray(0, heap.size),
-        placed: heap.placed[0],
-      };
-    },
-    prepareRestore:
-      (saved: SavedTimers): (() => void) =>
-      (): void => {
-        restoreHandles(timers.handles, saved.handles);
-        timers.data = withRoom(timers.data, timers.handles.entries.length);
-        timers.cadences = withRoom(timers.cadences, timers.data.length * Cadence.Words);
-        timers.data.fill(0).set(saved.data);
-        timers.cadences.fill(0).set(saved.cadences);
-        heap.size = saved.heapSlots.length;
-        heap.reserve(timers.data.length);
-        heap.keys.set(saved.heapKeys);
-        heap.slots.set(saved.heapSlots);
-        heap.placed[0] = saved.placed;
-        for (let node = 0; node < heap.size; node++) heap.nodes[heap.slots[node]] = node;
-      },
+    saveState: (): SavedTimers => ({ handles: saveHandles(timers.handles), pending: pendingRows(timers) }),
+    prepareRestore: (saved: SavedTimers): (() => void) => restoreTimers.bind(undefined, timers, saved),
   };
+}
+
+function pendingRows({ heap, kinds, data, cadences }: Timers): Float64Array {
+  const deadlineOf = (node: number): number => heap.keys[node * HeapKey.Words + HeapKey.Deadline];
+  const orderOf = (node: number): number => heap.keys[node * HeapKey.Words + HeapKey.Order];
+  const nodes = Array.from({ length: heap.nodeCount }, (_: unknown, node: number): number => node)
+    .filter((node: number): boolean => heap.orders[heap.slots[node]] === orderOf(node))
+    .sort((a: number, b: number): number => deadlineOf(a) - deadlineOf(b) || orderOf(a) - orderOf(b));
+  const rows = new Float64Array(nodes.length * Row.Words);
+  for (const [index, node] of nodes.entries()) {
+    const slot = heap.slots[node];
+    const at = slot * Cadence.Words;
+    const cadence = kinds[slot] === Stored.Every ? cadences.subarray(at, at + Cadence.Deadline) : [];
+    rows.set([slot, kinds[slot], data[slot], deadlineOf(node), ...cadence], index * Row.Words);
+  }
+  return rows;
+}
+
+function restoreTimers(timers: Timers, { handles, pending }: SavedTimers): void {
+  const { heap } = timers;
+  while (heap.size > 0) heap.remove(heap.slots[0]);
+  restoreHandles(timers.handles, handles);
+  timers.grow();
+  for (let row = 0; row < pending.length; row += Row.Words) {
+    const slot = pending[row + Row.Slot];
+    timers.kinds[slot] = pending[row + Row.Kind];
+    timers.data[slot] = pending[row + Row.Data];
+    timers.cadences.set(pending.subarray(row + Row.Cadence, row + Row.Words), slot * Cadence.Words);
+    heap.insert(slot, pending, row + Row.Deadline);
+  }
 }
 
 function stepSaver(step: FixedStep): Saveable<Float64Array> {

@@ -20,6 +20,7 @@ export class Merger {
   private readonly owned: ReadonlyMap<unknown, string>;
   private readonly homes: Map<object, object> = new Map();
   private readonly taken: Set<object> = new Set();
+  private readonly searched: Set<object> = new Set();
   private readonly filled: Set<object> = new Set();
 
   /** `owned` is what the world owns, which is linked to and never copied. */
@@ -37,13 +38,29 @@ export class Merger {
 
   /** Returns the restored value: `current` if that could hold it. */
   merge(saved: unknown, current: unknown): unknown {
-    if (saved === OMITTED) return isTransient(current) ? current : undefined;
-    if (!isObject(saved) || this.owned.has(saved) || tagOf(saved) === undefined) return saved;
-    if (!this.homes.has(saved)) {
-      if (canHold(current, saved) && Object.isFrozen(current) && isAlike(saved, current))
-        this.pin(saved, current);
-      if (!this.homes.has(saved)) this.pin(saved, this.isFree(current, saved) ? current : emptyLike(saved));
+    this.findHomes(saved, current);
+    return this.restore(saved, current);
+  }
+
+  /** Goes first, since a shared object may be reached by a path that is new before one that leads to its home. */
+  private findHomes(saved: unknown, current: unknown): void {
+    if (!this.isData(saved) || this.searched.has(saved) || !canHold(current, saved)) return;
+    if (this.isFree(current, saved)) this.pin(saved, current);
+    if (this.homes.get(saved) !== current) return;
+    this.searched.add(saved);
+    if (saved instanceof Map) {
+      for (const [key, value] of saved) this.findHomes(value, (current as Map<unknown, unknown>).get(key));
+    } else if (Array.isArray(saved)) {
+      for (const [index, item] of saved.entries()) this.findHomes(item, (current as unknown[])[index]);
+    } else if (!ArrayBuffer.isView(saved)) {
+      for (const key of Object.keys(saved)) this.findHomes((saved as Table)[key], ownValue(current, key));
     }
+  }
+
+  private restore(saved: unknown, current: unknown): unknown {
+    if (saved === OMITTED) return isTransient(current) ? current : undefined;
+    if (!this.isData(saved)) return saved;
+    if (!this.homes.has(saved)) this.pin(saved, emptyLike(saved));
     const home = this.homes.get(saved) as object;
     if (!this.filled.has(saved)) {
       this.filled.add(saved);
@@ -52,9 +69,13 @@ export class Merger {
     return home;
   }
 
-  private isFree(current: unknown, saved: object): current is object {
-    if (!canHold(current, saved) || !Object.isExtensible(current)) return false;
-    return !this.taken.has(current) && !this.owned.has(current) && !isTransient(current);
+  private isData(saved: unknown): saved is object {
+    return isObject(saved) && !this.owned.has(saved) && tagOf(saved) !== undefined;
+  }
+
+  private isFree(current: object, saved: object): boolean {
+    if (!Object.isExtensible(current) && !isAlike(saved, current)) return false;
+    return !this.owned.has(current) && !isTransient(current);
   }
 
   private fill(home: object, saved: object): void {
@@ -62,14 +83,14 @@ export class Merger {
       const before = new Map(home);
       home.clear();
       for (const [key, value] of saved as Map<unknown, unknown>)
-        home.set(this.merge(key, undefined), this.merge(value, before.get(key)));
+        home.set(this.restore(key, undefined), this.restore(value, before.get(key)));
     } else if (home instanceof Set) {
       home.clear();
-      for (const item of saved as Set<unknown>) home.add(this.merge(item, undefined));
+      for (const item of saved as Set<unknown>) home.add(this.restore(item, undefined));
     } else if (Array.isArray(home)) {
       const items = saved as unknown[];
       for (let index = 0; index < items.length; index++)
-        Reflect.set(home, index, this.merge(items[index], home[index]));
+        Reflect.set(home, index, this.restore(items[index], home[index]));
       Reflect.set(home, 'length', items.length);
     } else if (home instanceof Date) home.setTime((saved as Date).getTime());
     else if (ArrayBuffer.isView(home)) (home as TypedArray).set(saved as never);
@@ -79,7 +100,7 @@ export class Merger {
   private fillProperties(home: Table, saved: Table): void {
     const keys = Object.keys(saved);
     const values = keys.map((key: string): unknown =>
-      this.merge(saved[key], Object.hasOwn(home, key) ? home[key] : undefined),
+      this.restore(saved[key], ownValue(home, key)),
     );
     // Deleting makes V8 treat an object as a dictionary, so only keys that are out of place go.
     const present = Object.keys(home);
@@ -104,4 +125,8 @@ function emptyLike(saved: object): object {
   if (tagOf(saved) === Tag.Object) return {};
   if (ArrayBuffer.isView(saved)) return (saved as TypedArray).slice() as object;
   return new (saved.constructor as new () => object)();
+}
+
+function ownValue(record: object, key: string): unknown {
+  return Object.hasOwn(record, key) ? (record as Table)[key] : undefined;
 }
