@@ -1,5 +1,5 @@
 /** The options of snapshots and journals. Cold path. */
-import type { Rule } from '../time/options.ts';
+import type { Rule } from '../world/options.ts';
 import type { SyncPolicy } from './log/appender.ts';
 import type { Migrations } from './state/fields.ts';
 import type { ReactorKind } from './state/kinds.ts';

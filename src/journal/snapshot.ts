@@ -10,7 +10,7 @@ import type { DataSource } from '../reactors/reactor.ts';
 import { saveWiring } from '../reactors/saved-wiring.ts';
 import type { SourceKey } from '../reactors/source-registry.ts';
 import type { World } from '../reactors/world.ts';
-import { checkOptions } from '../time/options.ts';
+import { checkOptions } from '../world/options.ts';
 import type { Unit } from '../world/unit.ts';
 import { decodeText, encodeText, unwrap, wrap } from './envelope.ts';
 import { SNAPSHOT_RULES, type SnapshotOptions } from './options.ts';

@@ -99,9 +99,7 @@ export class Merger {
 
   private fillProperties(home: Table, saved: Table): void {
     const keys = Object.keys(saved);
-    const values = keys.map((key: string): unknown =>
-      this.restore(saved[key], ownValue(home, key)),
-    );
+    const values = keys.map((key: string): unknown => this.restore(saved[key], ownValue(home, key)));
     // Deleting makes V8 treat an object as a dictionary, so only keys that are out of place go.
     const present = Object.keys(home);
     const firstWrong = present.findIndex((key: string, index: number): boolean => key !== keys[index]);
