@@ -39,7 +39,11 @@ function saving(numbers, save, restore) {
 
 function snapshotting(world, numbers) {
   const snapshot = new Snapshot();
-  return saving(numbers, () => snapshot.save(world), () => snapshot.restore(world));
+  return saving(
+    numbers,
+    () => snapshot.save(world),
+    () => snapshot.restore(world),
+  );
 }
 
 function slab() {
@@ -54,7 +58,11 @@ function column() {
 
 function memoryCopy() {
   const [numbers, copy] = [new Float64Array(NUMBERS), new Float64Array(NUMBERS)];
-  return saving(numbers, () => copy.set(numbers), () => numbers.set(copy));
+  return saving(
+    numbers,
+    () => copy.set(numbers),
+    () => numbers.set(copy),
+  );
 }
 
 async function journaling(sync) {

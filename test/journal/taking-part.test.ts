@@ -113,6 +113,14 @@ test('what is transient, and drivers and rings, are left alone', () => {
   expect(runs).toBe(1);
 });
 
+test('a restart leaves undefined of a transient object, and the same digest', () => {
+  const Data = defineObject('Data');
+  const [from, to] = [worldOf([Data, { socket: transient({}) }]), worldOf([Data, {}])];
+  copy(from, to);
+  expect(to.resource(Data)).toStrictEqual({ socket: undefined });
+  expect(stateDigest(to)).toBe(stateDigest(from));
+});
+
 test('a real clock never goes back past its snapshot, and is no part of the digest', () => {
   const [late, early] = [1e9, 0].map((start) => {
     const builder = World.builder();

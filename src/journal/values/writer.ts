@@ -31,7 +31,8 @@ export class ValueWriter {
 
   /**
    * Returns a view that lasts until the next call, and is of no use if there are `obstacles`. The canonical form
-   * has sorted keys and one NaN, so that equal data gives equal bytes.
+   * has sorted keys, one NaN, and the `undefined` that a restart leaves of something transient, so that equal
+   * data gives equal bytes.
    */
   encode(value: unknown, world: Surroundings, isCanonical: boolean): Uint8Array {
     this.obstacles = [];
@@ -56,7 +57,8 @@ export class ValueWriter {
     else if (value instanceof Owner) this.object(value.value);
     else if (this.world.linkNames.has(value))
       this.tag(Tag.Link).text(this.world.linkNames.get(value) as string);
-    else if (value === OMITTED || isTransient(value)) this.tag(Tag.Omitted);
+    else if (value === OMITTED || isTransient(value))
+      this.tag(this.isCanonical ? Tag.Undefined : Tag.Omitted);
     else if (typeof value === 'object') this.object(value);
     else this.refuse(`a ${typeof value}`);
   }
