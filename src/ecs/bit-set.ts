@@ -11,6 +11,8 @@ export const enum Bits {
   Shift = 5,
   /** As a word's index: there is none. */
   End = -1,
+  /** As a word: all 32 slots. */
+  All = ~0,
 }
 
 /** The place of the lowest set bit. */

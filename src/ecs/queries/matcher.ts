@@ -100,6 +100,13 @@ export class Matcher {
   private append(start: number, firstSlot: number, matches: number): number {
     const { slots, entities } = this;
     const { entries } = this.table.handles;
+    if (matches === Bits.All) {
+      for (let bit = 0; bit < Bits.PerWord; bit++) {
+        slots[start + bit] = firstSlot + bit;
+        entities[start + bit] = entries[firstSlot + bit];
+      }
+      return start + Bits.PerWord;
+    }
     let size = start;
     for (let bits = matches; bits !== 0; bits &= bits - 1) {
       const slot = firstSlot | lowestBit(bits);

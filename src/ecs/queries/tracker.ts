@@ -5,7 +5,7 @@
  * be seen as they happen, so changes are found by comparing bytes with a copy.
  */
 import { BitSet, Bits, lowestBit } from '../bit-set.ts';
-import { Lane } from '../storage/column-slab.ts';
+import type { Lane } from '../storage/column-slab.ts';
 import { ColumnStorage } from '../storage/column-storage.ts';
 import type { LossListener, Storage } from '../storage/storage.ts';
 
@@ -100,7 +100,7 @@ export class Tracker implements LossListener {
 }
 
 function compareLanes<Elements extends Int32Array | Uint8Array>(
-  lanes: Int32Array,
+  lanes: Lane | undefined,
   current: Elements,
   previous: Elements,
   firstSlot: number,
@@ -108,9 +108,8 @@ function compareLanes<Elements extends Int32Array | Uint8Array>(
   rowOfSlot: Int32Array | undefined,
 ): number {
   let differing = 0;
-  for (let lane = 0; lane < lanes.length; lane += Lane.Size) {
-    const start = lanes[lane + Lane.Start];
-    const stride = lanes[lane + Lane.Stride];
+  for (let lane = lanes; lane !== undefined; lane = lane.next) {
+    const { start, stride } = lane;
     for (let bits = present; bits !== 0; bits &= bits - 1) {
       const slot = firstSlot | lowestBit(bits);
       const at = start + Math.imul(rowOfSlot === undefined ? slot : rowOfSlot[slot], stride);

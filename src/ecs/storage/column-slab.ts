@@ -10,11 +10,14 @@ import type { Patch } from '../../memory/initial-values.ts';
 import { checkSlabSize, type Field, WORD_BYTES } from '../../memory/layout.ts';
 import type { Component } from '../component.ts';
 
-/** A lane is two integers. Its part of row `r` is element `start + r * stride` of `words` or of `bytes`. */
-export const enum Lane {
-  Start = 0,
-  Stride = 1,
-  Size = 2,
+/**
+ * Its part of row `r` is element `start + r * stride` of `words` or of `bytes`. Lanes are linked, since following a
+ * link takes fewer checks than indexing an array.
+ */
+export interface Lane {
+  readonly start: number;
+  readonly stride: number;
+  readonly next: Lane | undefined;
 }
 
 const LANE_BYTES: number = Int32Array.BYTES_PER_ELEMENT;
@@ -30,8 +33,8 @@ export class ColumnSlab {
   readonly placed: readonly PlacedColumn[];
   readonly words: Int32Array;
   readonly bytes: Uint8Array;
-  readonly wordLanes: Int32Array;
-  readonly byteLanes: Int32Array;
+  readonly wordLanes: Lane | undefined;
+  readonly byteLanes: Lane | undefined;
 
   /** Cold path. */
   constructor({ name, layout }: Component, rows: number) {
@@ -48,28 +51,30 @@ export class ColumnSlab {
 
     // A class of its own keeps the type of each column known to V8, whatever other components name their fields.
     const columns = new (class Columns {})();
-    const wordLanes: number[] = [];
-    const byteLanes: number[] = [];
+    let wordLanes: Lane | undefined;
+    let byteLanes: Lane | undefined;
     for (const { field, byteOffset } of this.placed) {
       const width = field.type.byteLength;
       const { ArrayClass, byteLength } = scalarOf(field.type);
       const value = new ArrayClass(buffer, byteOffset, (rows * width) / byteLength);
       Object.defineProperty(columns, field.name, { value, enumerable: true });
-      const [lanes, unit] = width % LANE_BYTES === 0 ? [wordLanes, LANE_BYTES] : [byteLanes, 1];
-      for (let at = 0; at < width; at += unit) lanes.push((byteOffset + at) / unit, width / unit);
+      if (width % LANE_BYTES === 0)
+        wordLanes = withLanes(wordLanes, byteOffset / LANE_BYTES, width / LANE_BYTES);
+      else byteLanes = withLanes(byteLanes, byteOffset, width);
     }
     this.columns = Object.preventExtensions(columns) as Record<string, ScalarArray>;
-    this.wordLanes = Int32Array.from(wordLanes);
-    this.byteLanes = Int32Array.from(byteLanes);
+    this.wordLanes = wordLanes;
+    this.byteLanes = byteLanes;
   }
 
   /** Hot path. Sets every field of a row to zero. */
   clearRow(row: number): void {
-    const { words, wordLanes } = this;
-    for (let lane = 0; lane < wordLanes.length; lane += Lane.Size) {
-      words[wordLanes[lane + Lane.Start] + Math.imul(row, wordLanes[lane + Lane.Stride])] = 0;
+    for (let lane = this.wordLanes; lane !== undefined; lane = lane.next) {
+      this.words[lane.start + Math.imul(row, lane.stride)] = 0;
     }
-    if (this.byteLanes.length !== 0) this.clearBytes(row);
+    for (let lane = this.byteLanes; lane !== undefined; lane = lane.next) {
+      this.bytes[lane.start + Math.imul(row, lane.stride)] = 0;
+    }
   }
 
   /** Writes checked values to a row. */
@@ -81,11 +86,13 @@ export class ColumnSlab {
       }
     }
   }
+}
 
-  private clearBytes(row: number): void {
-    const { bytes, byteLanes } = this;
-    for (let lane = 0; lane < byteLanes.length; lane += Lane.Size) {
-      bytes[byteLanes[lane + Lane.Start] + Math.imul(row, byteLanes[lane + Lane.Stride])] = 0;
-    }
-  }
+/** Puts the lanes of a column, whose rows are `stride` elements long, before `rest`. */
+function withLanes(rest: Lane | undefined, start: number, stride: number): Lane | undefined {
+  let next = rest;
+  // `| 0` keeps the fields small integers, which the result of a division need not be to V8.
+  for (let part = stride - 1; part >= 0; part--)
+    next = { start: (start + part) | 0, stride: stride | 0, next };
+  return next;
 }
