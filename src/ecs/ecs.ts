@@ -1,6 +1,7 @@
 /** The resource that holds a world's entities and components, and the plugin that installs it. */
 import { show, UsageError } from '../errors.ts';
 import type { BaseBuilder } from '../world/base-builder.ts';
+import { type Saveable, transient } from '../world/saving.ts';
 import { type AnyComponent, checkComponent } from './component.ts';
 import { Entities } from './entities.ts';
 import { EntityBuilder } from './entity-builder.ts';
@@ -8,6 +9,7 @@ import { type Entity, EntityTable, WrongGenerationError } from './entity-table.t
 import { BoundQuery, type ManualQuery } from './queries/query.ts';
 import { checkTerms, type QueryTerms } from './queries/terms.ts';
 import type { Tracker } from './queries/tracker.ts';
+import { prepareEcs, type SavedEcs, saveEcs } from './saving/saved-ecs.ts';
 import { type Storage, sparseCapacityOf } from './storage/storage.ts';
 import { Storages } from './storage/storages.ts';
 import type { ReadStorage, StorageOptions, WriteStorage } from './storage/types.ts';
@@ -23,15 +25,18 @@ export interface EcsOptions {
 const DEFAULT_CAPACITY: number = 10_000;
 
 /** Entities and their components. Its methods act at once; those of `entities` wait for `maintain`. */
-export class Ecs {
+export class Ecs implements Saveable<SavedEcs> {
+  static readonly savedName: string = 'Ecs';
   /** Iterates the entities, and defers creation and deletion. */
   readonly entities: Entities;
   /** @internal */
   readonly table: EntityTable;
   /** @internal */
   readonly storages: Storages;
-  /** @internal Those of all queries, oldest first. */
-  readonly trackers: Set<Tracker> = new Set();
+  /** The core does not say when a unit is gone, so the history of its queries ends with their collection. */
+  private readonly reaper: FinalizationRegistry<Tracker> = new FinalizationRegistry(
+    (tracker: Tracker): void => tracker.stop(),
+  );
 
   /** Entities without a `World`, such as a client's replica. In a world, `ecsPlugin` makes it. */
   constructor(options: EcsOptions = {}) {
@@ -89,7 +94,7 @@ export class Ecs {
 
   /** A query for use outside units, empty until its first `refresh()`. Cold path: make it once, and keep it. */
   query<const Terms extends QueryTerms>(terms: Terms): ManualQuery<Terms> {
-    return new BoundQuery(checkTerms(terms), this.storages, this.trackers) as unknown as ManualQuery<Terms>;
+    return new BoundQuery(checkTerms(terms), this.storages, this.reaper) as unknown as ManualQuery<Terms>;
   }
 
   /** Makes an entity without components. Hot path. */
@@ -161,6 +166,16 @@ export class Ecs {
     }
     table.admitUnborn();
   }
+
+  /** For snapshots. */
+  saveState(): SavedEcs {
+    return saveEcs(this.storages);
+  }
+
+  /** For snapshots. */
+  prepareRestore(state: SavedEcs): () => void {
+    return prepareEcs(this.storages, state);
+  }
 }
 
 /** Adds the resources `Ecs` and `Entities`: `builder.installPlugin(ecsPlugin({ capacity: 100_000 }))`. */
@@ -169,7 +184,8 @@ export function ecsPlugin(options: EcsOptions = {}): (builder: Pick<BaseBuilder,
   return (builder: Pick<BaseBuilder, 'register'>): void => {
     const ecs = new Ecs(options);
     builder.register(Ecs, ecs);
-    builder.register(Entities, ecs.entities);
+    // Its state is saved with the Ecs.
+    builder.register(Entities, transient(ecs.entities));
   };
 }
 

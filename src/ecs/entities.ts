@@ -6,6 +6,7 @@ import type { Storages } from './storage/storages.ts';
 
 /** The entities of a world. It is `ecs.entities`, and inside a unit the param `write(Entities)`. */
 export class Entities {
+  static readonly savedName: string = 'Entities';
   private readonly storages: Storages;
   private readonly table: EntityTable;
 

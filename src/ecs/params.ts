@@ -9,7 +9,7 @@ import { type Argument, Param } from '../world/params.ts';
 import type { Registry } from '../world/registry.ts';
 import { type AnyComponent, checkComponent } from './component.ts';
 import { Ecs } from './ecs.ts';
-import type { Query } from './queries/query.ts';
+import type { ManualQuery, Query } from './queries/query.ts';
 import { checkTerms, hasHistory, type QueryTerms } from './queries/terms.ts';
 import type { ReadStorage, WriteStorage } from './storage/types.ts';
 
@@ -20,8 +20,11 @@ export function query<const Terms extends QueryTerms>(terms: Terms): Param<Query
     accesses: [{ key: Ecs, writes: false, optional: false }],
     isPrivate: hasHistory(checked),
     resolve(registry: Registry): Argument {
-      const value = (registry.entry(Ecs, 'query').value as Ecs).query(checked);
-      return { value, prepare: (): void => void value.refresh() };
+      const create = (): ManualQuery =>
+        (registry.entry(Ecs, 'query').value as Ecs).query<QueryTerms>(checked);
+      const value = create();
+      const state = hasHistory(checked) ? { value, create } : undefined;
+      return { value, state, prepare: (): void => void value.refresh() };
     },
   });
 }

@@ -188,6 +188,6 @@ test('a disposed query tracks nothing, and leaves the others alone', () => {
   gone.dispose();
   gone.dispose();
   ecs.deleteEntity(entity);
-  expect([[...kept.refresh()], ecs.trackers.size]).toEqual([[entity], 1]);
+  expect([[...kept.refresh()], ecs.readStorage(Health).listeners.length]).toEqual([[entity], 1]);
   expectError(() => gone.refresh(), 'BAD_QUERY', 'disposed');
 });

@@ -1,7 +1,9 @@
 /** Queries as their users see them: two lists, and columns under the names that the terms gave. */
 import { show, UsageError } from '../../errors.ts';
+import type { Saveable } from '../../world/saving.ts';
 import type { AnyComponent, Columns, ReadonlyColumns } from '../component.ts';
 import type { Entity } from '../entity-table.ts';
+import { restoreHistory, type SavedHistory, saveHistory } from '../saving/saved-history.ts';
 import type { Storages } from '../storage/storages.ts';
 import type { WriteStorage } from '../storage/types.ts';
 import { Matcher } from './matcher.ts';
@@ -31,13 +33,14 @@ export type Query<Terms extends QueryTerms = QueryTerms> = Matches & {
   readonly [Name in keyof Term<Terms, 'optional'>]: WriteStorage<AsComponent<Term<Terms, 'optional'>[Name]>>;
 };
 
-/** A query outside any unit, which its owner refreshes. */
-export type ManualQuery<Terms extends QueryTerms = QueryTerms> = Query<Terms> & {
-  /** Does what happens before each run of a unit, and returns this query. Hot path. */
-  refresh(): ManualQuery<Terms>;
-  /** Stops tracking added, changed and removed components, and lets go of the memory for that. */
-  dispose(): void;
-};
+/** A query outside any unit, which its owner refreshes. Its saved state is its history. */
+export type ManualQuery<Terms extends QueryTerms = QueryTerms> = Query<Terms> &
+  Saveable & {
+    /** Does what happens before each run of a unit, and returns this query. Hot path. */
+    refresh(): ManualQuery<Terms>;
+    /** Stops tracking added, changed and removed components now, without waiting for garbage collection. */
+    dispose(): void;
+  };
 
 /** A query in one world. */
 export class BoundQuery {
@@ -46,10 +49,9 @@ export class BoundQuery {
   readonly entities: Int32Array;
   // Private in earnest, since users choose the other property names.
   #matcher: Matcher | undefined;
-  readonly #worldTrackers: Set<Tracker>;
 
-  /** Cold path. Its trackers join `worldTrackers`. */
-  constructor(terms: CheckedTerms, storages: Storages, worldTrackers: Set<Tracker>) {
+  /** Cold path. `reaper` stops its trackers once nothing refers to it. */
+  constructor(terms: CheckedTerms, storages: Storages, reaper: FinalizationRegistry<Tracker>) {
     const held = [
       ...Object.entries({ ...terms.read, ...terms.write }).map(
         ([name, component]: [string, AnyComponent]): [string, object] => [
@@ -66,8 +68,7 @@ export class BoundQuery {
     this.slots = matcher.slots;
     this.entities = matcher.entities;
     this.#matcher = matcher;
-    this.#worldTrackers = worldTrackers;
-    for (const tracker of matcher.trackers) worldTrackers.add(tracker);
+    for (const tracker of matcher.trackers) reaper.register(this, tracker);
     for (const [name, value] of held) Object.defineProperty(this, name, { value, enumerable: true });
   }
 
@@ -77,12 +78,20 @@ export class BoundQuery {
   }
 
   dispose(): void {
-    for (const tracker of this.#matcher?.trackers ?? []) {
-      tracker.storage.listeners.splice(tracker.storage.listeners.indexOf(tracker), 1);
-      this.#worldTrackers.delete(tracker);
-    }
+    for (const tracker of this.#matcher?.trackers ?? []) tracker.stop();
     this.#matcher = undefined;
     this.size = 0;
+  }
+
+  saveState(): SavedHistory {
+    return saveHistory(this.#matcher?.trackers ?? []);
+  }
+
+  prepareRestore(state: SavedHistory): () => void {
+    return (): void => {
+      restoreHistory(this.#matcher?.trackers ?? [], state);
+      this.size = 0;
+    };
   }
 
   *[Symbol.iterator](): Iterator<Entity> {

@@ -38,7 +38,16 @@ const NO_TERMS: CheckedTerms = {
   removed: [],
 };
 
-const RESERVED_NAMES: readonly string[] = ['size', 'slots', 'entities', 'refresh', 'dispose', '__proto__'];
+const RESERVED_NAMES: readonly string[] = [
+  'size',
+  'slots',
+  'entities',
+  'refresh',
+  'dispose',
+  'saveState',
+  'prepareRestore',
+  '__proto__',
+];
 
 /** Refuses bad terms, and copies good ones. */
 export function checkTerms(terms: QueryTerms): CheckedTerms {

@@ -74,6 +74,13 @@ export class Tracker implements LossListener {
     }
   }
 
+  /** Cold path. Stops listening to the storage. */
+  stop(): void {
+    const { listeners } = this.storage;
+    const index = listeners.indexOf(this);
+    if (index !== -1) listeners.splice(index, 1);
+  }
+
   lose(word: number, leaving: number): void {
     const { kept, lost, formerOwners } = this;
     const known = kept.words[word] & leaving;

@@ -6,8 +6,10 @@
 import { show, UsageError } from '../../errors.ts';
 import type { Readable, Writable } from '../../world/keys.ts';
 import type { Access, ArgumentsOf, Param } from '../../world/params.ts';
+import type { Saveable } from '../../world/saving.ts';
 import { type Borrow, type BorrowMut, Cell, checkValue, within } from './borrow.ts';
 import { checkId, type DynamicId, dynamicId, type MapKey } from './ids.ts';
+import { type Contents, prepareMap, type SavedMap, saveMap } from './saved-map.ts';
 import { accessesOf, borrowParams } from './system-data.ts';
 
 /** The place of one resource, filled or not. Both methods borrow the resource for writing. */
@@ -19,9 +21,18 @@ export interface ResourceEntry<T> {
 }
 
 /** Resources by key, each with many readers or one writer. Use it alone, or register it in a world. */
-export class ResourceMap {
+export class ResourceMap implements Saveable<SavedMap> {
+  static readonly savedName: string = 'ResourceMap';
+  private readonly keys: Set<MapKey> = new Set();
   private readonly cells: Map<MapKey, Map<number | string, Cell>> = new Map();
   private readonly defaults: Map<MapKey, () => unknown> = new Map();
+
+  /** `keys` are those that a snapshot may bring before the map has met them, as in a fresh process. */
+  constructor(keys: readonly MapKey[] = []) {
+    if (!Array.isArray(keys))
+      throw new UsageError('BAD_KEY', `A ResourceMap takes a list of keys, not ${show(keys)}.`);
+    for (const key of keys) this.keys.add(dynamicId(key).key);
+  }
 
   /** The number of resources. */
   get size(): number {
@@ -108,6 +119,7 @@ export class ResourceMap {
         `The resource ${label} takes an instance of its class, not ${show(value)}.`,
       );
     }
+    this.keys.add(key);
     this.cells.set(key, (this.cells.get(key) ?? new Map()).set(id.id, new Cell(label, value)));
   }
 
@@ -155,7 +167,8 @@ export class ResourceMap {
   /** Says how `setup` makes a resource. A class whose constructor needs no argument has a default without this. */
   setDefault<Key extends MapKey>(key: Key, create: () => Writable<Key>): this {
     checkFactory(create, 'setDefault');
-    this.defaults.set(dynamicId(key).key, create);
+    this.keys.add(dynamicId(key).key);
+    this.defaults.set(key, create);
     return this;
   }
 
@@ -163,9 +176,8 @@ export class ResourceMap {
   setup(params: readonly Param[]): void {
     for (const { key, optional } of accessesOf(params)) {
       if (optional || this.hasValue(key as MapKey)) continue;
-      const create = this.defaults.get(key as MapKey);
-      if (create !== undefined) this.insert(key as MapKey, create());
-      else if (typeof key === 'function' && key.length === 0) this.insert(key, Reflect.construct(key, []));
+      const value = this.defaultOf(key as MapKey);
+      if (value !== undefined) this.insert(key as MapKey, value);
     }
   }
 
@@ -185,6 +197,32 @@ export class ResourceMap {
     checkFactory(fn, 'exec');
     this.setup(params);
     return within(this.systemData(params), (args: ArgumentsOf<Params>): Result => fn(...args));
+  }
+
+  /** For snapshots. */
+  saveState(): SavedMap {
+    return saveMap(this.contents);
+  }
+
+  /** For snapshots. */
+  prepareRestore(state: SavedMap): () => void {
+    return prepareMap(this.contents, state);
+  }
+
+  private get contents(): Contents {
+    return {
+      keys: this.keys,
+      cells: this.cells,
+      defaultOf: this.defaultOf.bind(this),
+      removeById: this.removeById.bind(this),
+      insertById: this.insertById.bind(this),
+    };
+  }
+
+  private defaultOf(key: MapKey): unknown {
+    const create = this.defaults.get(key);
+    if (create !== undefined) return create();
+    return typeof key === 'function' && key.length === 0 ? Reflect.construct(key, []) : undefined;
   }
 
   private cellOf(id: DynamicId): Cell | undefined {

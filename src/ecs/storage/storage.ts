@@ -125,7 +125,7 @@ export abstract class Storage<C extends AnyComponent = AnyComponent, Checked = u
   }
 
   /** Gives the component to a slot that lacks it, and returns its row as it was left. */
-  protected attach(slot: number): number {
+  attach(slot: number): number {
     const row = this.sparse === undefined ? slot : this.sparse.lend(slot);
     this.members.add(slot);
     this.size++;

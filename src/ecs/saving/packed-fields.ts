@@ -1,0 +1,84 @@
+/**
+ * The saved form of columns: for each field, by name, the values of some slots end to end. Cold path.
+ *
+ * Invariant: it shows nothing of unused rows, of the capacity or of the kind of storage.
+ */
+import { show } from '../../errors.ts';
+import { ArrayType, type FieldType, type ScalarArray, scalarOf } from '../../memory/fields.ts';
+import type { Component } from '../component.ts';
+import type { PlacedColumn } from '../storage/column-slab.ts';
+import type { ColumnStorage } from '../storage/column-storage.ts';
+
+interface PackedField {
+  /** As in `f32` or `i32[8]`. */
+  readonly type: string;
+  readonly values: ScalarArray;
+}
+
+export type PackedFields = Readonly<Record<string, PackedField>>;
+
+/** Packs the rows of `slots` from `buffer`, which is laid out like the storage's slab. */
+export function packFields(storage: ColumnStorage, buffer: ArrayBufferLike, slots: Int32Array): PackedFields {
+  const pack = ({ field: { name, type }, byteOffset }: PlacedColumn): [string, PackedField] => {
+    const { ArrayClass, byteLength } = scalarOf(type);
+    const values = new ArrayClass((slots.length * type.byteLength) / byteLength);
+    const { column, packed, width } = asIntegers(type, buffer, byteOffset, values);
+    for (let index = 0, to = 0; index < slots.length; index++) {
+      const from = storage.rowAt(slots[index]) * width;
+      for (let part = 0; part < width; part++) packed[to++] = column[from + part];
+    }
+    return [name, { type: typeName(type), values }];
+  };
+  return Object.fromEntries(storage.slab.placed.map(pack));
+}
+
+/** The reverse of `packFields`. A field that was not saved, or was of another type, becomes zero. */
+export function unpackFields(
+  storage: ColumnStorage,
+  buffer: ArrayBufferLike,
+  slots: Int32Array,
+  saved: PackedFields,
+): void {
+  for (const { field, byteOffset } of storage.slab.placed) {
+    const { name, type } = field;
+    const fits = Object.hasOwn(saved, name) && saved[name].type === typeName(type);
+    const values = fits ? saved[name].values : new Uint8Array(slots.length * type.byteLength);
+    const { column, packed, width } = asIntegers(type, buffer, byteOffset, values);
+    for (let index = 0, from = 0; index < slots.length; index++) {
+      const to = storage.rowAt(slots[index]) * width;
+      for (let part = 0; part < width; part++) column[to + part] = packed[from++];
+    }
+  }
+}
+
+/** Why `count` rows of `saved` cannot be loaded into `component` without loss, if they cannot. */
+export function findMisfit(saved: PackedFields, { schema }: Component, count: number): string | undefined {
+  for (const [name, { type, values }] of Object.entries(saved)) {
+    const field = `its field ${show(name)}`;
+    if (!Object.hasOwn(schema, name)) return `${field} was removed`;
+    if (type !== typeName(schema[name])) return `${field} was ${type} and is now ${typeName(schema[name])}`;
+    if (values.byteLength !== count * schema[name].byteLength)
+      return `${field} does not hold ${count} values`;
+  }
+  return undefined;
+}
+
+/** A column and its packed values as integers, which copy every bit of a float. A row is `width` of them. */
+function asIntegers(
+  type: FieldType,
+  buffer: ArrayBufferLike,
+  byteOffset: number,
+  values: ScalarArray,
+): { column: Int32Array | Uint8Array; packed: Int32Array | Uint8Array; width: number } {
+  const Integers = type.byteLength % Int32Array.BYTES_PER_ELEMENT === 0 ? Int32Array : Uint8Array;
+  const unit = Integers.BYTES_PER_ELEMENT;
+  return {
+    column: new Integers(buffer as ArrayBuffer, byteOffset),
+    packed: new Integers(values.buffer as ArrayBuffer, values.byteOffset, values.byteLength / unit),
+    width: type.byteLength / unit,
+  };
+}
+
+function typeName(type: FieldType): string {
+  return type instanceof ArrayType ? `${type.element.kind}[${type.length}]` : type.kind;
+}

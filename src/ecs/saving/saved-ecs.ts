@@ -1,0 +1,161 @@
+/**
+ * The saved form of entities and their components. Cold path.
+ *
+ * Invariants: components and fields go by name, so the order of registration does not matter. Columns are refilled
+ * in place. Queries are in slot order, so equal members give an equal order of iteration.
+ */
+import { InputError, show } from '../../errors.ts';
+import { Handles } from '../../memory/handles.ts';
+import { restoreHandles, type SavedHandles, saveHandles } from '../../world/saved-handles.ts';
+import { isTransient } from '../../world/saving.ts';
+import type { Entity, EntityTable } from '../entity-table.ts';
+import { ColumnStorage } from '../storage/column-storage.ts';
+import type { ObjectStorage } from '../storage/object-storage.ts';
+import type { Storage } from '../storage/storage.ts';
+import type { Storages } from '../storage/storages.ts';
+import { ownArrays } from './own-arrays.ts';
+import { findMisfit, type PackedFields, packFields, unpackFields } from './packed-fields.ts';
+import { listSlots, restoreSlots, saveSlots } from './slot-sets.ts';
+
+const VERSION: number = 1;
+
+/** A component has `fields` or `objects`. A transient object is restored as `undefined`. */
+interface SavedComponent {
+  readonly members: Int32Array;
+  readonly fields?: PackedFields;
+  readonly objects?: readonly unknown[];
+}
+
+/** What a snapshot holds of an `Ecs`. */
+export interface SavedEcs {
+  readonly version: number;
+  readonly handles: SavedHandles;
+  readonly alive: Int32Array;
+  readonly unborn: Int32Array;
+  readonly doomed: Int32Array;
+  /** Those that some entity has. */
+  readonly components: Readonly<Record<string, SavedComponent>>;
+}
+
+export function saveEcs({ table, all }: Storages): SavedEcs {
+  const used = all.filter(({ size, component }: Storage): boolean => size > 0 && !isTransient(component));
+  return {
+    version: VERSION,
+    handles: saveHandles(table.handles),
+    alive: saveSlots(table.alive),
+    unborn: saveSlots(table.unborn),
+    doomed: saveSlots(table.doomed),
+    components: Object.fromEntries(used.map(saveComponent)),
+  };
+}
+
+/** Refuses what does not fit, and returns the function that restores the rest. */
+export function prepareEcs(storages: Storages, saved: SavedEcs): () => void {
+  checkTable(storages.table, saved);
+  const borrowed = saved.handles.entries.buffer;
+  // One walk for all, so that what two components shared is shared again.
+  ownArrays(
+    Object.values(saved.components).map(({ objects }: SavedComponent): unknown => objects),
+    borrowed,
+  );
+  const components = new Map(Object.entries(saved.components));
+  for (const name of components.keys()) {
+    if (!storages.byName.has(name))
+      refuse(`The component ${show(name)} is not registered. Register it first.`);
+  }
+  const refills = storages.all.map((storage: Storage): (() => void) =>
+    prepareComponent(storage, components.get(storage.component.name), saved.handles.entries),
+  );
+  return (): void => {
+    // A query whose history is not restored afterwards sees every component go and come.
+    for (const storage of storages.all) storage.detachAll(storage.members);
+    restoreTable(storages.table, saved);
+    for (const refill of refills) refill();
+  };
+}
+
+function saveComponent(storage: Storage): [string, SavedComponent] {
+  const members = saveSlots(storage.members);
+  const slots = listSlots(members);
+  const objectAt = (slot: number): unknown => (storage as ObjectStorage).objects[storage.rowAt(slot)];
+  return [
+    storage.component.name,
+    storage instanceof ColumnStorage
+      ? { members, fields: packFields(storage, storage.slab.bytes.buffer, slots) }
+      : { members, objects: Array.from(slots, objectAt) },
+  ];
+}
+
+/** `entries` are the saved handles. What is transient stays with the entities that exist both now and then. */
+function prepareComponent(
+  storage: Storage,
+  saved: SavedComponent | undefined,
+  entries: Int32Array,
+): () => void {
+  const survives = (slot: number): boolean =>
+    storage.has((entries[slot] ?? Handles.None) as Entity) && (entries[slot] & Handles.SlotMask) === slot;
+  const isLeftOut = isTransient(storage.component);
+  const slots = isLeftOut
+    ? listSlots(storage.members.words).filter(survives)
+    : listSlots(saved?.members ?? new Int32Array());
+  if (saved !== undefined && !isLeftOut) checkComponent(storage, saved, slots.length);
+
+  if (storage instanceof ColumnStorage) {
+    const { buffer } = storage.slab.bytes;
+    const fields = isLeftOut ? packFields(storage, buffer, slots) : (saved?.fields ?? {});
+    return (): void => {
+      for (const slot of slots) storage.attach(slot);
+      unpackFields(storage, buffer, slots, fields);
+    };
+  }
+  const objects = Array.from(slots, (slot: number, index: number): unknown => {
+    const object = isLeftOut ? undefined : saved?.objects?.[index];
+    if (object !== undefined || !survives(slot)) return object;
+    const current = storage.get(entries[slot] as Entity);
+    return isLeftOut || isTransient(current) ? current : undefined;
+  });
+  return (): void => {
+    for (const [index, slot] of slots.entries())
+      if (objects[index] !== undefined) storage.put(slot, objects[index]);
+  };
+}
+
+function checkComponent(storage: Storage, { fields }: SavedComponent, count: number): void {
+  const subject = `The component ${show(storage.component.name)}`;
+  if (storage.sparse !== undefined && count > storage.sparse.capacity) {
+    refuse(`${subject} needs ${count} rows. Raise the capacity given to registerWithStorage().`);
+  }
+  const hasFields = storage instanceof ColumnStorage;
+  const misfit =
+    hasFields && fields !== undefined
+      ? findMisfit(fields, storage.component, count)
+      : hasFields !== (fields !== undefined) && 'it was of another kind';
+  if (misfit) {
+    throw new InputError(
+      'NEEDS_MIGRATION',
+      `${subject} cannot be loaded: ${misfit}. Give "Ecs" a migration in the option migrate.`,
+    );
+  }
+}
+
+function checkTable({ capacity, slotCount }: EntityTable, { version, handles }: SavedEcs): void {
+  if (version !== VERSION) refuse(`The entities were saved in format ${show(version)}. Use a later slabrt.`);
+  if (handles.size > capacity || handles.entries.length > slotCount) {
+    const needed = Math.max(handles.size, handles.entries.length - Handles.Quarantine - 1);
+    refuse(`The entities need more room. Raise the option capacity of ecsPlugin() to ${needed}.`);
+  }
+}
+
+function restoreTable(table: EntityTable, saved: SavedEcs): void {
+  const usedBefore = saveHandles(table.handles).entries.length;
+  restoreHandles(table.handles, saved.handles);
+  table.handles.entries.fill(Handles.GenerationStep, saved.handles.entries.length, usedBefore);
+  restoreSlots(table.alive, saved.alive);
+  restoreSlots(table.unborn, saved.unborn);
+  restoreSlots(table.doomed, saved.doomed);
+  table.unbornCount = listSlots(saved.unborn).length;
+}
+
+function refuse(message: string): never {
+  throw new InputError('RESTORE_REFUSED', message);
+}
