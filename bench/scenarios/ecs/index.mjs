@@ -28,21 +28,26 @@ function row(name, description, shape, unitsPerPass, targets) {
     unitsPerPass,
     // Few enough that doubling has not yet shifted the values out.
     checkPasses: 21,
+    singleRound: ['bitecs', 'koota'],
     contenders: contendersOf(PEERS, (library) => library(shape)),
     targets,
   };
 }
 
 function scale(name, count) {
-  const relisting = () => (shape) => slabrt(shape, { relists: true });
+  const variant = (options) => () => (shape) => slabrt(shape, options);
+  const variants = {
+    'slabrt-hoisted': variant({ hoists: true }),
+    'slabrt-relisting': variant({ relists: true }),
+  };
   return {
     name,
-    description: `${count.toLocaleString('en')} entities with two components; add one to the other. Relisting, the query's members change before each pass`,
+    description: `${count.toLocaleString('en')} entities with two components; add one to the other. Hoisted, the columns are constants, as for the peers. Relisting, the query's members change before each pass`,
     unit: 'entity',
     unitsPerPass: count,
     checkPasses: 3,
     rounds: 1,
-    contenders: contendersOf({ 'slabrt-relisting': relisting, ...PEERS }, (library) => {
+    contenders: contendersOf({ ...variants, ...PEERS }, (library) => {
       const { built, milliseconds, bytes } = costOf(() => {
         const contender = library(moving(count));
         contender.pass(0);
