@@ -66,3 +66,18 @@ test('the control, the same frame with one view, is seen to allocate', async () 
   const result = JSON.parse(await runModule(program(true, '(frame(), bodies.get(first))')));
   expect(result.bytesPerCall).toBeGreaterThanOrEqual(16);
 });
+
+test('the history of a unit that is gone is given up', async () => {
+  const source = `
+    import { setImmediate } from 'node:timers/promises';
+    import { defineSystem, World } from 'slabrt';
+    import { defineTag, Ecs, ecsPlugin, query } from 'slabrt/ecs';
+    const Spark = defineTag('Spark');
+    const world = World.builder().installPlugin(ecsPlugin()).build();
+    const once = defineSystem('once', [query({ removed: [Spark] })], () => {});
+    for (let run = 0; run < 20; run++) world.runStartup(once);
+    const { listeners } = world.resource(Ecs).readStorage(Spark);
+    console.log(listeners.length);
+    while (listeners.length > 1) await setImmediate(gc());`;
+  expect(await runModule(source, '--expose-gc')).toBe('20');
+});
