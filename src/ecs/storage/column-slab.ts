@@ -37,7 +37,8 @@ export class ColumnSlab {
   readonly byteLanes: Lane | undefined;
 
   /** Cold path. */
-  constructor({ name, layout }: Component, rows: number) {
+  constructor(component: Component, rows: number) {
+    const { name, layout } = component;
     let end = 0;
     this.placed = layout.fields.map((field: Field): PlacedColumn => {
       const byteOffset = end;
