@@ -6,11 +6,13 @@ import { replay } from '../market/replay.ts';
 import { excerpt } from '../market/text.ts';
 import { BOT_OPTIONS, runBot } from './bot-command.ts';
 import { badArguments, type Command, parseArguments } from './command.ts';
+import { parseReadOptions, READ_HELP, READ_OPTIONS } from './read-options.ts';
 
-const HELP: string = `Usage: slabrt replay [FILE...] [--speed N] [--strategy MODULE] [--json]
+const HELP: string = `Usage: slabrt replay [FILE...] [OPTIONS]
 
 Streams tick files, merged by receive time, through a bot that trades on paper.
-It reads Binance stream recordings and Tardis CSV, plain or gzipped.
+It reads Binance recordings and dumps, Tardis, HistData, freqtrade trades and CSV
+with a header, plain, gzipped or zipped. The file - is standard input.
 With no file it replays a generated tape of a million ticks.
 Ctrl-C ends it with the totals so far.
 
@@ -18,6 +20,7 @@ Options:
   --speed N          Play at N times recorded time, instead of as fast as possible
   --strategy MODULE  Run this file's default export in place of the reference strategy
   --json             Print one JSON object instead of a table
+${READ_HELP}
   -h, --help         Show this help
 
 Exit code: 0 on success, 1 if a file or the strategy fails, 2 for bad arguments.`;
@@ -30,11 +33,15 @@ export const replayCommand: Command = {
     const { values, positionals: files } = parseArguments({
       args,
       allowPositionals: true,
-      options: { ...BOT_OPTIONS, speed: { type: 'string' } },
+      options: { ...BOT_OPTIONS, ...READ_OPTIONS, speed: { type: 'string' } },
     });
     if (values.help) return HELP;
     const speed = values.speed === undefined ? undefined : parseSpeed(values.speed);
-    return runBot(values, (options: RunOptions): Promise<Summary> => replay(files, { ...options, speed }));
+    const reading = parseReadOptions(files, values);
+    return runBot(
+      values,
+      (options: RunOptions): Promise<Summary> => replay(files, { ...options, ...reading, speed }),
+    );
   },
 };
 

@@ -1,5 +1,6 @@
 /** Plays files, or a generated tape, through a bot. */
 import { show, UsageError } from '../errors.ts';
+import type { ReadOptions } from './formats/read-options.ts';
 import { type RunOptions, run } from './play.ts';
 import type { Summary } from './summary.ts';
 import { FileTape } from './tape/file-tape.ts';
@@ -9,12 +10,15 @@ import { PacedTape } from './tape/paced-tape.ts';
 const GENERATED_TICKS: number = 1_000_000;
 
 /** How to replay. */
-export interface ReplayOptions extends RunOptions {
+export interface ReplayOptions extends RunOptions, ReadOptions {
   /** Paces the replay at this many times recorded time. Default: as fast as it can be read. */
   readonly speed?: number;
 }
 
-/** Replays tick files, merged by receive time, or a generated tape of a million ticks if there are none. */
+/**
+ * Replays tick files, merged by receive time, or a generated tape of a million ticks if there are none.
+ * The file `-` is standard input.
+ */
 export async function replay(files: readonly string[], options: ReplayOptions = {}): Promise<Summary> {
   if (!Array.isArray(files) || !files.every((file: unknown): boolean => typeof file === 'string')) {
     throw new UsageError(
@@ -23,6 +27,6 @@ export async function replay(files: readonly string[], options: ReplayOptions = 
     );
   }
   const generated = files.length === 0;
-  const tape = generated ? new GeneratedTape(GENERATED_TICKS) : new FileTape(files);
+  const tape = generated ? new GeneratedTape(GENERATED_TICKS) : new FileTape(files, options);
   return run(options.speed === undefined ? tape : new PacedTape(tape, options.speed), options, generated);
 }

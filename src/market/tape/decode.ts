@@ -7,6 +7,7 @@ import { pipeline } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
 import { createGunzip } from 'node:zlib';
 import { InputError, messageOf, SlabrtError } from '../../errors.ts';
+import { STANDARD_INPUT } from '../formats/read-options.ts';
 
 type Bytes = AsyncIterableIterator<Buffer>;
 
@@ -24,7 +25,8 @@ const FILE_FAULTS: Readonly<Record<string, string>> = {
 
 /** The text of a file, block by block. Throws an `InputError` if the file cannot be read to its end. */
 export async function* readText(path: string): AsyncGenerator<string, void> {
-  const file = createReadStream(path, { highWaterMark: BLOCK_BYTES });
+  const file =
+    path === STANDARD_INPUT ? process.stdin : createReadStream(path, { highWaterMark: BLOCK_BYTES });
   try {
     let [head, bytes] = await peek(file[Symbol.asyncIterator]());
     if (head.startsWith(GZIP)) [head, bytes] = await peek(gunzip(bytes));

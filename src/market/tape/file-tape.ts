@@ -4,6 +4,7 @@
  */
 
 import type { Feed } from '../feed.ts';
+import { checkReadOptions, type ReadOptions } from '../formats/read-options.ts';
 import { Symbols } from '../symbols.ts';
 import { copyTick, type Tick } from '../tick.ts';
 import { FileReader } from './file-reader.ts';
@@ -18,7 +19,8 @@ export class FileTape implements Feed {
   /** The top reader's tick has been handed out, so it must move on before the next is chosen. */
   #topIsSpent: boolean = false;
 
-  constructor(paths: readonly string[]) {
+  constructor(paths: readonly string[], options: ReadOptions = {}) {
+    checkReadOptions(paths, options);
     this.#readers = paths.map(
       (path: string, rank: number): FileReader => new FileReader(path, rank, this.symbols),
     );

@@ -1,0 +1,48 @@
+/** The options of every command that reads tick files. */
+import { messageOf } from '../errors.ts';
+import { checkReadOptions, type ReadOptions } from '../market/formats/read-options.ts';
+import { excerpt } from '../market/text.ts';
+import { badArguments } from './command.ts';
+
+/** For `parseArguments`. */
+export const READ_OPTIONS = {
+  symbol: { type: 'string' },
+  columns: { type: 'string', multiple: true },
+  dates: { type: 'string' },
+  decimal: { type: 'string' },
+} as const;
+
+/** Their lines in a command's help. */
+export const READ_HELP: string = `  --symbol NAME      The instrument of each file whose rows name none
+  --columns MAP      CSV columns by name or number, as in time=Zeit,price=Kurs,size=3
+  --dates dmy|mdy    Whether 01/02/2024 has the day or the month first
+  --decimal MARK     The decimal mark in CSV: dot or comma`;
+
+/** Checks what the command line says about reading these files. */
+export function parseReadOptions(
+  files: readonly string[],
+  values: { symbol?: string; columns?: string[]; dates?: string; decimal?: string },
+): ReadOptions {
+  const { symbol, dates, decimal } = values;
+  const options = { symbol, dates, decimal, columns: parseColumns(values.columns ?? []) } as ReadOptions;
+  try {
+    checkReadOptions(files, options);
+  } catch (error) {
+    throw badArguments(messageOf(error));
+  }
+  return options;
+}
+
+function parseColumns(maps: string[]): ReadOptions['columns'] {
+  const columns = new Map<string, string | number>();
+  // A comma that no role follows is a part of a column's name.
+  for (const pair of maps.flatMap((map: string): string[] => map.split(/,(?=\s*\w+\s*=)/))) {
+    const [, role, column] = /^\s*(\w+)\s*=(.*)$/.exec(pair) ?? [];
+    if (role === undefined) {
+      throw badArguments(`--columns takes pairs such as time=Zeit,price=Kurs, not ${excerpt(pair)}.`);
+    }
+    if (columns.has(role)) throw badArguments(`--columns names the ${role} column twice.`);
+    columns.set(role, /^\s*\d+\s*$/.test(column) ? Number(column) : column);
+  }
+  return Object.fromEntries(columns);
+}

@@ -1,0 +1,65 @@
+/** What a user can say about tick files that the files do not say themselves. */
+import { UsageError } from '../../errors.ts';
+import { excerpt } from '../text.ts';
+
+/** What a CSV column can hold. */
+export type ColumnRole =
+  'time' | 'date' | 'symbol' | 'price' | 'size' | 'side' | 'bid' | 'bidSize' | 'ask' | 'askSize';
+
+/** How to read tick files. It applies to every file of a run. */
+export interface ReadOptions {
+  /** The CSV column of each role whose name is not recognised: its name, or its number from 1. */
+  readonly columns?: Readonly<Partial<Record<ColumnRole, string | number>>>;
+  /** The instrument of each file whose rows name none. Default: the one in the file's name. */
+  readonly symbol?: string;
+  /** Whether 01/02/2024 has the day or the month first. Default: as the file shows. */
+  readonly dates?: 'dmy' | 'mdy';
+  /** The decimal mark in CSV. Default: as the file shows. */
+  readonly decimal?: 'dot' | 'comma';
+}
+
+/** The path that stands for standard input. */
+export const STANDARD_INPUT: string = '-';
+
+const ROLES: readonly ColumnRole[] = [
+  'time',
+  'date',
+  'symbol',
+  'price',
+  'size',
+  'side',
+  'bid',
+  'bidSize',
+  'ask',
+  'askSize',
+];
+
+/** Cold path. Throws a `UsageError` unless the files can be read with these options. */
+export function checkReadOptions(paths: readonly string[], options: ReadOptions): void {
+  const { columns = {}, symbol, dates, decimal } = options;
+  if (paths.indexOf(STANDARD_INPUT) !== paths.lastIndexOf(STANDARD_INPUT)) {
+    throw badOption('Standard input can be read only once, so name "-" once.');
+  }
+  if (symbol !== undefined && (typeof symbol !== 'string' || symbol.trim() === '')) {
+    throw badOption(`The symbol must be a name such as "BTCUSDT", not ${excerpt(symbol)}.`);
+  }
+  checkChoice('order of dates', dates, ['dmy', 'mdy']);
+  checkChoice('decimal mark', decimal, ['dot', 'comma']);
+  if (typeof columns !== 'object' || columns === null) {
+    throw badOption(`The columns must be an object such as { price: 'Kurs' }, not ${excerpt(columns)}.`);
+  }
+  for (const [role, column] of Object.entries(columns)) {
+    checkChoice('role of a column', role, ROLES);
+    if (typeof column === 'string' ? column.trim() !== '' : Number.isInteger(column) && column > 0) continue;
+    throw badOption(`The ${role} column must be a name or a number from 1, not ${excerpt(column)}.`);
+  }
+}
+
+function checkChoice(what: string, value: string | undefined, choices: readonly string[]): void {
+  if (value === undefined || choices.includes(value)) return;
+  throw badOption(`The ${what} must be one of ${choices.join(', ')}, not ${excerpt(value)}.`);
+}
+
+function badOption(problem: string): UsageError {
+  return new UsageError('BAD_READ_OPTION', problem);
+}
