@@ -13,7 +13,7 @@ import { defineStruct } from '../memory/struct.ts';
 import type { BaseWorld } from '../world/base-world.ts';
 import { Cadence, Precision, passTick } from './cadence.ts';
 import { type Clock, Time } from './clock.ts';
-import { DeadlineHeap } from './deadline-heap.ts';
+import { DeadlineQueue } from './deadline-queue.ts';
 
 /** The handle of a timer. It fits an `i32` field, and 0 is never one. */
 export type Timer = Handle<'Timer'>;
@@ -49,7 +49,7 @@ export class Timers {
   /** @internal */
   readonly handles: HandleTable<Timer>;
   /** @internal */
-  readonly heap: DeadlineHeap = new DeadlineHeap();
+  readonly queue: DeadlineQueue = new DeadlineQueue();
   /** @internal By slot. */
   kinds: Uint8Array = new Uint8Array(0);
   /** @internal By slot. Only periodic timers touch theirs. */
@@ -80,12 +80,12 @@ export class Timers {
 
   /** The number of pending timers. */
   get size(): number {
-    return this.heap.size;
+    return this.queue.size;
   }
 
   /** The earliest deadline, or Infinity if no timer is pending. */
   get nextDeadline(): number {
-    return this.heap.keys[0];
+    return this.queue.heap.keys[0];
   }
 
   /** Fires once, `delay` milliseconds from now. A negative delay counts as 0. Hot path. */
@@ -118,7 +118,7 @@ export class Timers {
   /** Returns whether the timer was pending. It never fires afterwards, even if it is already due. Hot path. */
   cancel(timer: Timer): boolean {
     if (!this.handles.isLive(timer)) return false;
-    this.heap.remove(timer & Handles.SlotMask);
+    this.queue.remove(timer & Handles.SlotMask);
     this.handles.release(timer);
     return true;
   }
@@ -130,7 +130,7 @@ export class Timers {
 
   /** @internal */
   get due(): Float64Array {
-    return this.heap.keys;
+    return this.queue.heap.keys;
   }
 
   /** @internal Delays that were given before an event clock's first event count from that event. */
@@ -138,7 +138,7 @@ export class Timers {
     if (this.clock.mode !== 'event') return;
     const { cadences, kinds } = this;
     const start = this.time[Time.Now];
-    this.heap.retime((slot: number, deadline: number): number => {
+    this.queue.retime((slot: number, deadline: number): number => {
       if (kinds[slot] === Kind.Every) cadences[slot * Cadence.Words + Cadence.Origin] += start;
       return kinds[slot] === Kind.At ? deadline : start + deadline;
     });
@@ -146,19 +146,19 @@ export class Timers {
 
   /** @internal Hot path. */
   fire(world: BaseWorld): void {
-    const { heap, cadences, event } = this;
-    const slot = heap.slots[0];
+    const { queue, cadences, event } = this;
+    const slot = queue.first;
     const timer = this.handles.entries[slot] as Timer;
     event.timer = timer;
     event.data = this.data[slot];
-    event.deadline = heap.keys[0];
-    heap.remove(slot);
+    event.deadline = queue.heap.keys[0];
+    queue.remove(slot);
     if (this.kinds[slot] === Kind.Every) {
       const at = slot * Cadence.Words;
       cadences[at + Cadence.Deadline] = event.deadline;
       passTick(cadences, at, this.time, this.maxCatchUp);
       event.dropped = this.time[Time.Scratch];
-      heap.insert(slot, cadences, at + Cadence.Deadline);
+      queue.insert(slot, cadences, at + Cadence.Deadline);
     } else {
       event.dropped = 0;
       this.handles.release(timer);
@@ -172,7 +172,7 @@ export class Timers {
    * too big to be inlined themselves, and their fractional arguments would be boxed.
    */
   private place(kind: Kind, subject: number | undefined): Timer {
-    const { time, handles, heap } = this;
+    const { time, handles, queue } = this;
     const ms = this.requested;
     if (kind === Kind.Every && !(ms >= Precision.ShortestPeriodMs && ms < Infinity)) refusePeriod(ms);
     if (!Number.isFinite(ms)) refuseTime(METHODS[kind], ms);
@@ -181,7 +181,7 @@ export class Timers {
     if (kind === Kind.Restart) {
       if (!handles.isLive(timer)) return Handles.None as number as Timer;
       const slot = timer & Handles.SlotMask;
-      heap.remove(slot);
+      queue.remove(slot);
       if (this.kinds[slot] === Kind.At) this.kinds[slot] = Kind.After;
     } else {
       const data = subject === undefined ? 0 : subject;
@@ -208,7 +208,7 @@ export class Timers {
       cadences[at + Cadence.Origin] = time[isNew ? Time.Now : Time.Scratch];
       cadences[at + Cadence.Tick] = isNew ? 1 : 0;
     }
-    heap.insert(slot, time, Time.Scratch);
+    queue.insert(slot, time, Time.Scratch);
     if (time[Time.Scratch] < time[Time.WakeAt]) this.clock.wake();
     return timer;
   }
@@ -218,7 +218,7 @@ export class Timers {
     this.data = withRoom(this.data, this.handles.entries.length);
     this.kinds = withRoom(this.kinds, this.data.length);
     this.cadences = withRoom(this.cadences, this.data.length * Cadence.Words);
-    this.heap.reserve(this.data.length);
+    this.queue.reserve(this.data.length);
   }
 }
 

@@ -2,7 +2,7 @@
 import { faster } from '../../harness/targets.mjs';
 import { allocationRow } from '../../support/allocation.mjs';
 import { allocationPaths } from './allocation.mjs';
-import { lifeCycle, PENDING, replacing } from './pending.mjs';
+import { lifeCycle, PENDING, replacing, scatteredDelay, shortDelay } from './pending.mjs';
 import { steadyLoops } from './steady.mjs';
 
 export default [
@@ -13,7 +13,17 @@ export default [
     unit: 'timer',
     unitsPerPass: PENDING,
     checkPasses: 2,
-    contenders: lifeCycle,
+    contenders: lifeCycle(shortDelay),
+    targets: [faster('setTimeout', 3)],
+  },
+  {
+    name: 'scattered',
+    description: 'the same with random fractional lengths of 1 to 5 ms, which slabrt keeps in exact order',
+    unit: 'timer',
+    unitsPerPass: PENDING,
+    checkPasses: 2,
+    rounds: 1,
+    contenders: lifeCycle(scatteredDelay),
     targets: [faster('setTimeout', 3)],
   },
   {

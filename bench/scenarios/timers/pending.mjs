@@ -5,7 +5,9 @@ export const PENDING = 100_000;
 /** slabrt reads the host's clock at each poll, and setTimeout at each call. */
 const TIMERS_PER_FRAME = 16;
 
-const shortDelay = (index) => 1 + (index & 3);
+export const shortDelay = (index) => 1 + (index & 3);
+/** No two neighbours alike, and in no order. The host rounds them to whole milliseconds. */
+export const scatteredDelay = (index) => 1 + (Math.imul(index ^ (index >> 3), 0x9e3779b1) >>> 8) / 2 ** 22;
 const longDelay = (index) => 600_000 + (index % 1000) * 617;
 /** Visits every pending timer once in 100,000 passes, in a scattered order. */
 const victim = (index) => ((index % PENDING) * 7919) % PENDING;
@@ -40,7 +42,8 @@ function rounds(setUp) {
   };
 }
 
-export const lifeCycle = {
+/** `delayOf` gives each timer's length. */
+export const lifeCycle = (delayOf) => ({
   slabrt: () =>
     rounds((onFire) => {
       const { world, time, timers } = timerWorld(onFire);
@@ -51,7 +54,7 @@ export const lifeCycle = {
       });
       return {
         arm(pass) {
-          for (let at = 0; at < PENDING; at++) handles[at] = timers.after(shortDelay(at + pass), at + pass);
+          for (let at = 0; at < PENDING; at++) handles[at] = timers.after(delayOf(at + pass), at + pass);
           for (let at = 0; at < PENDING / 2; at++) timers.cancel(handles[victim(at + pass)]);
         },
         close: () => world.shutdownHandle().trigger(),
@@ -63,12 +66,12 @@ export const lifeCycle = {
       return {
         arm(pass) {
           for (let at = 0; at < PENDING; at++)
-            handles[at] = setTimeout(onFire, shortDelay(at + pass), at + pass);
+            handles[at] = setTimeout(onFire, delayOf(at + pass), at + pass);
           for (let at = 0; at < PENDING / 2; at++) clearTimeout(handles[victim(at + pass)]);
         },
       };
     }),
-};
+});
 
 export const replacing = {
   slabrt() {

@@ -15,7 +15,7 @@ interface SavedClock {
 
 interface SavedTimers {
   readonly handles: SavedHandles;
-  /** A `Row` for each pending timer, in firing order. The shape of the heap leaves no trace. */
+  /** A `Row` for each pending timer, in firing order. The shape of the queue leaves no trace. */
   readonly pending: Float64Array;
 }
 
@@ -27,12 +27,6 @@ const enum Row {
   /** The origin, period and tick of a periodic timer; zeros for any other. */
   Cadence = 4,
   Words = 7,
-}
-
-const enum HeapKey {
-  Deadline = 0,
-  Order = 1,
-  Words = 2,
 }
 
 const enum Stored {
@@ -92,25 +86,20 @@ function timersSaver(timers: Timers): Saveable<SavedTimers> {
   };
 }
 
-function pendingRows({ heap, kinds, data, cadences }: Timers): Float64Array {
-  const deadlineOf = (node: number): number => heap.keys[node * HeapKey.Words + HeapKey.Deadline];
-  const orderOf = (node: number): number => heap.keys[node * HeapKey.Words + HeapKey.Order];
-  const nodes = Array.from({ length: heap.nodeCount }, (_: unknown, node: number): number => node)
-    .filter((node: number): boolean => heap.orders[heap.slots[node]] === orderOf(node))
-    .sort((a: number, b: number): number => deadlineOf(a) - deadlineOf(b) || orderOf(a) - orderOf(b));
-  const rows = new Float64Array(nodes.length * Row.Words);
-  for (const [index, node] of nodes.entries()) {
-    const slot = heap.slots[node];
+function pendingRows({ queue, kinds, data, cadences }: Timers): Float64Array {
+  const slots = queue.list();
+  const rows = new Float64Array(slots.length * Row.Words);
+  for (const [index, slot] of slots.entries()) {
     const at = slot * Cadence.Words;
     const cadence = kinds[slot] === Stored.Every ? cadences.subarray(at, at + Cadence.Deadline) : [];
-    rows.set([slot, kinds[slot], data[slot], deadlineOf(node), ...cadence], index * Row.Words);
+    rows.set([slot, kinds[slot], data[slot], queue.deadlineOf(slot), ...cadence], index * Row.Words);
   }
   return rows;
 }
 
 function restoreTimers(timers: Timers, { handles, pending }: SavedTimers): void {
-  const { heap } = timers;
-  while (heap.size > 0) heap.remove(heap.slots[0]);
+  const { queue } = timers;
+  for (const slot of queue.list()) queue.remove(slot);
   restoreHandles(timers.handles, handles);
   timers.grow();
   for (let row = 0; row < pending.length; row += Row.Words) {
@@ -118,7 +107,7 @@ function restoreTimers(timers: Timers, { handles, pending }: SavedTimers): void 
     timers.kinds[slot] = pending[row + Row.Kind];
     timers.data[slot] = pending[row + Row.Data];
     timers.cadences.set(pending.subarray(row + Row.Cadence, row + Row.Words), slot * Cadence.Words);
-    heap.insert(slot, pending, row + Row.Deadline);
+    queue.insert(slot, pending, row + Row.Deadline);
   }
 }
 
