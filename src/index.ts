@@ -5,6 +5,7 @@ export {
   defineContextHandler,
   type HandlerTemplate,
 } from './dispatch/context-handler.ts';
+export type { SystemDescription } from './dispatch/diagrams.ts';
 export { defineHandler, type Handler, type HandlerDefinition } from './dispatch/handler.ts';
 export { definePipeline, type Pipeline } from './dispatch/pipeline.ts';
 export { SystemScheduler } from './dispatch/scheduler.ts';
@@ -56,6 +57,7 @@ export {
 export { type Timer, type TimerEvent, Timers } from './time/timers.ts';
 export type { WorldOptions } from './world/base-builder.ts';
 export type { BaseWorld } from './world/base-world.ts';
+export type { ResourceDescription } from './world/description.ts';
 export {
   defineObject,
   defineResource,

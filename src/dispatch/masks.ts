@@ -42,6 +42,17 @@ export class UpstreamMasks {
     return this.starts[position] === this.starts[position + 1];
   }
 
+  /** The positions of the system's upstreams, in rising order. Cold path. */
+  upstreamsOf(position: number): number[] {
+    const upstreams: number[] = [];
+    for (let pair = this.starts[position]; pair < this.starts[position + 1]; pair++) {
+      for (let bit = 0; bit < Lane.Width; bit++) {
+        if (this.masks[pair] & bitOf(bit)) upstreams.push(this.lanes[pair] * Lane.Width + bit);
+      }
+    }
+    return upstreams.sort((a: number, b: number): number => a - b);
+  }
+
   /** Hot path, portable. Whether the system is a root or has an upstream that fired. */
   isDue(position: number, results: Int32Array): boolean {
     const start = this.starts[position];

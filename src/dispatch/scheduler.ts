@@ -1,9 +1,11 @@
 /** The driver that runs a DAG of systems, passing booleans downstream. */
 import { UsageError } from '../errors.ts';
+import { printAs } from '../inspect.ts';
 import type { BaseWorld } from '../world/base-world.ts';
 import { BoundUnit, reentry, wrongWorld } from '../world/bound-unit.ts';
 import type { Registry } from '../world/registry.ts';
 import { createCompiledPass } from './compiled-pass.ts';
+import { describeSystems, type SystemDescription, toDot, toMermaid } from './diagrams.ts';
 import type { UpstreamMasks } from './masks.ts';
 import { createPortablePass, type Pass } from './portable-pass.ts';
 import type { System } from './system.ts';
@@ -52,6 +54,21 @@ export class SystemScheduler {
     }
   }
 
+  /** Each system with its reads, writes and upstreams, in running order. */
+  describe(): SystemDescription[] {
+    return describeSystems(this.systems, this.masks);
+  }
+
+  /** The DAG as a Mermaid flowchart. */
+  toMermaid(): string {
+    return toMermaid(this.describe());
+  }
+
+  /** The DAG in Graphviz's DOT language. */
+  toDot(): string {
+    return toDot(this.describe());
+  }
+
   /** @internal */
   bind(registry: Registry): void {
     const { mode, observer } = registry.settings;
@@ -74,3 +91,5 @@ export class SystemScheduler {
     throw this.isRunning ? reentry(subject) : wrongWorld(subject);
   }
 }
+
+printAs('SystemScheduler', SystemScheduler.prototype, ({ order }: SystemScheduler): object => ({ order }));

@@ -4,6 +4,7 @@
  * Invariants: storage grows only when something is registered or subscribed, never in `mark` or in dispatch. A
  * released slot has no subscription, wake-up or context left for its next owner.
  */
+import { printAs } from '../inspect.ts';
 import { Handles, HandleTable } from '../memory/handles.ts';
 import type { BaseWorld } from '../world/base-world.ts';
 import { reentry } from '../world/bound-unit.ts';
@@ -227,6 +228,17 @@ export class ReactorNotify {
     this.interests.reserveReactors(slotCount);
   }
 }
+
+printAs(
+  'ReactorNotify',
+  ReactorNotify.prototype,
+  ({ sourceCount, reactorCount, notifiedCount, engine }: ReactorNotify): object => ({
+    sourceCount,
+    reactorCount,
+    notifiedCount,
+    kinds: engine.table.countByName(),
+  }),
+);
 
 /** A hint covers the slots that churn keeps in quarantine too, so that a world within it never regenerates code. */
 function lastSlotFor(capacity: number): number {

@@ -48,6 +48,17 @@ export class ReactorTable {
     this.contexts[slot] = context;
   }
 
+  /** Cold path. How many reactors there are of each name. */
+  countByName(): Record<string, number> {
+    const counts = new Map<string, number>();
+    for (const [slot, kind] of this.kinds.entries()) {
+      if (kind === Kind.Vacant) continue;
+      const name = this.nameOf(kind, this.contexts[slot]);
+      counts.set(name, (counts.get(name) ?? 0) + 1);
+    }
+    return Object.fromEntries(counts);
+  }
+
   /** The name of a reactor. It takes no slot, since one that threw may have removed itself first. */
   nameOf(kind: number, context: unknown): string {
     if (kind !== Kind.Built) return this.sharedUnits[kind - Kind.FirstShared].unit.name;

@@ -3,10 +3,12 @@
  * gets by without importing this one.
  */
 import { UsageError } from '../errors.ts';
+import { printAs } from '../inspect.ts';
 import { BaseBuilder, type WorldOptions } from '../world/base-builder.ts';
 import { BaseWorld, type Blueprint } from '../world/base-world.ts';
 import { wrongWorld } from '../world/bound-unit.ts';
-import { Registry } from '../world/registry.ts';
+import { registeredIn } from '../world/description.ts';
+import { type Entry, Registry } from '../world/registry.ts';
 import { Sequence } from '../world/sequence.ts';
 import { Shutdown } from '../world/shutdown.ts';
 import { ReactorNotify } from './notify.ts';
@@ -71,6 +73,18 @@ export class World extends BaseWorld {
     return this.notify.dispatch(this);
   }
 }
+
+printAs(
+  'World',
+  World.prototype,
+  ({ dispatchMode, currentSequence, reactorCount, registry }: World): object => {
+    const named = registeredIn(registry).map(({ key, value }: Entry): [string, unknown] => [key.name, value]);
+    const byName = Object.fromEntries(named);
+    // Two resources may have one name.
+    const resources = Object.keys(byName).length === named.length ? byName : named;
+    return { dispatchMode, currentSequence, reactorCount, resources };
+  },
+);
 
 /** Gathers the resources, plugins and drivers of one world. */
 export class WorldBuilder extends BaseBuilder<World> {

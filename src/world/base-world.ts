@@ -7,6 +7,7 @@ import { show, UsageError } from '../errors.ts';
 import { applyPatches } from '../memory/initial-values.ts';
 import { WORD_BYTES } from '../memory/layout.ts';
 import { BoundUnit } from './bound-unit.ts';
+import { describeResource, type ResourceDescription, registeredIn } from './description.ts';
 import { type Readable, type ResourceId, type ResourceKey, SlabResource, type Writable } from './keys.ts';
 import { Loop, type Poll } from './loop.ts';
 import { type Placement, type SlabPlan, stampWordOf, tracksChanges } from './plan.ts';
@@ -120,6 +121,11 @@ export abstract class BaseWorld {
       'NOT_TRACKED',
       `The resource ${show(key.name)} does not track changes. Define it with { trackChanges: true }.`,
     );
+  }
+
+  /** The layout of the slab: each registered resource with its fields, in the order of their ids. */
+  describe(): ResourceDescription[] {
+    return registeredIn(this.registry).map(describeResource);
   }
 
   /** The number of the event being handled; 0 before the first. */

@@ -16,6 +16,12 @@ export interface Access {
   readonly optional: boolean;
 }
 
+/** Something that a param reads or writes, as a diagram shows it. */
+export interface Use {
+  readonly name: string;
+  readonly writes: boolean;
+}
+
 /** A param, resolved. */
 export interface Argument {
   readonly value: unknown;
@@ -27,6 +33,8 @@ export interface Argument {
 
 interface ParamBehaviour {
   readonly accesses: readonly Access[];
+  /** What to show in place of `accesses`. */
+  readonly uses?: readonly Use[] | undefined;
   /** Whether each resolution has state of its own, so that reactors of one kind cannot share it. */
   readonly isPrivate: boolean;
   /** Called only when every access that is not optional can be met. */
@@ -67,9 +75,10 @@ export function optional<T>(param: Param<T>): Param<T | undefined> {
   if (!(param instanceof Param)) {
     throw new UsageError('BAD_PARAM', `optional() takes a param such as read(key), not ${show(param)}.`);
   }
-  const { accesses, isPrivate, resolve } = param.behaviour;
+  const { accesses, uses, isPrivate, resolve } = param.behaviour;
   return new Param({
     accesses: accesses.map((access: Access): Access => ({ ...access, optional: true })),
+    uses,
     isPrivate,
     resolve: (registry: Registry): Argument =>
       findMissing(accesses, registry) === undefined ? resolve(registry) : { value: undefined },

@@ -1,0 +1,17 @@
+/** Readable `console.log` output on Node and Bun, without importing `node:util`. Cold path. */
+
+const INSPECT: symbol = Symbol.for('nodejs.util.inspect.custom');
+
+/** Makes instances print as `name` and what `summarize` returns, in place of their internals. */
+export function printAs<T extends object>(
+  name: string,
+  prototype: T,
+  summarize: (instance: T) => object,
+): void {
+  function summary(this: T): object {
+    // A class of that name, which is what Node puts before the braces.
+    const { [name]: Named } = { [name]: class {} };
+    return Object.defineProperties(new Named(), Object.getOwnPropertyDescriptors(summarize(this)));
+  }
+  Object.defineProperty(prototype, INSPECT, { value: summary, configurable: true });
+}
