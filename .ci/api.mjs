@@ -1,0 +1,81 @@
+// Checks the built declarations against the reports in test/api/. With --record, takes a change in.
+// A name that was ever recorded must stay: --record only adds to names.txt.
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
+
+const REPORTS = resolve('test/api');
+const SCRATCH = resolve(`.scratch/api-${process.pid}`);
+const NAMES = `${REPORTS}/names.txt`;
+const isRecording = process.argv.includes('--record');
+const problems = [];
+
+function extract(entry, types) {
+  const stem = entry.replace('/', '-');
+  const config = ExtractorConfig.prepare({
+    packageJsonFullPath: resolve('package.json'),
+    configObject: {
+      projectFolder: resolve('.'),
+      mainEntryPointFilePath: resolve(types),
+      newlineKind: 'lf',
+      compiler: {
+        overrideTsconfig: {
+          compilerOptions: {
+            strict: true,
+            module: 'nodenext',
+            target: 'es2023',
+            types: ['node'],
+            skipLibCheck: true,
+          },
+          files: [resolve(types)],
+        },
+      },
+      apiReport: {
+        enabled: true,
+        reportFileName: `${stem}.api.md`,
+        reportFolder: REPORTS,
+        reportTempFolder: SCRATCH,
+        // What an export inherits or mentions is part of the contract too.
+        includeForgottenExports: true,
+      },
+      docModel: { enabled: true, apiJsonFilePath: `${SCRATCH}/${stem}.json`, includeForgottenExports: false },
+      tsdocMetadata: { enabled: false },
+    },
+  });
+  const { apiReportChanged } = Extractor.invoke(config, {
+    localBuild: isRecording,
+    messageCallback(message) {
+      message.handled = true;
+      if (message.logLevel === 'error') problems.push(`${entry}: ${message.text}`);
+    },
+  });
+  if (apiReportChanged && !isRecording)
+    problems.push(`The API of ${entry} changed. Review it, then: npm run api`);
+  return JSON.parse(readFileSync(`${SCRATCH}/${stem}.json`, 'utf8')).members[0].members;
+}
+
+function namesOf(entry, exported) {
+  for (const { name, docComment } of exported) {
+    if (!docComment) problems.push(`${entry} exports ${name} without a doc comment.`);
+  }
+  return exported.flatMap(({ name, members = [] }) => [
+    `${entry} ${name}`,
+    ...members.filter((member) => member.name).map((member) => `${entry} ${name}.${member.name}`),
+  ]);
+}
+
+mkdirSync(SCRATCH, { recursive: true });
+const present = new Set();
+for (const [path, { types }] of Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports)) {
+  const entry = `slabrt${path.slice(1)}`;
+  if (types) for (const name of namesOf(entry, extract(entry, types))) present.add(name);
+}
+rmSync(SCRATCH, { recursive: true });
+
+const recorded = existsSync(NAMES) ? readFileSync(NAMES, 'utf8').split('\n').filter(Boolean) : [];
+for (const name of recorded)
+  if (!present.has(name)) problems.push(`${name} was released, and must not be removed.`);
+if (isRecording) writeFileSync(NAMES, `${[...new Set([...recorded, ...present])].sort().join('\n')}\n`);
+
+console.log(problems.length > 0 ? problems.join('\n') : `The API matches its report: ${present.size} names.`);
+process.exitCode = problems.length > 0 ? 1 : 0;
