@@ -1,0 +1,45 @@
+/** Installs buffs in a world. Cold path. */
+import { Ecs } from '../ecs/ecs.ts';
+import { UsageError } from '../errors.ts';
+import type { BaseBuilder } from '../world/base-builder.ts';
+import type { BaseWorld } from '../world/base-world.ts';
+import { checkOptions, wholeNumber } from '../world/options.ts';
+import { Buffs } from './buffs.ts';
+import { MAX_BUFFS } from './engine/engine.ts';
+import { BuffKind } from './kinds/kinds.ts';
+
+/** Options of `buffsPlugin`. */
+export interface BuffsOptions {
+  /** How many buffs can exist at once, on all entities together. Default: 8 times the capacity of the `Ecs`. */
+  readonly capacity?: number | undefined;
+  /** The game's own kinds. They get the indices from 42 on, in this order. */
+  readonly kinds?: readonly BuffKind[] | undefined;
+}
+
+type Builder = Pick<BaseBuilder, 'register' | 'contains'> & {
+  onBuild(hook: (world: BaseWorld) => void): unknown;
+};
+
+/** Adds the resource `Buffs`, and registers its components. Install it after `ecsPlugin`. */
+export function buffsPlugin(options: BuffsOptions = {}): (builder: Builder) => void {
+  const { capacity, kinds = [] } = checkOptions('buffs plugin', options, {
+    capacity: [
+      `a whole number from 1 to ${MAX_BUFFS}`,
+      (value: unknown): boolean => wholeNumber(1)[1](value) && (value as number) <= MAX_BUFFS,
+    ],
+    kinds: ['a list of kinds from defineBuffKind()', Array.isArray],
+  });
+  const allKinds = BuffKind.with(kinds);
+  return (builder: Builder): void => {
+    // A snapshot restores resources in this order, and restoring the entities ends their buffs.
+    if (!builder.contains(Ecs)) {
+      throw new UsageError(
+        'MISSING_RESOURCE',
+        'Buffs need the resource "Ecs". Install ecsPlugin() before buffsPlugin().',
+      );
+    }
+    const buffs = new Buffs(allKinds);
+    builder.register(Buffs, buffs);
+    builder.onBuild((world: BaseWorld): void => buffs.attach(world.resourceMut(Ecs), capacity));
+  };
+}
