@@ -32,10 +32,21 @@ export function describeSystems(systems: readonly System[], masks: UpstreamMasks
   });
 }
 
+/**
+ * The start of what Mermaid acts on even in an escaped label: maths, an icon, a line break, its inner marks for
+ * escapes, and a statement of direction. An invisible word joiner after each keeps it from matching.
+ */
+const MERMAID_TRIGGERS: RegExp = /\$(?=\$)|:(?=fa-)|\\(?=[nN])|\ufb02(?=°)|¶(?=ß)|direction(?=\s)/g;
+
 export function toMermaid(systems: readonly SystemDescription[]): string {
   // Mermaid reads Markdown, HTML and more in a label, so all ASCII but letters, digits and spaces is written by number.
   const quote = (line: string): string =>
-    line.replace(/[^ \dA-Za-z\x80-\uffff]/g, (character: string): string => `#${character.charCodeAt(0)};`);
+    line
+      .replace(MERMAID_TRIGGERS, '$&\u2060')
+      .replace(
+        /[^ \dA-Za-z\x80-\uffff]|\u2060/g,
+        (character: string): string => `#${character.charCodeAt(0)};`,
+      );
   const node = (system: SystemDescription, at: number): string =>
     `s${at}["${labelOf(system, quote).join('<br>')}"]`;
   return lines('flowchart TD', [...systems.map(node), ...edgesOf(systems, '-->')]);
@@ -55,7 +66,7 @@ function usesOf({ behaviour }: Param): readonly Use[] {
 }
 
 function labelOf({ name, reads, writes }: SystemDescription, quote: (text: string) => string): string[] {
-  const text = (raw: string): string => quote(raw.replace(/\p{Cc}/gu, '\ufffd'));
+  const text = (raw: string): string => quote(raw.replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, '\ufffd'));
   const list = (verb: string, names: string[]): string[] =>
     names.length === 0 ? [] : [`${verb} ${names.map(text).join(', ')}`];
   return [text(name), ...list('reads', reads), ...list('writes', writes)];

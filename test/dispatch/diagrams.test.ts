@@ -43,7 +43,7 @@ test('names stay text in both diagrams', () => {
   );
   expect(scheduler.toMermaid().split('\n')).toEqual([
     'flowchart TD',
-    '  s0["#34;#93;\ufffd#45;#45;#62; #60;b#62;#38;#92;N<br>writes #42;é#42;"]',
+    '  s0["#34;#93;\ufffd#45;#45;#62; #60;b#62;#38;#92;#8288;N<br>writes #42;é#42;"]',
     '  s1["end"]',
     '  s0 --> s1',
     '',
@@ -57,6 +57,18 @@ test('names stay text in both diagrams', () => {
     '}',
     '',
   ]);
+});
+
+test.each([
+  ['$$a$$', '#36;#8288;#36;a#36;#8288;#36;'],
+  ['fa:fa-car', 'fa#58;#8288;fa#45;car'],
+  ['a\\nb', 'a#92;#8288;nb'],
+  ['direction LR', 'direction#8288; LR'],
+  ['\ufb02°amp¶ß', '\ufb02#8288;°amp¶#8288;ß'],
+  ['\uffff\ud800😀', '\ufffd\ufffd😀'],
+])('Mermaid gets no chance to act on the name %j', (name, label) => {
+  const scheduler = schedule(new SchedulerInstaller().add(defineSystem(name, [], () => {})));
+  expect(scheduler.toMermaid()).toContain(`s0["${label}"]`);
 });
 
 test('a world gives its layout, and prints readably', () => {
