@@ -80,6 +80,7 @@ export function prepareBuffs(engine: Engine, known: BuffKinds, saved: SavedBuffs
 
   return (): void => {
     for (const slot of listSlots(slab.occupied.words)) slab.clear(slot);
+    timeline.deriver.forgetAll();
     timeline.moment.now = saved.now;
     timeline.moment.at = saved.now;
     triggers.droppedCount = saved.droppedCount;

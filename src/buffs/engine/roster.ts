@@ -118,6 +118,7 @@ export class Roster implements LossListener {
     health.current[slot] = Number.POSITIVE_INFINITY;
     energy.current[slot] = Number.POSITIVE_INFINITY;
     health.maximum[slot] = Number.POSITIVE_INFINITY;
+    timeline.deriver.forget(slot);
     timeline.settle(slot);
   }
 

@@ -7,33 +7,35 @@
 import { BitSet } from '../../ecs/bit-set.ts';
 import type { KindRules } from './rules.ts';
 
-/** Offsets in `floats` from a row. Times are in seconds. */
+/** Offsets in `floats` from a row. Times are in seconds. What a pulse reads lies together, at the start. */
 export const enum Float {
-  /** When a delayed buff starts or a running one ends. Infinite while it is queued. */
-  Until = 3,
   /** While it acts: the time up to which its pulses are paid. */
   Paid = 4,
+  /** The rates follow from the kind and strength. They are in the order of `POOLS`. */
+  HealthRate = 5,
+  FractionRate = 6,
+  EnergyRate = 7,
+  WitherRate = 8,
+  /** When a delayed buff starts or a running one ends. Infinite while it is queued. */
+  Until = 9,
+  Strength = 10,
   /** The duration that a delayed or queued buff has in hand. */
-  Left = 5,
-  Strength = 6,
-  Duration = 7,
-  SecondaryDuration = 8,
-  /** The rates of the pools follow from the strength. They are in the order of `POOLS`. */
-  HealthRate = 9,
-  FractionRate = 10,
-  EnergyRate = 11,
-  WitherRate = 12,
-  PerRow = 13,
+  Left = 11,
+  Duration = 12,
+  SecondaryDuration = 13,
+  PerRow = 14,
 }
 
-/** Offsets in `ints` from twice a row. They take the room of the first three floats. */
+/** Offsets in `ints` from twice a row. They take the room of the first four floats. */
 export const enum Int {
-  Next,
-  Kind,
-  State,
-  Source,
   Categories,
   Body,
+  Next,
+  State,
+  Kind,
+  Source,
+  /** Links the buffs that act and pulse, for the timeline. */
+  NextPulsing,
 }
 
 export const enum State {

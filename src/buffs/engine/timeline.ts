@@ -14,13 +14,14 @@ import type { Vitals } from './vitals.ts';
 
 export class Timeline {
   readonly moment: Moment = new Moment();
+  readonly deriver: StatDeriver;
   private readonly slab: BuffSlab;
   private readonly vitals: Vitals;
-  private readonly deriver: StatDeriver;
   private readonly display: Display;
   /** By slot: when a buff next starts or ends, and the earlier of that and the next pulse. */
   private readonly nextChange: Float64Array;
   private readonly nextEvent: Float64Array;
+  private readonly firstPulsing: Int32Array;
   /** By kind: the row that is to act. All 0 between calls. */
   private readonly strongest: Int32Array;
   /** The seconds that `pay` pays for. */
@@ -34,19 +35,18 @@ export class Timeline {
     this.display = new Display(vitals.ecs, slab, this.moment);
     this.nextChange = new Float64Array(slab.first.length);
     this.nextEvent = new Float64Array(slab.first.length);
+    this.firstPulsing = new Int32Array(slab.first.length);
     this.strongest = new Int32Array(slab.rules.length);
   }
 
   /** Brings every bearer that has buffs up to `now`, in the order of their slots. */
   run(): void {
-    const { nextEvent, display, moment } = this;
+    const { display } = this;
     const { occupied } = this.slab;
-    const horizon = moment.now + Time.Slack;
     for (let word = occupied.nextWord(0); word !== Bits.End; word = occupied.nextWord(word + 1)) {
       const present = occupied.words[word];
-      for (let bits = present; bits !== 0; bits &= bits - 1) {
-        const slot = (word << Bits.Shift) | lowestBit(bits);
-        if (nextEvent[slot] <= horizon) this.catchUp(slot);
+      for (let bits = this.dueAmong(word, present); bits !== 0; bits &= bits - 1) {
+        this.catchUp((word << Bits.Shift) | lowestBit(bits));
       }
       for (let bits = present & display.members.words[word]; bits !== 0; bits &= bits - 1) {
         display.update((word << Bits.Shift) | lowestBit(bits));
@@ -93,42 +93,56 @@ export class Timeline {
   settle(slot: number): void {
     this.elect(slot);
     this.vitals.commit(slot);
-    this.reflect(slot);
-    this.vitals.resize(slot);
+    if (this.reflect(slot)) this.vitals.resize(slot);
     this.schedule(slot);
   }
 
-  /** Shows a bearer's buffs in its components. */
-  reflect(slot: number): void {
-    this.deriver.derive(slot);
+  /** Shows a bearer's buffs in its components, and tells whether its maximums may have changed. */
+  reflect(slot: number): boolean {
     this.display.update(slot);
+    return this.deriver.derive(slot);
   }
 
-  /** Notes when the bearer next needs work. */
+  /** Notes when the bearer next needs work, and which of its buffs pulse. */
   schedule(slot: number): void {
-    const { slab } = this;
-    const { floats } = slab;
+    const { slab, firstPulsing } = this;
+    const { floats, ints } = slab;
     let change = Number.POSITIVE_INFINITY;
     let pulse = Number.POSITIVE_INFINITY;
+    let pulsing = 0;
     for (let row = slab.first[slot]; row !== 0; row = slab.next(row)) {
       change = Math.min(change, floats[row + Float.Until]);
       const { pulses, every } = slab.rules[slab.kindOf(row)];
-      if (pulses.length !== 0 && slab.stateOf(row) === State.Acting)
-        pulse = Math.min(pulse, floats[row + Float.Paid] + every);
+      if (pulses.length === 0 || slab.stateOf(row) !== State.Acting) continue;
+      pulse = Math.min(pulse, floats[row + Float.Paid] + every);
+      ints[2 * row + Int.NextPulsing] = pulsing;
+      pulsing = row;
     }
+    firstPulsing[slot] = pulsing;
     this.nextChange[slot] = change;
     this.nextEvent[slot] = Math.min(change, pulse);
+  }
+
+  /** Those of 32 slots that need work. A loop without calls, since most need none. */
+  private dueAmong(word: number, present: number): number {
+    const { nextEvent } = this;
+    const horizon = this.moment.now + Time.Slack;
+    const start = word << Bits.Shift;
+    const end = Bits.PerWord - Math.clz32(present);
+    let due = 0;
+    for (let bit = lowestBit(present); bit < end; bit++)
+      due |= Number(nextEvent[start + bit] <= horizon) << bit;
+    return due & present;
   }
 
   /** Pays the whole pulses that are due, however many, as one sum. */
   private pulse(slot: number): void {
     const { slab } = this;
-    const { floats } = slab;
+    const { floats, ints } = slab;
     const horizon = this.moment.at + Time.Slack;
     let next = this.nextChange[slot];
-    for (let row = slab.first[slot]; row !== 0; row = slab.next(row)) {
-      const { pulses, every } = slab.rules[slab.kindOf(row)];
-      if (pulses.length === 0 || slab.stateOf(row) !== State.Acting) continue;
+    for (let row = this.firstPulsing[slot]; row !== 0; row = ints[2 * row + Int.NextPulsing]) {
+      const { every } = slab.rules[slab.kindOf(row)];
       const paid = floats[row + Float.Paid];
       if (paid + every <= horizon) {
         this.span = Math.max(Math.floor((horizon - paid) / every), 1) * every;
