@@ -24,6 +24,9 @@ export interface EcsOptions {
 
 const DEFAULT_CAPACITY: number = 10_000;
 
+/** @internal What `ecsPlugin` gave each builder, for plugins that build on it. */
+export const installedEcs: WeakMap<object, Ecs> = new WeakMap();
+
 /** Entities and their components. Its methods act at once; those of `entities` wait for `maintain`. */
 export class Ecs implements Saveable<SavedEcs> {
   static readonly savedName: string = 'Ecs';
@@ -184,6 +187,7 @@ export function ecsPlugin(options: EcsOptions = {}): (builder: Pick<BaseBuilder,
   return (builder: Pick<BaseBuilder, 'register'>): void => {
     const ecs = new Ecs(options);
     builder.register(Ecs, ecs);
+    installedEcs.set(builder, ecs);
     // Its state is saved with the Ecs.
     builder.register(Entities, transient(ecs.entities));
   };
