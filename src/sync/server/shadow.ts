@@ -7,7 +7,7 @@
 import { BitSet, Bits, lowestBit } from '../../ecs/bit-set.ts';
 import { Handles } from '../../memory/handles.ts';
 import { slotAfter } from '../slots.ts';
-import { type Channel, cellDiffers, copyCell, Rows, Word } from '../wire/channel.ts';
+import { type Cell, type Channel, cellDiffers, copyCell, Rows, Word } from '../wire/channel.ts';
 import { Format, Operation } from '../wire/format.ts';
 import type { Writer } from '../wire/writer.ts';
 import { type Roster, writeUids } from './roster.ts';
@@ -113,19 +113,13 @@ export class Shadow {
     const { copy, changed } = this;
     const { cells, rows } = this.channel;
     const first = word << Bits.Shift;
-    const now = rows.words;
-    const then = copy.words;
     let differing = 0;
     for (let index = 0; index < cells.length; index++) {
       const cell = cells[index];
-      if (cell.stride === Word.Bytes && cell.width === Word.Bytes) {
-        const start = (cell.start >> Word.Shift) + first;
-        for (let bit = 0; bit < Bits.PerWord; bit++)
-          differing |= +(now[start + bit] !== then[start + bit]) << bit;
-      } else {
-        for (let bit = 0; bit < Bits.PerWord; bit++)
-          differing |= +cellDiffers(cell, first + bit, rows, copy) << bit;
-      }
+      differing |=
+        cell.stride === Word.Bytes && cell.width === Word.Bytes
+          ? differingWords(rows.words, copy.words, (cell.start >> Word.Shift) + first)
+          : differingCells(cell, first, rows, copy);
     }
     changed.setWord(word, changed.words[word] & differing);
   }
@@ -174,4 +168,27 @@ export class Shadow {
       for (let index = 0; index < cells.length; index++) copyCell(cells[index], row, rows, copy);
     }
   }
+}
+
+/** A bit for each of the 32 words from `start` on that differ. Four a turn, since V8 checks both arrays at each. */
+function differingWords(a: Int32Array, b: Int32Array, start: number): number {
+  let differing = 0;
+  for (let bit = 0; bit < Bits.PerWord; bit += 4) {
+    const at = (start + bit) | 0;
+    const four =
+      +(a[at] !== b[at]) |
+      (+(a[(at + 1) | 0] !== b[(at + 1) | 0]) << 1) |
+      (+(a[(at + 2) | 0] !== b[(at + 2) | 0]) << 2) |
+      (+(a[(at + 3) | 0] !== b[(at + 3) | 0]) << 3);
+    differing |= four << bit;
+  }
+  return differing;
+}
+
+/** Likewise for a cell of any shape, in the 32 rows from `first` on. */
+function differingCells(cell: Cell, first: number, a: Rows, b: Rows): number {
+  let differing = 0;
+  for (let bit = 0; bit < Bits.PerWord; bit++)
+    if (cellDiffers(cell, first + bit, a, b)) differing |= 1 << bit;
+  return differing;
 }
