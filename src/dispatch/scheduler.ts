@@ -18,7 +18,8 @@ export class SystemScheduler {
   readonly systems: readonly System[];
   /** @internal */
   readonly masks: UpstreamMasks;
-  private isRunning: boolean = false;
+  /** @internal */
+  isRunning: boolean = false;
   // These two are first assigned in bind(). V8 folds a field that is written once, and can then inline the pass.
   private world!: object;
   private pass!: Pass;

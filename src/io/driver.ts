@@ -7,7 +7,7 @@ import { type Builder, Pump } from './pump.ts';
 /** Queues outside events, and passes them to handlers when it is polled. */
 export abstract class IoDriver {
   /** @internal */
-  protected readonly pump: Pump;
+  readonly pump: Pump;
   /** @internal */
   protected isStarted: boolean = false;
   /** @internal */

@@ -74,7 +74,8 @@ export class Pump {
   private readonly builder: Builder;
   private readonly name: string;
   private world: BaseWorld | undefined = undefined;
-  private isPolling: boolean = false;
+  /** @internal */
+  isPolling: boolean = false;
 
   constructor(name: string, builder: Builder, limits: Settings<QueueOptions>) {
     this.name = name;

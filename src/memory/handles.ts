@@ -33,9 +33,12 @@ export class HandleTable<H extends number> {
   entries: Int32Array;
   /** The number of live handles. */
   size: number = 0;
-  private slotsUsed: number = 0;
-  private oldestReleased: number = Handles.None;
-  private newestReleased: number = Handles.None;
+  /** @internal */
+  slotsUsed: number = 0;
+  /** @internal */
+  oldestReleased: number = Handles.None;
+  /** @internal */
+  newestReleased: number = Handles.None;
   private readonly noun: string;
 
   /** `noun` names what the handles stand for, in errors. `capacity` is a hint. */

@@ -61,7 +61,8 @@ export class RingDriver<S extends Schema = Schema> {
   private readonly consumer: RingConsumer<S>;
   private readonly budget: number;
   private bound: { readonly world: BaseWorld; readonly handler: Handler<object> } | undefined = undefined;
-  private isPolling: boolean = false;
+  /** @internal */
+  isPolling: boolean = false;
   private isWatching: boolean = false;
 
   /** @internal */

@@ -17,7 +17,8 @@ export class TimeDriver {
   /** The clock's words. */
   private readonly time: Float64Array;
   private readonly budget: number;
-  private isPolling: boolean = false;
+  /** @internal */
+  isPolling: boolean = false;
 
   /** @internal */
   constructor(clock: Clock, budget: number) {

@@ -11,16 +11,9 @@ export interface SavedHandles {
   readonly newestReleased: number;
 }
 
-/** The fields that a table shows to no one else. */
-interface Bookkeeping {
-  slotsUsed: number;
-  oldestReleased: number;
-  newestReleased: number;
-}
-
 /** Shares the table's memory, as `saveState` may. */
 export function saveHandles<H extends number>(table: HandleTable<H>): SavedHandles {
-  const { slotsUsed, oldestReleased, newestReleased } = table as unknown as Bookkeeping;
+  const { slotsUsed, oldestReleased, newestReleased } = table;
   return {
     entries: table.entries.subarray(0, slotsUsed + 1),
     size: table.size,
@@ -31,17 +24,16 @@ export function saveHandles<H extends number>(table: HandleTable<H>): SavedHandl
 
 /** May grow `entries`; the owner then grows its columns to the same length. */
 export function restoreHandles<H extends number>(table: HandleTable<H>, saved: SavedHandles): void {
-  const books = table as unknown as Bookkeeping;
   table.entries = withRoom(table.entries, saved.entries.length);
   table.entries.set(saved.entries);
-  table.entries.fill(Handles.None, saved.entries.length, books.slotsUsed + 1);
+  table.entries.fill(Handles.None, saved.entries.length, table.slotsUsed + 1);
   table.size = saved.size;
-  books.slotsUsed = saved.entries.length - 1;
-  books.oldestReleased = saved.oldestReleased;
-  books.newestReleased = saved.newestReleased;
+  table.slotsUsed = saved.entries.length - 1;
+  table.oldestReleased = saved.oldestReleased;
+  table.newestReleased = saved.newestReleased;
 }
 
 /** Whether the table has never handed out a handle. Allocates nothing. */
 export function isPristine<H extends number>(table: HandleTable<H>): boolean {
-  return (table as unknown as Bookkeeping).slotsUsed === 0;
+  return table.slotsUsed === 0;
 }

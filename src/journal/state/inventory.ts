@@ -148,10 +148,10 @@ export class Inventory implements Surroundings {
 }
 
 function pollersOf(driver: unknown): Poller[] {
-  if (driver instanceof IoDriver) return [Reflect.get(driver, 'pump')];
+  if (driver instanceof IoDriver) return [driver.pump];
   const isPoller =
     driver instanceof SystemScheduler || driver instanceof TimeDriver || driver instanceof RingDriver;
-  return isPoller ? [driver as object] : [];
+  return isPoller ? [driver] : [];
 }
 
 /** Sockets and rings hold what is on its way in or out, which is no state of the world. */
