@@ -75,6 +75,9 @@ test('bad arguments are refused', async () => {
     [{ ...format, version: 0 }, dir],
     [{ ...format, schema: {} }, dir],
     [format, dir, { now: 1 }],
+    [format, dir, { onwarning() {} }],
+    [format, dir, null],
+    [undefined, dir],
   ]) {
     await expect(SettingsFile.load(...args)).rejects.toMatchObject({ code: 'BAD_OPTION' });
   }

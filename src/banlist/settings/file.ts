@@ -1,6 +1,7 @@
 /** A versioned JSON file of named entries, which both a running program and its operators edit. */
 import { resolve } from 'node:path';
 import { type SlabrtError, show, UsageError } from '../../errors.ts';
+import { checkOptions, FUNCTION, type Rule } from '../../world/options.ts';
 import type { Change, Edit, EditResult } from './edits.ts';
 import { check } from './findings.ts';
 import type { SettingsFormat, SettingsWarning } from './format.ts';
@@ -10,10 +11,15 @@ import { EntryView } from './view.ts';
 /** Options of `load`. */
 export interface SettingsOptions {
   /** Hears what an operator should know. Default: `process.emitWarning`. */
-  onWarning?: (warning: SettingsWarning) => void;
+  onWarning?: ((warning: SettingsWarning) => void) | undefined;
   /** The date that a migration during `load` takes as now. Default: the system clock. */
-  now?: Date;
+  now?: Date | undefined;
 }
+
+const RULES: Readonly<Record<keyof SettingsOptions, Rule>> = {
+  onWarning: FUNCTION,
+  now: ['a valid Date', (value: unknown): boolean => value instanceof Date && !Number.isNaN(value.getTime())],
+};
 
 function emitWarning({ code, message }: SettingsWarning): void {
   process.emitWarning(message, { code });
@@ -40,7 +46,8 @@ export class SettingsFile<T> extends EntryView<T> {
     dataDir: string,
     options: SettingsOptions = {},
   ): Promise<SettingsFile<T>> {
-    const { onWarning = emitWarning, now = new Date() } = options;
+    const { onWarning = emitWarning, now = new Date() } = checkOptions('settings file', options, RULES);
+    const path = SettingsFile.getPath(format, dataDir);
     const { version } = format;
     requireOption(
       Number.isSafeInteger(version) && version >= 1,
@@ -49,15 +56,15 @@ export class SettingsFile<T> extends EntryView<T> {
       version,
     );
     requireOption(typeof format.schema?.['~run'] === 'function', 'schema', 'a valibot schema', format.schema);
-    requireOption(typeof onWarning === 'function', 'onWarning', 'a function', onWarning);
-    requireOption(now instanceof Date && !Number.isNaN(now.getTime()), 'now', 'a valid Date', now);
-    const store = new Store(format, SettingsFile.getPath(format, dataDir), onWarning);
+    const store = new Store(format, path, onWarning);
     await store.reload(new Date(now));
     return new SettingsFile(format, store);
   }
 
   /** The absolute path of the file in `dataDir`. */
-  static getPath<T>({ fileName }: SettingsFormat<T>, dataDir: string): string {
+  static getPath<T>(format: SettingsFormat<T>, dataDir: string): string {
+    requireOption(typeof format === 'object' && format !== null, 'format', 'an object', format);
+    const { fileName } = format;
     requireOption(typeof dataDir === 'string' && dataDir !== '', 'dataDir', 'the path of a folder', dataDir);
     requireOption(
       typeof fileName === 'string' && fileName !== '',
