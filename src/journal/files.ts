@@ -26,6 +26,8 @@ const MAX_READ_BYTES: number = 2 ** 30;
 
 /** Writes a snapshot to `path`. Until that has succeeded, and if it fails, the path keeps what it had. */
 export function writeSnapshot(path: string, snapshot: Snapshot): void {
+  if (typeof path !== 'string' || path === '')
+    throw new UsageError('BAD_VALUE', `writeSnapshot() takes the path of a file first, not ${show(path)}.`);
   if (!(snapshot instanceof Snapshot)) {
     throw new UsageError(
       'BAD_VALUE',

@@ -14,7 +14,7 @@ import { checkOptions } from '../world/options.ts';
 import type { Unit } from '../world/unit.ts';
 import { decodeText, encodeText, unwrap, wrap } from './envelope.ts';
 import { SNAPSHOT_RULES, type SnapshotOptions } from './options.ts';
-import { Capture, type SavedState } from './state/capture.ts';
+import { Capture, type SavedReactors, type SavedState } from './state/capture.ts';
 import type { Migrations } from './state/fields.ts';
 import { Inventory } from './state/inventory.ts';
 import { kindsByName, type ReactorKind } from './state/kinds.ts';
@@ -114,13 +114,15 @@ export class Snapshot {
   private restoreInSteps(inventory: Inventory): void {
     const restoration = new Restoration(inventory, this.isLoaded ? this.migrations : {});
     const reader = new ValueReader(this.values, (link: string): unknown => restoration.follow(link));
-    const saved = this.values.length === 0 ? emptyState() : (reader.value() as SavedState);
+    const saved = (this.values.length === 0 ? { objects: {}, locals: {} } : reader.value()) as
+      | SavedState
+      | (SavedState & SavedReactors);
     restoration.slab(this.manifest, this.slab);
     restoration.objects(saved.objects);
     restoration.locals(saved.locals, inventory.world.registry.locals.lasting);
     new Revival(
       restoration,
-      saved,
+      'wiring' in saved ? saved : noReactors(),
       new Map<string, ReactorKind | Unit>([...this.units, ...this.kinds]),
     ).prepare();
     restoration.commit();
@@ -132,7 +134,7 @@ export class Snapshot {
   }
 }
 
-function emptyState(): SavedState {
+function noReactors(): SavedReactors {
   const wiring = saveWiring(new ReactorNotify(0, 0));
-  return { objects: {}, locals: {}, reactors: [], wiring, sourceKeys: new Map<SourceKey, DataSource>() };
+  return { reactors: [], wiring, sourceKeys: new Map<SourceKey, DataSource>() };
 }

@@ -52,3 +52,17 @@ export function isSaveable(value: unknown): value is Saveable {
   const candidate = value as Partial<Saveable> | undefined;
   return typeof candidate?.saveState === 'function' && typeof candidate.prepareRestore === 'function';
 }
+
+/** A symbol, so that no method of a user's class is taken for it. */
+export const REHOME: unique symbol = /* @__PURE__ */ Symbol('rehome');
+
+/** A `Saveable` that keeps the restored objects themselves, which other state may share. */
+export interface Keeper {
+  /** Runs last. Wherever it keeps a key of `homes`, it takes the value: the object that was restored in place. */
+  [REHOME](homes: ReadonlyMap<object, object>): void;
+}
+
+/** Whether `value` is a `Keeper`. */
+export function isKeeper(value: unknown): value is Keeper {
+  return typeof (value as Partial<Keeper> | undefined)?.[REHOME] === 'function';
+}

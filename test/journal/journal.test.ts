@@ -101,6 +101,26 @@ test('events load by name, and a changed one is refused or migrated', async () =
   expect(await session(folder, {}, undefined, { migrate: { quote: () => undefined } })).toEqual([]);
 });
 
+test('a migration keeps the fields that fit, and an event for which it returns nothing is dropped', async () => {
+  const folder = scratchFolder();
+  await session(folder, { quote: Quote }, (quotes) => {
+    for (const price of [1, 2]) quotes.submit(Quote.create({ price, isBuy: true }));
+  });
+  const migrate = { quote: ({ price }) => (price > 1 ? { cents: price * 100 } : undefined) };
+  expect(
+    await session(folder, { quote: defineStruct({ cents: i32, isBuy: bool }) }, undefined, { migrate }),
+  ).toEqual([['quote', 2, { cents: 200, isBuy: true }, undefined]]);
+});
+
+test('a Buffer is replayed as a Buffer, and a Uint8Array as a Uint8Array', async () => {
+  const folder = scratchFolder();
+  await session(folder, { mark: Mark }, (marks) => {
+    for (const payload of [Buffer.from('hi'), Uint8Array.of(1, 2)]) marks.submit(Mark.create(), payload);
+  });
+  const replayed = await session(folder, { mark: Mark });
+  expect(replayed.map((event) => event[3].toString())).toEqual(['hi', '1,2']);
+});
+
 test('a unit knows when it is replayed', async () => {
   const folder = scratchFolder();
   const flags = [];

@@ -13,6 +13,7 @@ import {
   f64,
   i32,
   local,
+  write,
 } from 'slabrt';
 import { readSnapshot, Snapshot, stateDigest, writeSnapshot } from 'slabrt/journal';
 import { describe, expect, test } from 'vitest';
@@ -197,4 +198,36 @@ test('the digest ignores the order of fields and keys and the bits of a NaN, and
     digests.add(stateDigest(two));
   }
   expect(digests.size).toBe(5);
+});
+
+test('a migration need not repeat the fields that still fit', () => {
+  const Next = defineResource('Risk', { cents: i32, halted: bool, levels: array(i32, 2) });
+  const world = worldOf([Next]);
+  load(savedRisk(), world, { migrate: { Risk: ({ limit }) => ({ cents: limit * 100, levels: [9] }) } });
+  expect(world.resource(Next).toJSON()).toEqual({ cents: 250, halted: true, levels: [9, 0] });
+});
+
+test('a sealed object is restored in place', () => {
+  const totals = Object.seal({ count: 1 });
+  const world = worldOf([Data, { totals }]);
+  const snapshot = new Snapshot().save(world);
+  totals.count = 2;
+  snapshot.restore(world);
+  expect([totals.count, world.resource(Data).totals === totals]).toEqual([1, true]);
+  expectError(() => writeSnapshot(undefined, snapshot), 'BAD_VALUE', 'path');
+});
+
+test('a save inside a handler that is run directly holds its writes so far', () => {
+  const world = worldOf([Risk]);
+  const snapshot = new Snapshot();
+  const handler = defineHandler('saving', [write(Risk)], (risk) => {
+    risk.limit++;
+    snapshot.save(world);
+    risk.halted = true;
+  }).intoHandler(world.registry);
+  handler.run(world);
+  snapshot.restore(world);
+  expect(world.resource(Risk).toJSON()).toMatchObject({ limit: 1, halted: false });
+  handler.run(world);
+  expect(world.resource(Risk).limit).toBe(2);
 });

@@ -138,9 +138,12 @@ export class Appender {
   }
 
   private putPayload(payload: Uint8Array | string, start: number): Payload {
-    if (typeof payload === 'string') this.bytes.write(payload, start);
-    else this.bytes.set(payload, start);
-    return typeof payload === 'string' ? Payload.Text : Payload.Bytes;
+    if (typeof payload === 'string') {
+      this.bytes.write(payload, start);
+      return Payload.Text;
+    }
+    this.bytes.set(payload, start);
+    return Buffer.isBuffer(payload) ? Payload.Buffer : Payload.Bytes;
   }
 
   private writeThrough(): void {

@@ -66,9 +66,12 @@ export class Replayer {
       const payload =
         form === Payload.None
           ? undefined
-          : bytes.subarray(start + kinds[index].byteLength, offset + words[at + Head.ByteLength]);
+          : payloadOf(
+              form,
+              bytes.subarray(start + kinds[index].byteLength, offset + words[at + Head.ByteLength]),
+            );
       try {
-        players[index](start, payload !== undefined && form === Payload.Text ? decodeText(payload) : payload);
+        players[index](start, payload);
       } catch (error) {
         if (this.onError === undefined) throw error;
         this.onError(error);
@@ -117,11 +120,18 @@ export class Replayer {
       };
     }
     return (start: number, payload: EventPayload): void => {
-      target.fill(0);
-      asking(subject, (): (() => void) =>
+      const fill = asking(subject, (): (() => void) | undefined =>
         prepareFields(subject, readFields(kind.fields, bytes, start), event, migrate),
-      )();
-      if (isForReal) channel.apply(event, payload);
+      );
+      if (fill === undefined || !isForReal) return;
+      target.fill(0);
+      fill();
+      channel.apply(event, payload);
     };
   }
+}
+
+function payloadOf(form: Payload, bytes: Uint8Array): EventPayload {
+  if (form === Payload.Text) return decodeText(bytes);
+  return form === Payload.Buffer ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) : bytes;
 }

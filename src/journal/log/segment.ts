@@ -24,6 +24,8 @@ export const enum Payload {
   None = 0,
   Bytes = 1,
   Text = 2,
+  /** Bytes that came as a Buffer, whose `toString` and `slice` differ from those of a Uint8Array. */
+  Buffer = 3,
   Shift = 16,
   KindMask = 0xffff,
 }

@@ -20,6 +20,10 @@ export type SavedReactor = [slot: number, kind: string, context: unknown, locals
 export interface SavedState {
   readonly objects: Record<string, unknown>;
   readonly locals: Record<string, unknown>;
+}
+
+/** What `SavedState` also holds, unless the world has never had a source or a reactor. */
+export interface SavedReactors {
   readonly reactors: readonly SavedReactor[];
   readonly wiring: SavedWiring;
   readonly sourceKeys: ReadonlyMap<SourceKey, DataSource>;
@@ -75,14 +79,12 @@ export class Capture {
 
   /** Encodes the state, with the properties of `extra` beside it. */
   encode(writer: ValueWriter, extra?: object): Uint8Array {
-    const { world, notify, sourceKeys } = this.inventory;
-    const wiring = saveWiring(notify);
-    const state: SavedState = {
+    const { world, isUnwired } = this.inventory;
+    const state: SavedState & Partial<SavedReactors> = {
       objects: this.objects(),
       locals: this.locals(world.registry.locals.lasting),
-      reactors: this.reactors(wiring.tokens.entries.length),
-      wiring,
-      sourceKeys: sourceKeys.save(),
+      // Even empty, the wiring takes as long to write as a megabyte takes to copy.
+      ...(isUnwired && this.kinds !== undefined ? undefined : this.wired()),
     };
     for (const [unit, locals] of world.registry.locals.unreachable) {
       if (!locals.every(isLeftOut))
@@ -92,6 +94,12 @@ export class Capture {
     for (const obstacle of writer.obstacles) this.problems.add(explain(obstacle, state));
     if (this.problems.size > 0) throw leftOut([...this.problems]);
     return bytes;
+  }
+
+  private wired(): SavedReactors {
+    const { notify, sourceKeys } = this.inventory;
+    const wiring = saveWiring(notify);
+    return { reactors: this.reactors(wiring.tokens.entries.length), wiring, sourceKeys: sourceKeys.save() };
   }
 
   private objects(): Record<string, unknown> {
@@ -152,7 +160,7 @@ export class Capture {
   }
 }
 
-function explain({ path, found }: Obstacle, { reactors }: SavedState): string {
+function explain({ path, found }: Obstacle, { reactors = [] }: Partial<SavedReactors>): string {
   const [section, key, ...rest] = path;
   let subject = `${section === 'objects' ? 'the resource' : 'the local state'} ${show(key)}`;
   if (section === 'reactors') {

@@ -92,13 +92,28 @@ export function findMisfit(saved: Fields['types'], types: Fields['types']): stri
   return misfits.length > 0 ? misfits.join(', and ') : undefined;
 }
 
-/** Returns what writes `saved` to `view`, whose other fields stay. `migrate` is used only if they do not fit. */
-export function prepareFields(subject: string, saved: Fields, view: Table, migrate: Migration): () => void {
+/**
+ * Returns what writes `saved` to `view`, whose other fields stay, or `undefined` if it is dropped. `migrate` is used
+ * only if some field does not fit. Those that do are loaded unless it gives them another value.
+ */
+export function prepareFields(
+  subject: string,
+  saved: Fields,
+  view: Table,
+  migrate: Migration,
+): (() => void) | undefined {
   const { types } = fieldsOfView(view);
   const misfit = findMisfit(saved.types, types);
-  if (misfit !== undefined && migrate === undefined) throw needsMigration(subject, misfit);
-  const values =
-    misfit === undefined ? saved.values : checkValues(subject, migrate?.({ ...saved.values }), types);
+  let { values } = saved;
+  if (misfit !== undefined) {
+    if (migrate === undefined) throw needsMigration(subject, misfit);
+    const migrated = migrate({ ...values });
+    if (migrated === undefined) return undefined;
+    const fitting = Object.entries(values).filter(
+      ([name]: [string, unknown]): boolean => types[name] === saved.types[name],
+    );
+    values = { ...Object.fromEntries(fitting), ...checkValues(subject, migrated, types) };
+  }
   return (): void => {
     for (const name in values) {
       const [field, value] = [view[name], values[name]];

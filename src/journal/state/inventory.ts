@@ -102,7 +102,11 @@ export class Inventory implements Surroundings {
   /** Whether all of the state is in the slab. Allocates nothing. */
   get isFlat(): boolean {
     const { locals } = this.world.registry;
-    if (this.objects.size + locals.lasting.length + locals.unreachable.size > 0) return false;
+    return this.objects.size + locals.lasting.length + locals.unreachable.size === 0 && this.isUnwired;
+  }
+
+  /** Whether the world has never had a source or a reactor. Allocates nothing. */
+  get isUnwired(): boolean {
     return isPristine(this.notify.sources) && isPristine(this.notify.tokens);
   }
 

@@ -5,6 +5,7 @@
  */
 import { InputError, messageOf, SlabrtError, show, UsageError } from '../../errors.ts';
 import type { Local } from '../../world/locals.ts';
+import { isKeeper, type Keeper, REHOME } from '../../world/saving.ts';
 import { Fields, isObject, Own } from '../values/format.ts';
 import { canHold, Merger } from '../values/merger.ts';
 import { isLeftOut, localsByName, saverOf, stateOf } from './capture.ts';
@@ -24,6 +25,7 @@ export class Restoration {
   readonly migrations: Migrations;
   readonly merger: Merger;
   readonly steps: (() => void)[] = [];
+  private readonly keepers: Keeper[] = [];
 
   constructor(inventory: Inventory, migrations: Migrations) {
     this.inventory = inventory;
@@ -33,6 +35,7 @@ export class Restoration {
 
   commit(): void {
     for (const step of this.steps) step();
+    for (const keeper of this.keepers) keeper[REHOME](this.merger.homes);
     // A sleeping loop planned its sleep for the state that was there before.
     this.inventory.world.wake();
   }
@@ -98,12 +101,14 @@ export class Restoration {
     if (saved === target || !isObject(target)) return;
     asking(subject, (): void => {
       if (saved instanceof Fields && isView(target)) {
-        this.steps.push(prepareFields(subject, saved, target, migrate));
+        const fill = prepareFields(subject, saved, target, migrate);
+        if (fill !== undefined) this.steps.push(fill);
         return;
       }
       const state = migrate === undefined ? unwrapped(saved) : migrate(unwrapped(saved));
       if (migrate !== undefined && state === undefined) return;
       const saver = saverOf(target);
+      if (isKeeper(saver)) this.keepers.push(saver);
       const isSameForm =
         migrate !== undefined ||
         (saved instanceof Own === (saver !== undefined) && !(saved instanceof Fields));

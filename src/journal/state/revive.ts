@@ -6,7 +6,7 @@ import { Kind } from '../../reactors/table.ts';
 import { BoundUnit } from '../../world/bound-unit.ts';
 import type { Unit } from '../../world/unit.ts';
 import { Fields, Own } from '../values/format.ts';
-import { isTransientReactor, type SavedReactor, type SavedState, saverOf } from './capture.ts';
+import { isTransientReactor, type SavedReactor, type SavedReactors, saverOf } from './capture.ts';
 import { isView, migrationOf } from './fields.ts';
 import { duplicateKind, isFactory, type Parts, partsAt, partsOf, type ReactorKind } from './kinds.ts';
 import { asking, type Restoration } from './restoration.ts';
@@ -17,10 +17,10 @@ type Filling = () => Occupant;
 export class Revival {
   private readonly restoration: Restoration;
   private readonly kinds: Map<string, ReactorKind | Unit | undefined>;
-  private readonly saved: SavedState;
+  private readonly saved: SavedReactors;
 
   /** `kinds` are those that were listed or met while saving. Any other is looked for in the world. */
-  constructor(restoration: Restoration, saved: SavedState, kinds: Map<string, ReactorKind | Unit>) {
+  constructor(restoration: Restoration, saved: SavedReactors, kinds: Map<string, ReactorKind | Unit>) {
     this.restoration = restoration;
     this.saved = saved;
     this.kinds = kinds;

@@ -18,7 +18,8 @@ export function canHold(target: unknown, saved: unknown): target is object {
 
 export class Merger {
   private readonly owned: ReadonlyMap<unknown, string>;
-  private readonly homes: Map<object, object> = new Map();
+  /** For each saved object, the one that it is poured into. */
+  readonly homes: Map<object, object> = new Map();
   private readonly taken: Set<object> = new Set();
   private readonly searched: Set<object> = new Set();
   private readonly filled: Set<object> = new Set();
@@ -109,13 +110,16 @@ export class Merger {
   }
 }
 
-/** Whether a frozen constant already says what was saved. */
-function isAlike(saved: object, frozen: object): boolean {
+/** Whether a sealed object has the saved keys, and a frozen one the saved values too. */
+function isAlike(saved: object, fixed: object): boolean {
   const tag = tagOf(saved);
   if (tag !== Tag.Object && tag !== Tag.Array) return false;
   const keys = Object.keys(saved);
-  const isSame = (key: string): boolean => Object.is((saved as Table)[key], (frozen as Table)[key]);
-  return keys.length === Object.keys(frozen).length && keys.every(isSame);
+  const present = Object.keys(fixed);
+  const isFrozen = Object.isFrozen(fixed);
+  const fits = (key: string, index: number): boolean =>
+    key === present[index] && (!isFrozen || Object.is((saved as Table)[key], (fixed as Table)[key]));
+  return keys.length === present.length && keys.every(fits);
 }
 
 function emptyLike(saved: object): object {
