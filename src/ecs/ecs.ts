@@ -1,7 +1,7 @@
 /** The resource that holds a world's entities and components, and the plugin that installs it. */
 import { show, UsageError } from '../errors.ts';
 import type { BaseBuilder } from '../world/base-builder.ts';
-import { type Saveable, transient } from '../world/saving.ts';
+import { REHOME, type Saveable, transient } from '../world/saving.ts';
 import { type AnyComponent, checkComponent } from './component.ts';
 import { Entities } from './entities.ts';
 import { EntityBuilder } from './entity-builder.ts';
@@ -9,7 +9,7 @@ import { type Entity, EntityTable, WrongGenerationError } from './entity-table.t
 import { BoundQuery, type ManualQuery } from './queries/query.ts';
 import { checkTerms, type QueryTerms } from './queries/terms.ts';
 import type { Tracker } from './queries/tracker.ts';
-import { prepareEcs, type SavedEcs, saveEcs } from './saving/saved-ecs.ts';
+import { prepareEcs, rehomeEcs, type SavedEcs, saveEcs } from './saving/saved-ecs.ts';
 import { type Storage, sparseCapacityOf } from './storage/storage.ts';
 import { Storages } from './storage/storages.ts';
 import type { ReadStorage, StorageOptions, WriteStorage } from './storage/types.ts';
@@ -178,6 +178,11 @@ export class Ecs implements Saveable<SavedEcs> {
   /** For snapshots. */
   prepareRestore(state: SavedEcs): () => void {
     return prepareEcs(this.storages, state);
+  }
+
+  /** @internal */
+  [REHOME](homes: ReadonlyMap<object, object>): void {
+    rehomeEcs(this.storages, homes);
   }
 }
 

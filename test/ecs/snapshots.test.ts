@@ -11,13 +11,13 @@ import {
   query,
   ResourceMap,
 } from 'slabrt/ecs';
-import { Snapshot, stateDigest, writeSnapshot } from 'slabrt/journal';
+import { Journal, Snapshot, stateDigest, writeSnapshot } from 'slabrt/journal';
 import { Ring } from 'slabrt/threads';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { runModule } from '../support/processes.ts';
 import { expectError } from '../support/worlds.ts';
 import { arena } from './arena.mjs';
-import { Boss, churn, game, Health, Name, QUARANTINE } from './support.ts';
+import { Boss, churn, game, Health, Mixed, Name, QUARANTINE } from './support.ts';
 
 function worldOf(options) {
   const world = World.builder().installPlugin(ecsPlugin(options)).build();
@@ -53,6 +53,30 @@ describe.each([true, false])('a world with entities (codegen: %s)', (codegen) =>
       readSnapshot(${JSON.stringify(path)}).restore(world);
       console.log(stateDigest(world), frames(40));`);
     expect(printed).toBe(`${stateDigest(world)} ${frames(40)}`);
+  });
+
+  test('comes back from a journal in a fresh process', async () => {
+    const folder = mkdtempSync(join(tmpdir(), 'slabrt-ecs-'));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    const { world, frames } = arena({ codegen });
+    const Step = defineStruct({ count: i32 });
+    const journal = await Journal.open(folder, world);
+    const steps = journal.channel('step', Step, ({ count }) => void frames(count));
+    journal.recover();
+    steps.submit(Step.create({ count: 600 }));
+    journal.snapshot();
+    steps.submit(Step.create({ count: 25 }));
+    journal.close();
+    const printed = await runModule(`
+      import { defineStruct, i32 } from 'slabrt';
+      import { Journal, stateDigest } from 'slabrt/journal';
+      import { arena } from './test/ecs/arena.mjs';
+      const { world, frames } = arena({ codegen: ${!codegen}, isOther: true });
+      const journal = await Journal.open(${JSON.stringify(folder)}, world);
+      journal.channel('step', defineStruct({ count: i32 }), ({ count }) => void frames(count));
+      console.log(journal.recover().replayed, stateDigest(world), frames(40));
+      journal.close();`);
+    expect(printed).toBe(`1 ${stateDigest(world)} ${frames(40)}`);
   });
 });
 
@@ -191,4 +215,56 @@ test('a ResourceMap rolls back what came, went and changed', () => {
   const fresh = holding(new ResourceMap([Score, Grid]));
   snapshot.restore(fresh);
   expect(stateDigest(fresh)).toBe(stateDigest(world));
+});
+
+test('objects that components and a ResourceMap share with a plain resource are shared again', () => {
+  const [Teams, Leader] = [defineObject('Teams'), defineObject('Leader')];
+  const red = { score: 1 };
+  const map = new ResourceMap();
+  const builder = World.builder().installPlugin(ecsPlugin({ components: [Name] }));
+  builder.register(ResourceMap, map);
+  builder.register(Teams, { red });
+  const world = builder.build();
+  const ecs = world.resourceMut(Ecs);
+  const [direct, nested] = [red, { allies: [red] }].map((value) =>
+    ecs.createEntity().with(Name, value).build(),
+  );
+  map.insert(Leader, red);
+  const snapshot = new Snapshot().save(world);
+  const digest = stateDigest(world);
+  red.score = 2;
+  snapshot.restore(world);
+  const names = ecs.readStorage(Name);
+  for (const held of [names.get(direct), names.get(nested).allies[0], map.getMut(Leader)])
+    expect(held).toBe(red);
+  expect(stateDigest(world)).toBe(digest);
+});
+
+test('long stretches of entities, and the gaps between them, keep their values', () => {
+  const { world, ecs } = game({ capacity: 400 });
+  const made = Array.from({ length: 400 }, (_, n) =>
+    ecs
+      .createEntity()
+      .with(Mixed, { small: n, wide: n / 3, bytes: [1, 2, n % 256], pair: [n, -n] })
+      .build(),
+  );
+  ecs.deleteEntities([made[100], made[101], made[290]]);
+  const valuesIn = ({ ecs }) => made.map((entity) => JSON.stringify(ecs.readStorage(Mixed).get(entity)));
+  const copy = game({ capacity: 400 });
+  new Snapshot().save(world).restore(copy.world);
+  expect([copy.ecs.readStorage(Mixed).size, valuesIn(copy)]).toEqual([397, valuesIn({ ecs })]);
+});
+
+test('a ResourceMap refuses a Saveable that returns no function, and a writer that assigns another class', () => {
+  class Eager {
+    saveState() {}
+    prepareRestore() {}
+  }
+  const map = new ResourceMap();
+  const builder = World.builder();
+  builder.register(ResourceMap, map);
+  const world = builder.build();
+  map.insert(Eager, new Eager());
+  expectError(() => new Snapshot().save(world).restore(world), 'BAD_SAVEABLE', '"Eager"');
+  expectError(() => Object.assign(map.fetchMut(Eager), { value: 5 }), 'BAD_VALUE', 'instance');
 });

@@ -4,7 +4,8 @@
  *
  * Invariant: a cell has any number of readers or one writer, and a borrow gives its claim back exactly once.
  */
-import { UsageError } from '../../errors.ts';
+import { show, UsageError } from '../../errors.ts';
+import type { DynamicId, MapKey } from './ids.ts';
 
 /** Compilers that lower `using` look for this symbol on a host that has none of its own. */
 const DISPOSE: typeof Symbol.dispose =
@@ -25,15 +26,39 @@ export interface BorrowMut<T> extends Borrow<T> {
 
 /** One resource, with its claims. */
 export class Cell {
-  value: unknown;
   /** Names the resource in errors. */
   readonly label: string;
+  private readonly key: MapKey;
+  private held: unknown;
   private readers: number = 0;
   private hasWriter: boolean = false;
 
-  constructor(label: string, value: unknown) {
+  constructor({ key, label }: DynamicId, value: unknown) {
     this.label = label;
+    this.key = key;
     this.value = value;
+  }
+
+  get value(): unknown {
+    return this.held;
+  }
+
+  /** Refuses `undefined`, which stands for a missing resource, and what is no instance of a class key. */
+  set value(value: unknown) {
+    const { key, label } = this;
+    if (value === undefined) {
+      throw new UsageError(
+        'BAD_VALUE',
+        `The resource ${label} cannot be undefined. Give it a value, or remove() it.`,
+      );
+    }
+    if (typeof key === 'function' && !(Object(value) instanceof key)) {
+      throw new UsageError(
+        'BAD_VALUE',
+        `The resource ${label} takes an instance of its class, not ${show(value)}.`,
+      );
+    }
+    this.held = value;
   }
 
   /** Refuses `action` if a borrow stands in its way. */
@@ -81,7 +106,7 @@ export class Claim<T> implements BorrowMut<T> {
     if (!this.writes) {
       throw new UsageError('BAD_VALUE', `This borrow cannot replace ${this.holder.label}. Use fetchMut().`);
     }
-    this.holder.value = checkValue(value, this.holder.label);
+    this.holder.value = value;
   }
 
   release(): void {
@@ -97,15 +122,6 @@ export class Claim<T> implements BorrowMut<T> {
     if (this.giveBack !== undefined) return;
     throw new UsageError('BORROW_ENDED', `This borrow of ${this.holder.label} has ended. Fetch it again.`);
   }
-}
-
-/** Refuses `undefined`, which stands for a missing resource. */
-export function checkValue(value: unknown, label: string): unknown {
-  if (value !== undefined) return value;
-  throw new UsageError(
-    'BAD_VALUE',
-    `The resource ${label} cannot be undefined. Give it a value, or remove() it.`,
-  );
 }
 
 /** Calls `scope` with what is borrowed, and ends the borrow when it returns or throws. */

@@ -6,10 +6,10 @@
 import { show, UsageError } from '../../errors.ts';
 import type { Readable, Writable } from '../../world/keys.ts';
 import type { Access, ArgumentsOf, Param } from '../../world/params.ts';
-import type { Saveable } from '../../world/saving.ts';
-import { type Borrow, type BorrowMut, Cell, checkValue, within } from './borrow.ts';
+import { REHOME, type Saveable } from '../../world/saving.ts';
+import { type Borrow, type BorrowMut, Cell, within } from './borrow.ts';
 import { checkId, type DynamicId, dynamicId, type MapKey } from './ids.ts';
-import { type Contents, prepareMap, type SavedMap, saveMap } from './saved-map.ts';
+import { type Contents, prepareMap, rehomeMap, type SavedMap, saveMap } from './saved-map.ts';
 import { accessesOf, borrowParams } from './system-data.ts';
 
 /** The place of one resource, filled or not. Both methods borrow the resource for writing. */
@@ -111,16 +111,10 @@ export class ResourceMap implements Saveable<SavedMap> {
   /** `insert`, by dynamic id. */
   insertById<Key extends MapKey>(id: DynamicId<Key>, value: Writable<Key>): void {
     this.cellOf(id)?.checkFree(true, 'replace');
-    const { key, label } = id;
-    checkValue(value, label);
-    if (typeof key === 'function' && !(Object(value) instanceof key)) {
-      throw new UsageError(
-        'BAD_VALUE',
-        `The resource ${label} takes an instance of its class, not ${show(value)}.`,
-      );
-    }
+    const { key } = id;
+    const cell = new Cell(id, value);
     this.keys.add(key);
-    this.cells.set(key, (this.cells.get(key) ?? new Map()).set(id.id, new Cell(label, value)));
+    this.cells.set(key, (this.cells.get(key) ?? new Map()).set(id.id, cell));
   }
 
   /** `remove`, by dynamic id. */
@@ -207,6 +201,11 @@ export class ResourceMap implements Saveable<SavedMap> {
   /** For snapshots. */
   prepareRestore(state: SavedMap): () => void {
     return prepareMap(this.contents, state);
+  }
+
+  /** @internal */
+  [REHOME](homes: ReadonlyMap<object, object>): void {
+    rehomeMap(this.contents, homes);
   }
 
   private get contents(): Contents {

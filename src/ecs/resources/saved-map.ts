@@ -1,7 +1,7 @@
 /** The saved form of a `ResourceMap`: its values by the name of their key, and by id. Cold path. */
 import { InputError, show, UsageError } from '../../errors.ts';
-import { isSaveable, isTransient } from '../../world/saving.ts';
-import { ownArrays } from '../saving/own-arrays.ts';
+import { isKeeper, isSaveable, isTransient, REHOME } from '../../world/saving.ts';
+import { ownArrays, replacer } from '../saving/own-arrays.ts';
 import type { Cell } from './borrow.ts';
 import { type DynamicId, dynamicId, type MapKey } from './ids.ts';
 
@@ -64,6 +64,12 @@ export function prepareMap(contents: Contents, { version, resources }: SavedMap)
       );
     }
     const refill = savesItself && isSaveable(value) ? value.prepareRestore(state) : undefined;
+    if (savesItself && typeof refill !== 'function') {
+      throw new UsageError(
+        'BAD_SAVEABLE',
+        `prepareRestore() of the resource ${show(name)} returned ${show(refill)}. It must change nothing, and return the function that does.`,
+      );
+    }
     return (): void => {
       refill?.();
       contents.insertById(dynamicId(key, id), value);
@@ -73,6 +79,15 @@ export function prepareMap(contents: Contents, { version, resources }: SavedMap)
     for (const [id] of present) contents.removeById(id);
     for (const step of steps) step();
   };
+}
+
+/** Makes its values share again what they shared with plain data elsewhere in the world. */
+export function rehomeMap(contents: Contents, homes: ReadonlyMap<object, object>): void {
+  const rehome = replacer((saved: object): object | undefined => homes.get(saved));
+  for (const [, cell] of savedCells(contents)) {
+    if (isKeeper(cell.value)) cell.value[REHOME](homes);
+    else if (!isSaveable(cell.value)) cell.value = rehome(cell.value);
+  }
 }
 
 /** All but the transient. */

@@ -5,9 +5,11 @@
  */
 import { show } from '../../errors.ts';
 import { ArrayType, type FieldType, type ScalarArray, scalarOf } from '../../memory/fields.ts';
+import { Bits, lowestBit } from '../bit-set.ts';
 import type { Component } from '../component.ts';
 import type { PlacedColumn } from '../storage/column-slab.ts';
 import type { ColumnStorage } from '../storage/column-storage.ts';
+import { countSlots } from './slot-sets.ts';
 
 interface PackedField {
   /** As in `f32` or `i32[8]`. */
@@ -15,18 +17,22 @@ interface PackedField {
   readonly values: ScalarArray;
 }
 
+/** A column and its packed values as integers, which copy every bit of a float. A row is `width` of them. */
+interface Pair {
+  readonly column: Int32Array | Uint8Array;
+  readonly packed: Int32Array | Uint8Array;
+  readonly width: number;
+}
+
 export type PackedFields = Readonly<Record<string, PackedField>>;
 
-/** Packs the rows of `slots` from `buffer`, which is laid out like the storage's slab. */
+/** Packs the rows of the set `slots` from `buffer`, which is laid out like the storage's slab. */
 export function packFields(storage: ColumnStorage, buffer: ArrayBufferLike, slots: Int32Array): PackedFields {
+  const count = countSlots(slots);
   const pack = ({ field: { name, type }, byteOffset }: PlacedColumn): [string, PackedField] => {
     const { ArrayClass, byteLength } = scalarOf(type);
-    const values = new ArrayClass((slots.length * type.byteLength) / byteLength);
-    const { column, packed, width } = asIntegers(type, buffer, byteOffset, values);
-    for (let index = 0, to = 0; index < slots.length; index++) {
-      const from = storage.rowAt(slots[index]) * width;
-      for (let part = 0; part < width; part++) packed[to++] = column[from + part];
-    }
+    const values = new ArrayClass((count * type.byteLength) / byteLength);
+    copyRows(storage, slots, asIntegers(type, buffer, byteOffset, values), true);
     return [name, { type: typeName(type), values }];
   };
   return Object.fromEntries(storage.slab.placed.map(pack));
@@ -42,11 +48,34 @@ export function unpackFields(
   for (const { field, byteOffset } of storage.slab.placed) {
     const { name, type } = field;
     const fits = Object.hasOwn(saved, name) && saved[name].type === typeName(type);
-    const values = fits ? saved[name].values : new Uint8Array(slots.length * type.byteLength);
-    const { column, packed, width } = asIntegers(type, buffer, byteOffset, values);
-    for (let index = 0, from = 0; index < slots.length; index++) {
-      const to = storage.rowAt(slots[index]) * width;
-      for (let part = 0; part < width; part++) column[to + part] = packed[from++];
+    const values = fits ? saved[name].values : new Uint8Array(countSlots(slots) * type.byteLength);
+    copyRows(storage, slots, asIntegers(type, buffer, byteOffset, values), false);
+  }
+}
+
+/** In a dense storage, each stretch of full words is one memory copy. */
+function copyRows(
+  { sparse }: ColumnStorage,
+  slots: Int32Array,
+  { column, packed, width }: Pair,
+  isPacking: boolean,
+): void {
+  let at = 0;
+  for (let word = 0; word < slots.length; word++) {
+    const first = word << Bits.Shift;
+    if (slots[word] === Bits.All && sparse === undefined) {
+      while (slots[word + 1] === Bits.All) word++;
+      const rows = column.subarray(first * width, ((word + 1) << Bits.Shift) * width);
+      if (isPacking) packed.set(rows, at);
+      else rows.set(packed.subarray(at, at + rows.length));
+      at += rows.length;
+      continue;
+    }
+    for (let bits = slots[word]; bits !== 0; bits &= bits - 1) {
+      const slot = first | lowestBit(bits);
+      const start = (sparse === undefined ? slot : sparse.rowOfSlot[slot]) * width;
+      if (isPacking) for (let part = 0; part < width; part++) packed[at++] = column[start + part];
+      else for (let part = 0; part < width; part++) column[start + part] = packed[at++];
     }
   }
 }
@@ -63,19 +92,13 @@ export function findMisfit(saved: PackedFields, { schema }: Component, count: nu
   return undefined;
 }
 
-/** A column and its packed values as integers, which copy every bit of a float. A row is `width` of them. */
-function asIntegers(
-  type: FieldType,
-  buffer: ArrayBufferLike,
-  byteOffset: number,
-  values: ScalarArray,
-): { column: Int32Array | Uint8Array; packed: Int32Array | Uint8Array; width: number } {
+function asIntegers(type: FieldType, buffer: ArrayBufferLike, byteOffset: number, values: ScalarArray): Pair {
   const Integers = type.byteLength % Int32Array.BYTES_PER_ELEMENT === 0 ? Int32Array : Uint8Array;
   const unit = Integers.BYTES_PER_ELEMENT;
   return {
     column: new Integers(buffer as ArrayBuffer, byteOffset),
     packed: new Integers(values.buffer as ArrayBuffer, values.byteOffset, values.byteLength / unit),
-    width: type.byteLength / unit,
+    width: (type.byteLength / unit) | 0,
   };
 }
 

@@ -10,12 +10,12 @@ import { restoreHandles, type SavedHandles, saveHandles } from '../../world/save
 import { isTransient } from '../../world/saving.ts';
 import type { Entity, EntityTable } from '../entity-table.ts';
 import { ColumnStorage } from '../storage/column-storage.ts';
-import type { ObjectStorage } from '../storage/object-storage.ts';
+import { ObjectStorage } from '../storage/object-storage.ts';
 import type { Storage } from '../storage/storage.ts';
 import type { Storages } from '../storage/storages.ts';
-import { ownArrays } from './own-arrays.ts';
+import { ownArrays, replacer } from './own-arrays.ts';
 import { findMisfit, type PackedFields, packFields, unpackFields } from './packed-fields.ts';
-import { listSlots, restoreSlots, saveSlots } from './slot-sets.ts';
+import { countSlots, filterSlots, listSlots, restoreSlots, saveSlots } from './slot-sets.ts';
 
 const VERSION: number = 1;
 
@@ -74,15 +74,25 @@ export function prepareEcs(storages: Storages, saved: SavedEcs): () => void {
   };
 }
 
+/** Makes object components share again what they shared with plain data elsewhere in the world. */
+export function rehomeEcs({ all }: Storages, homes: ReadonlyMap<object, object>): void {
+  if (homes.size === 0) return;
+  const rehome = replacer((saved: object): object | undefined => homes.get(saved));
+  for (const storage of all) {
+    if (!(storage instanceof ObjectStorage) || isTransient(storage.component)) continue;
+    for (const slot of listSlots(storage.members.words))
+      storage.put(slot, rehome(storage.objects[storage.rowAt(slot)]));
+  }
+}
+
 function saveComponent(storage: Storage): [string, SavedComponent] {
   const members = saveSlots(storage.members);
-  const slots = listSlots(members);
   const objectAt = (slot: number): unknown => (storage as ObjectStorage).objects[storage.rowAt(slot)];
   return [
     storage.component.name,
     storage instanceof ColumnStorage
-      ? { members, fields: packFields(storage, storage.slab.bytes.buffer, slots) }
-      : { members, objects: Array.from(slots, objectAt) },
+      ? { members, fields: packFields(storage, storage.slab.bytes.buffer, members) }
+      : { members, objects: Array.from(listSlots(members), objectAt) },
   ];
 }
 
@@ -95,19 +105,20 @@ function prepareComponent(
   const survives = (slot: number): boolean =>
     storage.has((entries[slot] ?? Handles.None) as Entity) && (entries[slot] & Handles.SlotMask) === slot;
   const isLeftOut = isTransient(storage.component);
-  const slots = isLeftOut
-    ? listSlots(storage.members.words).filter(survives)
-    : listSlots(saved?.members ?? new Int32Array());
-  if (saved !== undefined && !isLeftOut) checkComponent(storage, saved, slots.length);
+  const members = isLeftOut
+    ? filterSlots(storage.members.words, survives)
+    : (saved?.members ?? new Int32Array());
+  if (saved !== undefined && !isLeftOut) checkComponent(storage, saved, countSlots(members));
 
   if (storage instanceof ColumnStorage) {
     const { buffer } = storage.slab.bytes;
-    const fields = isLeftOut ? packFields(storage, buffer, slots) : (saved?.fields ?? {});
+    const fields = isLeftOut ? packFields(storage, buffer, members) : (saved?.fields ?? {});
     return (): void => {
-      for (const slot of slots) storage.attach(slot);
-      unpackFields(storage, buffer, slots, fields);
+      attachAll(storage, members);
+      unpackFields(storage, buffer, members, fields);
     };
   }
+  const slots = listSlots(members);
   const objects = Array.from(slots, (slot: number, index: number): unknown => {
     const object = isLeftOut ? undefined : saved?.objects?.[index];
     if (object !== undefined || !survives(slot)) return object;
@@ -118,6 +129,14 @@ function prepareComponent(
     for (const [index, slot] of slots.entries())
       if (objects[index] !== undefined) storage.put(slot, objects[index]);
   };
+}
+
+/** `storage` must be empty. */
+function attachAll(storage: Storage, members: Int32Array): void {
+  if (storage.sparse === undefined) {
+    restoreSlots(storage.members, members);
+    storage.size = countSlots(members);
+  } else for (const slot of listSlots(members)) storage.attach(slot);
 }
 
 function checkComponent(storage: Storage, { fields }: SavedComponent, count: number): void {
@@ -153,7 +172,7 @@ function restoreTable(table: EntityTable, saved: SavedEcs): void {
   restoreSlots(table.alive, saved.alive);
   restoreSlots(table.unborn, saved.unborn);
   restoreSlots(table.doomed, saved.doomed);
-  table.unbornCount = listSlots(saved.unborn).length;
+  table.unbornCount = countSlots(saved.unborn);
 }
 
 function refuse(message: string): never {

@@ -44,7 +44,7 @@ function saveTracker(tracker: Tracker): [string, SavedTracker] {
   const lost = saveSlots(tracker.lost);
   const formerOwners = listSlots(lost).map((slot: number): number => tracker.formerOwners[slot]);
   const previous = comparesValues
-    ? packFields(storage as ColumnStorage, tracker.previous.bytes.buffer, listSlots(kept))
+    ? packFields(storage as ColumnStorage, tracker.previous.bytes.buffer, kept)
     : {};
   return [storage.component.name, { kept, lost, formerOwners, previous }];
 }
@@ -54,8 +54,7 @@ function restoreTracker(tracker: Tracker, { kept, lost, formerOwners, previous }
   restoreSlots(tracker.kept, kept);
   restoreSlots(tracker.lost, lost);
   for (const [index, slot] of listSlots(lost).entries()) tracker.formerOwners[slot] = formerOwners[index];
-  if (comparesValues)
-    unpackFields(storage as ColumnStorage, tracker.previous.bytes.buffer, listSlots(kept), previous);
+  if (comparesValues) unpackFields(storage as ColumnStorage, tracker.previous.bytes.buffer, kept, previous);
   // A transient object, or a migration, may have left an entity without the component.
   for (let word = 0; word < kept.length; word++) tracker.lose(word, ~storage.members.words[word]);
 }

@@ -13,9 +13,22 @@ export function restoreSlots(set: BitSet, words: Int32Array): void {
   for (let word = 0; word < words.length; word++) set.setWord(word, words[word]);
 }
 
+export function countSlots(words: Int32Array): number {
+  let count = 0;
+  for (let word = 0; word < words.length; word++) count += countBits(words[word]);
+  return count;
+}
+
+/** The words of those slots that `keeps` accepts. */
+export function filterSlots(words: Int32Array, keeps: (slot: number) => boolean): Int32Array {
+  const kept = new Int32Array(words.length);
+  for (const slot of listSlots(words)) if (keeps(slot)) kept[slot >> Bits.Shift] |= 1 << slot;
+  return kept;
+}
+
 /** The slots in `words`, in order. */
 export function listSlots(words: Int32Array): Int32Array {
-  const slots = new Int32Array(words.reduce((sum: number, bits: number): number => sum + countBits(bits), 0));
+  const slots = new Int32Array(countSlots(words));
   let count = 0;
   for (let word = 0; word < words.length; word++) {
     for (let bits = words[word]; bits !== 0; bits &= bits - 1)
