@@ -33,6 +33,7 @@ const halt = defineSystem('halt', [write(PaperOrders)], (orders) => {
 
 export default function trendFollower(builder, bot) {
   builder.register(Trend);
+  bot.useReactors(follow); // Lets --journal bring them back.
   bot.schedule.add(overtrading).add(halt, { after: [overtrading] });
   bot.onSymbol((world, symbol, source) => {
     world.spawnReactor(() => ({ symbol }), follow).subscribe(source);

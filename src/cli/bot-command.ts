@@ -1,40 +1,47 @@
-/** What the commands that run the bot have in common: the strategy, Ctrl-C and the summary. */
+/** What the commands that run the bot have in common: the strategy, the journal, Ctrl-C and the summary. */
+import { readFileSync } from 'node:fs';
 import type { Summary } from '../market/index.ts';
-import type { RunOptions } from '../market/play.ts';
+import type { RunOptions } from '../market/run.ts';
+import { excerpt } from '../market/text.ts';
+import { abortOnSignal, badArguments, printNote } from './command.ts';
 import { loadStrategy } from './load-strategy.ts';
 import { summaryAsJson, summaryAsTable } from './print-summary.ts';
-
-const SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM'];
-/** npm passes on a Ctrl-C that the terminal has already sent, so one that follows this soon is the same one. */
-const ECHO_MS: number = 1000;
 
 /** The options that they all take, for `parseArguments`. */
 export const BOT_OPTIONS = {
   strategy: { type: 'string' },
+  journal: { type: 'string' },
+  'snapshot-every': { type: 'string' },
   json: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
 } as const;
 
+/** Their lines in a command's help. */
+export const BOT_HELP: string = `  --strategy MODULE  Run this file's default export in place of the reference strategy
+  --journal DIR      Record the run in this folder, and resume from what it holds
+  --snapshot-every N Save the journal's state after about N ticks (default: 1000000)
+  --json             Print one JSON object instead of a table`;
+
+type Values = { strategy?: string; journal?: string; 'snapshot-every'?: string; json?: boolean };
+
 /** Runs a bot as the command line asks, and resolves to its summary as text. */
 export async function runBot(
-  values: { strategy?: string; json?: boolean },
+  values: Values,
   start: (options: RunOptions) => Promise<Summary>,
 ): Promise<string> {
+  const { strategy: path } = values;
+  const journaling = parseJournaling(values);
   const signal = abortOnSignal();
-  const strategy = values.strategy === undefined ? undefined : await loadStrategy(values.strategy);
-  const summary = await start({ strategy, signal });
+  const strategy = path === undefined ? undefined : await loadStrategy(path);
+  const strategyText = path === undefined ? undefined : readFileSync(path, 'utf8');
+  const summary = await start({ ...journaling, strategy, strategyText, signal, onNote: printNote });
   return values.json ? summaryAsJson(summary) : summaryAsTable(summary);
 }
 
-/** The signals then go back to the host, so that another Ctrl-C ends a process that hangs on its way out. */
-function abortOnSignal(): AbortSignal {
-  const controller = new AbortController();
-  const abort = (): void => {
-    controller.abort();
-    setTimeout((): void => {
-      for (const signal of SIGNALS) process.off(signal, abort);
-    }, ECHO_MS);
-  };
-  for (const signal of SIGNALS) process.on(signal, abort);
-  return controller.signal;
+function parseJournaling({ journal, 'snapshot-every': every }: Values): RunOptions {
+  if (journal === '') throw badArguments('--journal takes the path of a folder.');
+  if (every === undefined) return { journal };
+  if (journal === undefined) throw badArguments('--snapshot-every needs --journal DIR.');
+  if (/^[1-9]\d{0,14}$/.test(every)) return { journal, snapshotEvery: Number(every) };
+  throw badArguments(`--snapshot-every takes a whole number above 0, not ${excerpt(every)}.`);
 }

@@ -1,6 +1,11 @@
 /** What the commands of `slabrt` have in common. */
 import { type ParseArgsConfig, parseArgs } from 'node:util';
 import { messageOf, UsageError } from '../errors.ts';
+import { excerpt, printable } from '../market/text.ts';
+
+const SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM'];
+/** npm passes on a Ctrl-C that the terminal has already sent, so one that follows this soon is the same one. */
+const ECHO_MS: number = 1000;
 
 /** How the process ends. */
 export const enum ExitCode {
@@ -34,4 +39,30 @@ export function parseArguments<const Config extends ParseArgsConfig>(
     // Node goes on to explain how to name a file that starts with a dash, which is seldom the trouble.
     throw badArguments(messageOf(error).replace(/ To specify a positional.*/s, ''));
   }
+}
+
+/** The value of `--speed`, if there is one. */
+export function parseSpeed(text: string | undefined): number | undefined {
+  if (text === undefined) return undefined;
+  const speed = /^[\d.]+(e[+-]?\d+)?$/i.test(text) ? Number(text) : Number.NaN;
+  if (speed > 0 && speed < Infinity) return speed;
+  throw badArguments(`--speed takes a number above 0, such as 10 or 0.5, not ${excerpt(text)}.`);
+}
+
+/** Tells the user of something that is not the result. */
+export function printNote(note: string): void {
+  process.stderr.write(`slabrt: ${printable(note)}\n`);
+}
+
+/** The signals then go back to the host, so that another Ctrl-C ends a process that hangs on its way out. */
+export function abortOnSignal(): AbortSignal {
+  const controller = new AbortController();
+  const abort = (): void => {
+    controller.abort();
+    setTimeout((): void => {
+      for (const signal of SIGNALS) process.off(signal, abort);
+    }, ECHO_MS);
+  };
+  for (const signal of SIGNALS) process.on(signal, abort);
+  return controller.signal;
 }

@@ -3,11 +3,13 @@ import { createRequire } from 'node:module';
 import { excerpt } from '../market/text.ts';
 import { badArguments, type Command } from './command.ts';
 import { liveCommand } from './live.ts';
+import { publishCommand } from './publish.ts';
 import { replayCommand } from './replay.ts';
 
 const COMMANDS: ReadonlyMap<string, Command> = new Map([
   ['replay', replayCommand],
   ['live', liveCommand],
+  ['publish', publishCommand],
 ]);
 
 const HELP: string = `Usage: slabrt COMMAND [OPTIONS]

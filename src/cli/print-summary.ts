@@ -25,10 +25,11 @@ export function summaryAsTable(summary: Summary): string {
     lines.push(`and ${figure(entries.length - MAX_ROWS)} more; --json lists all`);
   lines.push(
     '',
-    `${figure(summary.events)} ticks in ${summary.seconds.toFixed(2)} s: ` +
+    `${figure(summary.events)} ticks${summary.resumedAt > 0 ? ', the new ones' : ''} in ${summary.seconds.toFixed(2)} s: ` +
       `${figure(summary.ticksPerSecond)} ticks a second, ${summary.dispatchMode} dispatch`,
     `Paper fills: ${figure(summary.fills)}. Other messages skipped: ${figure(summary.skipped)}.`,
   );
+  if (summary.resumedAt > 0) lines.push(`Resumed from the journal at sequence ${figure(summary.resumedAt)}.`);
   if (summary.malformed > 0) lines.push(`Malformed messages: ${figure(summary.malformed)}.`);
   if (summary.halted) lines.push('The strategy halted trading.');
   if (summary.stopped) lines.push('A shutdown ended the run; the totals are those up to then.');

@@ -1,11 +1,10 @@
 /** `slabrt replay`. */
 
 import type { Summary } from '../market/index.ts';
-import type { RunOptions } from '../market/play.ts';
 import { replay } from '../market/replay.ts';
-import { excerpt } from '../market/text.ts';
-import { BOT_OPTIONS, runBot } from './bot-command.ts';
-import { badArguments, type Command, parseArguments } from './command.ts';
+import type { RunOptions } from '../market/run.ts';
+import { BOT_HELP, BOT_OPTIONS, runBot } from './bot-command.ts';
+import { type Command, parseArguments, parseSpeed } from './command.ts';
 import { parseReadOptions, READ_HELP, READ_OPTIONS } from './read-options.ts';
 
 const HELP: string = `Usage: slabrt replay [FILE...] [OPTIONS]
@@ -18,12 +17,11 @@ Ctrl-C ends it with the totals so far.
 
 Options:
   --speed N          Play at N times recorded time, instead of as fast as possible
-  --strategy MODULE  Run this file's default export in place of the reference strategy
-  --json             Print one JSON object instead of a table
+${BOT_HELP}
 ${READ_HELP}
   -h, --help         Show this help
 
-Exit code: 0 on success, 1 if a file or the strategy fails, 2 for bad arguments.`;
+Exit code: 0 on success, 1 if a file, the journal or the strategy fails, 2 for bad arguments.`;
 
 /** Replays files and prints their totals. */
 export const replayCommand: Command = {
@@ -36,7 +34,7 @@ export const replayCommand: Command = {
       options: { ...BOT_OPTIONS, ...READ_OPTIONS, speed: { type: 'string' } },
     });
     if (values.help) return HELP;
-    const speed = values.speed === undefined ? undefined : parseSpeed(values.speed);
+    const speed = parseSpeed(values.speed);
     const reading = parseReadOptions(files, values);
     return runBot(
       values,
@@ -44,9 +42,3 @@ export const replayCommand: Command = {
     );
   },
 };
-
-function parseSpeed(text: string): number {
-  const speed = /^[\d.]+(e[+-]?\d+)?$/i.test(text) ? Number(text) : Number.NaN;
-  if (speed > 0 && speed < Infinity) return speed;
-  throw badArguments(`--speed takes a number above 0, such as 10 or 0.5, not ${excerpt(text)}.`);
-}

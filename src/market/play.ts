@@ -6,11 +6,10 @@
  */
 import { setImmediate as hostTurn } from 'node:timers/promises';
 import type { Shutdown } from '../index.ts';
-import { Bot, type Strategy } from './bot/bot.ts';
-import { referenceStrategy } from './bot/reference-strategy.ts';
+import type { Bot } from './bot/bot.ts';
 import type { Feed } from './feed.ts';
-import { type Summary, summarize } from './summary.ts';
-import { Kind, Tick } from './tick.ts';
+import type { Recorder } from './resume/recorder.ts';
+import { Tick } from './tick.ts';
 
 const enum Pace {
   TurnMs = 20,
@@ -18,31 +17,10 @@ const enum Pace {
   Batch = 256,
 }
 
-/** What every run takes. */
-export interface RunOptions {
-  /** Runs in place of the reference strategy. */
-  readonly strategy?: Strategy;
-  /** With `false`, the world takes the portable path. */
-  readonly codegen?: boolean;
-  /** Ends the run early, with the totals up to then. */
-  readonly signal?: AbortSignal;
-}
-
-/** Builds a bot, plays the feed through it and sums up. The feed is untouched if the bot cannot be built. */
-export async function run(feed: Feed, options: RunOptions, generated: boolean = false): Promise<Summary> {
-  const { strategy = referenceStrategy, codegen, signal } = options;
-  const bot = new Bot({ symbols: feed.symbols, strategy, codegen });
-  const start = performance.now();
-  await play(feed, bot, signal);
-  const seconds = (performance.now() - start) / 1000;
-  if (signal?.aborted) bot.world.shutdownHandle().trigger();
-  return summarize(bot.world, { skipped: feed.skipped, malformed: feed.malformed ?? 0, generated, seconds });
-}
-
 /** Plays until the feed ends, the world shuts down or the signal aborts. Closes the feed in each case. */
-export async function play(feed: Feed, bot: Bot, signal?: AbortSignal): Promise<void> {
+export async function play(feed: Feed, bot: Bot, signal?: AbortSignal, recorder?: Recorder): Promise<void> {
   const shutdown = bot.world.shutdownHandle();
-  const player = new Player(feed, bot, shutdown);
+  const player = new Player(feed, bot, shutdown, recorder ?? bot);
   const stop = (): void => (feed.stop ? feed.stop() : shutdown.trigger());
   signal?.addEventListener('abort', stop);
   try {
@@ -50,9 +28,11 @@ export async function play(feed: Feed, bot: Bot, signal?: AbortSignal): Promise<
     let turnEnd = performance.now() + Pace.TurnMs;
     while (!shutdown.isTriggered && (await feed.fill(bot.alarm().time))) {
       while (!player.playUntil(turnEnd)) {
+        recorder?.pause();
         await hostTurn();
         turnEnd = performance.now() + Pace.TurnMs;
       }
+      recorder?.pause();
     }
   } finally {
     signal?.removeEventListener('abort', stop);
@@ -63,14 +43,16 @@ export async function play(feed: Feed, bot: Bot, signal?: AbortSignal): Promise<
 class Player {
   readonly #feed: Feed;
   readonly #bot: Bot;
+  readonly #stepper: Bot | Recorder;
   readonly #shutdown: Shutdown;
   readonly #tick: Tick = Tick.create();
   /** Whether the tick has been read, and waits for the timers before it. */
   #isHolding: boolean = false;
 
-  constructor(feed: Feed, bot: Bot, shutdown: Shutdown) {
+  constructor(feed: Feed, bot: Bot, shutdown: Shutdown, stepper: Bot | Recorder) {
     this.#feed = feed;
     this.#bot = bot;
+    this.#stepper = stepper;
     this.#shutdown = shutdown;
   }
 
@@ -82,12 +64,11 @@ class Player {
 
   /** Hot path. Returns whether there may be more to play. */
   #playBatch(): boolean {
-    const bot = this.#bot;
+    const stepper = this.#stepper;
     const tick = this.#tick;
     for (let step = 0; step < Pace.Batch; step++) {
       if (this.#shutdown.isTriggered || !(this.#isHolding || this.#read())) return false;
-      this.#isHolding = bot.fireTimers(tick);
-      if (!this.#isHolding && tick.kind !== Kind.Silence) bot.frame(tick);
+      this.#isHolding = stepper.step(tick);
     }
     return true;
   }

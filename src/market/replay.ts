@@ -1,7 +1,8 @@
 /** Plays files, or a generated tape, through a bot. */
 import { show, UsageError } from '../errors.ts';
 import type { ReadOptions } from './formats/read-options.ts';
-import { type RunOptions, run } from './play.ts';
+import { tapeInput } from './resume/input.ts';
+import { type RunOptions, run } from './run.ts';
 import type { Summary } from './summary.ts';
 import { FileTape } from './tape/file-tape.ts';
 import { GeneratedTape } from './tape/generated-tape.ts';
@@ -26,7 +27,7 @@ export async function replay(files: readonly string[], options: ReplayOptions = 
       `replay takes an array of paths as strings, but got ${show(files)}.`,
     );
   }
-  const generated = files.length === 0;
-  const tape = generated ? new GeneratedTape(GENERATED_TICKS) : new FileTape(files, options);
-  return run(options.speed === undefined ? tape : new PacedTape(tape, options.speed), options, generated);
+  const tape = files.length === 0 ? new GeneratedTape(GENERATED_TICKS) : new FileTape(files, options);
+  const feed = options.speed === undefined ? tape : new PacedTape(tape, options.speed);
+  return run(feed, tapeInput(tape, files, options), options);
 }

@@ -33,6 +33,7 @@ export interface Summary {
   dispatchMode: 'compiled' | 'portable';
   /** Wall-clock time, with reading and parsing. */
   seconds: number;
+  /** Of this run alone, where a journal's earlier ticks count in `events`. */
   ticksPerSecond: number;
   /** How many paper orders filled. */
   fills: number;
@@ -40,13 +41,19 @@ export interface Summary {
   halted: boolean;
   /** Whether a shutdown or a signal ended the run. */
   stopped: boolean;
+  /** The sequence to which a journal brought the bot back; 0 for a fresh start. */
+  resumedAt: number;
+  /** The SHA-256 of the bot's state, in hex; null if the strategy has state that cannot be saved. */
+  stateHash: string | null;
   symbols: Record<string, SymbolSummary>;
 }
 
 /** Reads the summary off a bot's world, given what only the run's driver knows. */
 export function summarize(
   world: World,
-  run: Pick<Summary, 'skipped' | 'malformed' | 'generated' | 'seconds'>,
+  run: Pick<Summary, 'skipped' | 'malformed' | 'generated' | 'seconds' | 'stateHash'> & {
+    resumed: { at: number; events: number };
+  },
 ): Summary {
   const symbols = world.resource(Symbols);
   const { isOpen } = world.resource(Feeds);
@@ -65,10 +72,12 @@ export function summarize(
     generated: run.generated,
     dispatchMode: world.dispatchMode,
     seconds: run.seconds,
-    ticksPerSecond: run.seconds > 0 ? Math.round(events / run.seconds) : 0,
+    ticksPerSecond: run.seconds > 0 ? Math.round((events - run.resumed.events) / run.seconds) : 0,
     fills: world.resource(Positions).fills,
     halted: world.resource(PaperOrders).halted,
     stopped: world.shutdownHandle().isTriggered,
+    resumedAt: run.resumed.at,
+    stateHash: run.stateHash,
     // Unlike assignment, this makes "__proto__" an ordinary key.
     symbols: Object.fromEntries(entries),
   };

@@ -1,5 +1,6 @@
 /** Symbol names as small integers, which index the per-symbol arrays. An id is never reused or changed. */
 import { InputError, LimitError } from '../errors.ts';
+import type { Saveable } from '../index.ts';
 import { excerpt } from './text.ts';
 
 /** How many symbols one run can hold, and so the length of a per-symbol array. */
@@ -8,11 +9,13 @@ export const MAX_SYMBOLS: number = 32_768;
 const MAX_NAME_LENGTH: number = 256;
 
 /** The table of symbols, numbered from 0 in the order read. Units reach it with `read(Symbols)`. */
-export class Symbols {
-  readonly #ids: Map<string, number> = new Map();
-  readonly #names: string[] = [];
+export class Symbols implements Saveable<readonly string[]> {
+  /** Its name in snapshots. */
+  static readonly savedName: string = 'Symbols';
+  #ids: Map<string, number> = new Map();
+  #names: string[] = [];
   /** Names by their plainest form, so that a retyped one cannot silently split a symbol's totals. */
-  readonly #spellings: Map<string, string> = new Map();
+  #spellings: Map<string, string> = new Map();
 
   /** How many symbols have been read. */
   get size(): number {
@@ -27,6 +30,22 @@ export class Symbols {
   /** The name of a symbol, as its file spells it. */
   name(id: number): string {
     return this.#names[id];
+  }
+
+  /** For snapshots: the names in the order of their ids. */
+  saveState(): readonly string[] {
+    return this.#names;
+  }
+
+  /** For snapshots. */
+  prepareRestore(names: readonly string[]): () => void {
+    const checked = new Symbols();
+    for (const name of names) checked.intern(name);
+    return (): void => {
+      this.#ids = checked.#ids;
+      this.#names = checked.#names;
+      this.#spellings = checked.#spellings;
+    };
   }
 
   /** @internal The id of a symbol, which is added if it is new. */

@@ -28,8 +28,10 @@ export async function deliver(socket, messages) {
 
 export const until = (condition) => vi.waitFor(condition, { timeout: 50_000, interval: 10 });
 
-export function startLive(args, nodeFlags = []) {
-  const child = spawn(process.execPath, [...nodeFlags, join(root, 'dist/cli/index.js'), 'live', ...args]);
+export const startLive = (args, nodeFlags = []) => startCommand(['live', ...args], nodeFlags);
+
+export function startCommand(args, nodeFlags = []) {
+  const child = spawn(process.execPath, [...nodeFlags, join(root, 'dist/cli/index.js'), ...args]);
   onTestFinished(() => child.kill('SIGKILL'));
   const closed = once(child, 'close');
   const live = {
@@ -37,6 +39,10 @@ export function startLive(args, nodeFlags = []) {
     stderr: '',
     says: (text) => until(() => expect(live.stderr).toContain(text)),
     status: async () => (await closed)[0],
+    async kill() {
+      child.kill('SIGKILL');
+      await closed;
+    },
     async stop(signal = 'SIGINT') {
       child.kill(signal);
       expect(await live.status(), live.stderr).toBe(0);

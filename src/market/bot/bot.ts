@@ -21,10 +21,12 @@ import {
   World,
   type WorldBuilder,
 } from '../../index.ts';
+import type { ReactorKind } from '../../journal/index.ts';
 import { Symbols } from '../symbols.ts';
 import { Kind, type Tick } from '../tick.ts';
 import { Books, Feeds, Now, onQuote, onTrade, Totals } from './books.ts';
 import { matchOrders, PaperOrders, Positions } from './gateway.ts';
+import { Progress } from './progress.ts';
 
 /** Runs just before a symbol's first tick, with the source that each of its ticks marks. */
 export type SymbolListener = (world: World, symbol: number, source: DataSource) => void;
@@ -37,6 +39,8 @@ export interface BotSetup {
   onSymbol(listener: SymbolListener): void;
   /** Registers the `Clock`, which follows the ticks' time. After this, timers and fixed steps can be installed. */
   useClock(): void;
+  /** Names the kinds of reactor that the strategy spawns, so that a journal can bring them back. */
+  useReactors(...kinds: ReactorKind[]): void;
 }
 
 /** A plugin that also gets the bot's setup. The bot's own resources are registered before it runs. */
@@ -55,6 +59,9 @@ const Alarm = defineStruct({ time: f64 });
 /** Books, totals and a paper gateway, with a strategy on top. */
 export class Bot {
   readonly world: World;
+  readonly progress: Progress = new Progress();
+  /** Those that the strategy named. */
+  readonly reactorKinds: ReactorKind[] = [];
   readonly #scheduler: SystemScheduler;
   readonly #matchOrders: Handler<Tick>;
   readonly #onTrade: Handler<Tick>;
@@ -68,6 +75,7 @@ export class Bot {
   constructor({ symbols, strategy, codegen }: BotOptions) {
     const builder = World.builder({ codegen });
     builder.register(Symbols, symbols);
+    builder.register(Progress, this.progress);
     builder.register(Now);
     builder.register(Books);
     builder.register(Totals);
@@ -80,6 +88,7 @@ export class Bot {
     install(strategy, builder, {
       schedule,
       onSymbol: (listener: SymbolListener): void => void this.#listeners.push(listener),
+      useReactors: (...kinds: ReactorKind[]): void => void this.reactorKinds.push(...kinds),
       useClock: (): void => {
         time ??= builder.installDriver(new TimeInstaller({ clock: 'event' }));
       },
@@ -113,6 +122,13 @@ export class Bot {
     return this.#alarm;
   }
 
+  /** Hot path. One frame: that of a timer which is due before the tick, and then it returns true, or the tick's own. */
+  step(tick: Tick): boolean {
+    if (this.fireTimers(tick)) return true;
+    if (tick.kind !== Kind.Silence) this.frame(tick);
+    return false;
+  }
+
   /**
    * Hot path. Moves the clock towards a tick's time. If timers are due on the way, it gives the earliest a frame and
    * returns true: call it until it returns false, before the tick's own frame.
@@ -121,8 +137,10 @@ export class Bot {
     const time = this.#time;
     // A time of 0 is not known. A clock that started there would have decades of timers to catch up on.
     if (time === undefined || tick.time === 0) return false;
-    time.clock.advanceTo(tick.time / 1000);
+    if (!time.clock.isStarted) time.clock.advanceTo(tick.time / 1000);
     const deadline = time.nextDeadline;
+    // No further than the deadline, or a run that ends in a timer's frame would show what it was waiting for.
+    time.clock.advanceTo(Math.min(deadline, tick.time / 1000));
     if (deadline <= tick.time / 1000) this.#now.time = Math.max(this.#now.time, Math.round(deadline * 1000));
     if (time.poll(this.world) === 0) return false;
     this.world.dispatchReactors();

@@ -6,6 +6,8 @@ export interface Channel {
   readonly url: string;
   /** A ring of `Tick`. */
   readonly ring: SharedArrayBuffer;
+  /** The symbols that a resumed bot already has, in the order of their ids. */
+  readonly known: readonly string[];
   /** Carries each new symbol's name, which is posted before its first tick is published. */
   readonly names: MessagePort;
   /** Counts publications. The ring's own timed wait reads the clock, which allocates; a wait on this does not. */

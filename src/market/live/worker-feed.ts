@@ -119,6 +119,7 @@ export class WorkerFeed implements Feed {
     const workerData: Channel = {
       url: this.#url,
       ring: this.#ring.share(),
+      known: this.symbols.saveState(),
       names,
       bell: this.#bell,
       counts: this.#counts,

@@ -12,9 +12,10 @@ import { SocketFeed } from './socket-feed.ts';
 /** In a burst, the bot starts on this many ticks while the next are parsed. */
 const TICKS_PER_PUBLICATION: number = 64;
 
-const { url, ring, names, bell, counts }: Channel = workerData;
+const { url, ring, known, names, bell, counts }: Channel = workerData;
 const producer = Ring.attach(Tick, ring).producer();
 const feed: SocketFeed = new SocketFeed(url, (note: string): void => parentPort?.postMessage(note));
+for (const name of known) feed.symbols.intern(name);
 
 let unpublished: number = 0;
 
@@ -29,7 +30,7 @@ function publish(): void {
 /** Hot path. Ends with the feed, or with the ring. */
 async function forward(): Promise<void> {
   const tick = Tick.create();
-  let named = 0;
+  let named = known.length;
   while ((await feed.fill()) && !producer.isClosed) {
     while (feed.next(tick)) {
       while (named <= tick.symbol) names.postMessage(feed.symbols.name(named++));

@@ -1,0 +1,38 @@
+/** Ties a journal to its input through the journal's note, whose form docs/resuming.md gives. Cold path. */
+import { readdirSync } from 'node:fs';
+import { InputError, show } from '../../errors.ts';
+import type { Journal } from '../../journal/index.ts';
+import type { Identity } from './input.ts';
+
+const VERSION: number = 1;
+
+/** Notes the identity in a new journal. Throws, and changes nothing, if an older one has another. */
+export function claim(journal: Journal, folder: string, identity: Identity): void {
+  // A note alone is what a run leaves that failed to start, and binds nobody.
+  if (!readdirSync(folder).some((name: string): boolean => /^\d+\.(snapshot|segment)$/.test(name))) {
+    journal.writeNote(JSON.stringify({ slabrtBot: VERSION, identity }));
+    return;
+  }
+  const subject = `The journal ${show(folder)}`;
+  const { slabrtBot, identity: saved } = parse(journal.readNote());
+  if (slabrtBot === undefined || saved === undefined) {
+    throw new InputError('OTHER_INPUT', `${subject} was written by another program. Give a new folder.`);
+  }
+  if (slabrtBot > VERSION)
+    throw new InputError('NEWER_FORMAT', `${subject} is from a later release. Upgrade slabrt.`);
+  for (const [part, value] of Object.entries(identity)) {
+    if (JSON.stringify(value) === JSON.stringify(saved[part])) continue;
+    throw new InputError(
+      'OTHER_INPUT',
+      `${subject} belongs to another run, which differs in ${part}. Run it as it was begun, or give a new folder.`,
+    );
+  }
+}
+
+function parse(note: string = ''): { slabrtBot?: number; identity?: Identity } {
+  try {
+    return JSON.parse(note) ?? {};
+  } catch {
+    return {};
+  }
+}

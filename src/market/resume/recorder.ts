@@ -1,0 +1,190 @@
+/**
+ * Takes a bot's steps through a journal, and brings the bot back from one.
+ *
+ * Invariants: one record is one step, so a snapshot may fall between any two. A tick that waits for timers is recorded
+ * again for each of their frames, and counts as read only with its own. A symbol is recorded before any step or
+ * snapshot that knows it.
+ */
+import { show, UsageError } from '../../errors.ts';
+import { defineStruct, i32, type Shutdown, type View } from '../../index.ts';
+import { type Channel, type EventPayload, Journal, type ReactorKind } from '../../journal/index.ts';
+import { isTransientReactor } from '../../journal/state/capture.ts';
+import { Inventory } from '../../journal/state/inventory.ts';
+import { partsAt } from '../../journal/state/kinds.ts';
+import type { Bot } from '../bot/bot.ts';
+import type { Counts } from '../bot/progress.ts';
+import type { Feed } from '../feed.ts';
+import { printable } from '../text.ts';
+import { Kind, Tick, type TickFields } from '../tick.ts';
+import { claim } from './claim.ts';
+import { type Input, isTape, MarkWord } from './input.ts';
+
+const enum Snapshots {
+  EverySteps = 1_000_000,
+  AtLeastEveryMs = 60_000,
+}
+
+/** Its payload is the symbol's name. */
+const NewSymbol = defineStruct({ id: i32 });
+
+/** What a journaled run takes. */
+export interface Recording {
+  readonly folder: string;
+  readonly input: Input;
+  /** Tells the strategy from another. */
+  readonly strategyId: string;
+  readonly snapshotEvery?: number | undefined;
+  readonly onNote?: ((note: string) => void) | undefined;
+}
+
+/** Stands in for the bot, in the loop that plays a feed. */
+export class Recorder {
+  readonly #bot: Bot;
+  readonly #feed: Feed;
+  readonly #journal: Journal;
+  readonly #recording: Recording;
+  readonly #shutdown: Shutdown;
+  readonly #steps: Channel<TickFields>;
+  readonly #symbols: Channel<{ id: typeof i32 }>;
+  /** The bytes of the input's mark, if it has one. */
+  readonly #mark: Uint8Array | undefined;
+  #earlier: Pick<Counts, 'skipped' | 'malformed'> = { skipped: 0, malformed: 0 };
+  #symbolCount: number = 0;
+  #isHolding: boolean = false;
+  /** The journal's event count at the last snapshot, and when the next is due whatever the count. */
+  #savedCount: number = 0;
+  #dueAtMs: number = 0;
+
+  private constructor(bot: Bot, feed: Feed, journal: Journal, recording: Recording) {
+    const { mark } = recording.input;
+    this.#bot = bot;
+    this.#feed = feed;
+    this.#journal = journal;
+    this.#recording = recording;
+    this.#shutdown = bot.world.shutdownHandle();
+    this.#mark = mark && new Uint8Array(mark.buffer);
+    this.#steps = journal.channel('step', Tick, (tick: Tick, place: EventPayload): void =>
+      this.#apply(tick, place),
+    );
+    this.#symbols = journal.channel(
+      'symbol',
+      NewSymbol,
+      (_: View<typeof NewSymbol>, name: EventPayload): void => {
+        feed.symbols.intern(name as string);
+      },
+    );
+  }
+
+  /** Takes the folder, and brings the bot to where its journal ends. */
+  static async open(bot: Bot, feed: Feed, recording: Recording): Promise<Recorder> {
+    const { folder, input, strategyId } = recording;
+    const identity = {
+      'the kind of input': input.kind,
+      ...(await input.identify?.()),
+      // A live bot has no end, so it must be able to outlast a version of its strategy.
+      ...(isTape(input) && { 'the strategy': strategyId }),
+    };
+    // What a kill loses of a tape is read again.
+    const sync = isTape(input) ? 'batch' : 'os';
+    const journal = await Journal.open(folder, bot.world, { sync, reactors: bot.reactorKinds });
+    try {
+      claim(journal, folder, identity);
+      const recorder = new Recorder(bot, feed, journal, recording);
+      recorder.#recover();
+      return recorder;
+    } catch (error) {
+      journal.close();
+      throw error;
+    }
+  }
+
+  /** The feed's counts, on top of those of earlier runs. */
+  get counts(): Pick<Counts, 'skipped' | 'malformed'> {
+    const { skipped, malformed = 0 } = this.#feed;
+    return { skipped: this.#earlier.skipped + skipped, malformed: this.#earlier.malformed + malformed };
+  }
+
+  /** Hot path. Records a step of the bot, and takes it. */
+  step(tick: Tick): boolean {
+    if (this.#symbolCount < this.#feed.symbols.size) this.#recordSymbols();
+    this.#steps.submit(tick, this.#mark);
+    return this.#isHolding;
+  }
+
+  /** Between batches of steps: flushes, and takes a snapshot if one is due. */
+  pause(): void {
+    const { snapshotEvery = Snapshots.EverySteps } = this.#recording;
+    const unsaved = this.#journal.eventCount - this.#savedCount;
+    if (unsaved >= snapshotEvery || (unsaved > 0 && performance.now() >= this.#dueAtMs)) this.snapshot();
+    else this.#journal.flush();
+  }
+
+  /** Saves the bot, so that the next start has nothing to replay, and prunes. */
+  snapshot(): void {
+    this.#recordSymbols();
+    this.#checkReactors();
+    if (!isTape(this.#recording.input)) Object.assign(this.#bot.progress.counts, this.counts);
+    this.#journal.snapshot();
+    this.#savedCount = this.#journal.eventCount;
+    this.#dueAtMs = performance.now() + Snapshots.AtLeastEveryMs;
+  }
+
+  close(): void {
+    this.#journal.close();
+  }
+
+  #recover(): void {
+    const { input, onNote } = this.#recording;
+    const { isFresh, replayed, tornTail, damagedSnapshots } = this.#journal.recover();
+    const { counts } = this.#bot.progress;
+    this.#earlier = { ...counts };
+    this.#symbolCount = this.#feed.symbols.size;
+    this.#savedCount = this.#journal.eventCount - replayed;
+    // A new journal's first ticks are saved at once, so that state which cannot be saved is reported early.
+    if (!isFresh) this.#dueAtMs = performance.now() + Snapshots.AtLeastEveryMs;
+    if (counts.isShutDown && isTape(input)) this.#shutdown.trigger();
+    if (tornTail)
+      onNote?.(printable(`Cut ${tornTail.byteLength} bytes of an unfinished write from ${tornTail.file}.`));
+    for (const file of damagedSnapshots) onNote?.(printable(`Passed over the damaged snapshot ${file}.`));
+  }
+
+  /** Hot path, live and in a recovery. */
+  #apply(tick: Tick, place: EventPayload): void {
+    const { counts, position } = this.#bot.progress;
+    this.#isHolding = this.#bot.step(tick);
+    counts.isShutDown = this.#shutdown.isTriggered;
+    if (this.#isHolding || tick.kind === Kind.Silence) return;
+    counts.ticks++;
+    const { mark } = this.#recording.input;
+    if (mark === undefined) return;
+    this.#mark?.set(place as Uint8Array);
+    position.advance(this.#feed.symbols.name(tick.symbol), {
+      sequence: mark[MarkWord.Sequence],
+      ordinal: mark[MarkWord.Ordinal],
+      source: mark[MarkWord.Source],
+    });
+  }
+
+  #recordSymbols(): void {
+    const { symbols } = this.#feed;
+    for (; this.#symbolCount < symbols.size; this.#symbolCount++) {
+      this.#symbols.append(NewSymbol.create({ id: this.#symbolCount }), symbols.name(this.#symbolCount));
+    }
+  }
+
+  /** A snapshot with a kind that is not listed could be written, but never read by the next process. */
+  #checkReactors(): void {
+    const inventory = Inventory.ofIdle(this.#bot.world, 'save the bot');
+    const { table } = inventory.notify.engine;
+    const listed = new Set(this.#bot.reactorKinds.map(({ name }: ReactorKind): string => name));
+    for (let slot = 1; slot < table.kinds.length; slot++) {
+      const parts = partsAt(table, slot);
+      if (parts === undefined || listed.has(parts.name) || isTransientReactor(parts, inventory)) continue;
+      throw new UsageError(
+        'UNSAVED_STATE',
+        `The strategy's reactor ${show(parts.name)} could not be restored from a journal. ` +
+          'Pass its definition to bot.useReactors() in the strategy.',
+      );
+    }
+  }
+}

@@ -1,0 +1,86 @@
+/** One run of a bot, from its making to its summary, with a journal or without. Cold path. */
+import { createHash } from 'node:crypto';
+import { SlabrtError, show, UsageError } from '../errors.ts';
+import { stateDigest } from '../journal/index.ts';
+import { Bot, type Strategy } from './bot/bot.ts';
+import { referenceStrategy } from './bot/reference-strategy.ts';
+import type { Feed } from './feed.ts';
+import { play } from './play.ts';
+import type { Input } from './resume/input.ts';
+import { Recorder } from './resume/recorder.ts';
+import { type Summary, summarize } from './summary.ts';
+
+/** What every run takes. */
+export interface RunOptions {
+  /** Runs in place of the reference strategy. */
+  readonly strategy?: Strategy;
+  /** With `false`, the world takes the portable path. */
+  readonly codegen?: boolean;
+  /** Ends the run early, with the totals up to then. */
+  readonly signal?: AbortSignal;
+  /** A folder to record the run in, and to resume it from. */
+  readonly journal?: string;
+  /** After about so many ticks, the journal takes a snapshot. Default: a million. */
+  readonly snapshotEvery?: number;
+  /** @internal What tells the strategy from another. Default: the text of its function. */
+  readonly strategyText?: string;
+  /** @internal Takes what a recovery has to report. */
+  readonly onNote?: (note: string) => void;
+}
+
+/** Builds a bot, plays the feed through it and sums up. The feed is untouched if the bot cannot be built. */
+export async function run(feed: Feed, input: Input, options: RunOptions): Promise<Summary> {
+  const { strategy = referenceStrategy, codegen, signal } = options;
+  const bot = new Bot({ symbols: feed.symbols, strategy, codegen });
+  let recorder: Recorder | undefined;
+  try {
+    recorder = await openRecorder(bot, feed, input, options);
+    await input.resume?.(bot.progress, signal);
+  } catch (error) {
+    recorder?.close();
+    await feed.close();
+    throw error;
+  }
+  const resumed = { at: bot.world.currentSequence, events: bot.progress.counts.ticks };
+  const start = performance.now();
+  try {
+    await play(feed, bot, signal, recorder);
+    recorder?.snapshot();
+  } finally {
+    recorder?.close();
+  }
+  const seconds = (performance.now() - start) / 1000;
+  if (signal?.aborted) bot.world.shutdownHandle().trigger();
+  const { skipped, malformed = 0 } = recorder?.counts ?? feed;
+  const generated = input.kind === 'generated tape';
+  return summarize(bot.world, { skipped, malformed, generated, seconds, resumed, stateHash: hashOf(bot) });
+}
+
+async function openRecorder(
+  bot: Bot,
+  feed: Feed,
+  input: Input,
+  options: RunOptions,
+): Promise<Recorder | undefined> {
+  const { journal: folder, snapshotEvery, strategy, strategyText = String(strategy), onNote } = options;
+  if (snapshotEvery !== undefined && !(Number.isSafeInteger(snapshotEvery) && snapshotEvery > 0)) {
+    throw new UsageError(
+      'BAD_OPTION',
+      `snapshotEvery is a whole number above 0, not ${show(snapshotEvery)}.`,
+    );
+  }
+  if (folder === undefined) return undefined;
+  const strategyId = strategy ? createHash('sha256').update(strategyText).digest('hex') : 'reference';
+  return Recorder.open(bot, feed, { folder, input, strategyId, snapshotEvery, onNote });
+}
+
+/** A strategy whose state cannot be saved may run without a journal, but has no hash. */
+function hashOf(bot: Bot): string | null {
+  bot.progress.clear();
+  try {
+    return stateDigest(bot.world);
+  } catch (error) {
+    if (error instanceof SlabrtError && ['UNSAVED_STATE', 'DUPLICATE_NAME'].includes(error.code)) return null;
+    throw error;
+  }
+}

@@ -1,0 +1,153 @@
+import { execFileSync } from 'node:child_process';
+import { cpSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import {
+  describeRecorded,
+  expectTotals,
+  recordings,
+  root,
+  scratchFiles,
+  tradeMessage,
+} from '../support/market.ts';
+import { describeNats, startNats } from '../support/nats.ts';
+import { runNode } from '../support/processes.ts';
+import { serve, startCommand, startLive, until } from './live-support.ts';
+import { command, dieAt, newFolder, outcome, resultOf, savedCount } from './resume-support.ts';
+
+const file = scratchFiles();
+const ticks = file(['A.B', 'C,D', 'A.B', '*'].map((s) => tradeMessage({ s })).join('\n'));
+
+describeNats('publish and live', () => {
+  describeRecorded('on the recorded tape', () => {
+    test('two processes give its totals, though one of them, the publisher and the server are killed', async () => {
+      const [{ files, expected }] = recordings;
+      const server = await startNats();
+      const shares = Object.keys(expected().symbols).map((symbol) => {
+        const folder = newFolder();
+        const unjournaled = [server.url, '--symbols', symbol, '--json'];
+        return {
+          folder,
+          unjournaled,
+          args: [...unjournaled, '--journal', folder, '--snapshot-every', '500'],
+        };
+      });
+      const [steady, victim] = shares;
+      const survivor = startLive(steady.args);
+      const doomed = startLive(victim.args, dieAt(700));
+      // At this pace the tape lasts longer than the test may, so every kill falls in its middle.
+      const publisher = startCommand(['publish', ...files, '--nats', server.url, '--speed', '1.5']);
+      await doomed.status();
+      expect(doomed.stdout).toBe('');
+      expect(savedCount(victim.folder)).toBeGreaterThan(0);
+
+      await server.kill();
+      await server.start();
+      const afterRestart = await server.count('ticks');
+      await until(async () => expect(await server.count('ticks')).toBeGreaterThan(afterRestart));
+      await publisher.kill();
+      const { published, resumedAt } = await resultOf(['publish', ...files, '--nats', server.url]);
+      expect(Math.min(published, resumedAt)).toBeGreaterThan(0);
+      expect([published + resumedAt, await server.count('ticks')]).toEqual([
+        expected().events,
+        expected().events,
+      ]);
+
+      await until(() => expect(savedCount(steady.folder)).toBeGreaterThan(afterRestart));
+      await survivor.stop();
+      const total = { events: 0, symbols: {} };
+      for (const { args, unjournaled } of shares) {
+        const summary = await resultOf(['live', ...args, '--drain']);
+        expect(summary.resumedAt).toBeGreaterThan(0);
+        expect(outcome(summary)).toEqual(outcome(await resultOf(['live', ...unjournaled, '--drain'])));
+        total.events += summary.events;
+        Object.assign(total.symbols, summary.symbols);
+      }
+      expectTotals(total, expected());
+    });
+  });
+
+  test('carry any symbol, publish nothing twice, and keep a journal to its share', async () => {
+    const { url } = await startNats();
+    expect((await command(['publish', ticks, '--nats', url])).stdout).toContain('Published 4 ticks');
+    expect(await resultOf(['publish', ticks, '--nats', url])).toMatchObject({ published: 0, resumedAt: 4 });
+    expect(outcome(await resultOf(['live', url, '--drain']))).toEqual(
+      outcome(await resultOf(['replay', ticks])),
+    );
+    expect((await command(['live', url, '--drain', '--symbols', 'a.b'])).stderr).toContain(
+      'nothing for "a.b"',
+    );
+    const journaled = ['live', url, '--drain', '--journal', newFolder(), '--symbols'];
+    expect(Object.keys((await resultOf([...journaled, '*,C\\,D'])).symbols)).toEqual(['C,D', '*']);
+    expect((await command([...journaled, 'A.B'])).stderr).toContain('differs in the symbols');
+  });
+
+  /** Runs both commands, which must not print the secret. Gives their exit codes and all that they said. */
+  async function tryBoth(url, ...flags) {
+    const runs = [
+      await command(['publish', ticks, '--nats', url, ...flags]),
+      await command(['live', url, '--drain', ...flags]),
+    ];
+    const said = runs.map(({ stdout, stderr }) => stdout + stderr);
+    expect(said.join()).not.toMatch(/s3cr|PRIVATE KEY/);
+    return runs.map(({ status }, index) => [status, said[index]]);
+  }
+  const worked = Array(2).fill([0, expect.stringMatching(/Published|4 ticks/)]);
+  const refused = (words) => Array(2).fill([1, expect.stringContaining(words)]);
+
+  test('pass a password or a token, and never print it', async () => {
+    const { port } = await startNats('--user', 'bot', '--pass', 's3cr@t/');
+    expect(await tryBoth(`nats://bot:s3cr%40t%2F@127.0.0.1:${port}`)).toEqual(worked);
+    expect(await tryBoth(`nats://bot:s3cr-wrong@127.0.0.1:${port}`)).toEqual(
+      refused('Check the credentials'),
+    );
+    expect(await tryBoth(`nats://127.0.0.1:${port}`, '--creds', file('s3cr'))).toEqual(
+      refused('no NATS credentials'),
+    );
+    expect(await tryBoth(`tls://bot:s3cr%40t%2F@127.0.0.1:${port}`)).toEqual(refused('Check the TLS'));
+    expect(await tryBoth(`nats://s3cr@127.0.0.1:${(await startNats('--auth', 's3cr')).port}`)).toEqual(
+      worked,
+    );
+  });
+
+  test('pass TLS settings, and trust no unknown server', async () => {
+    const [key, cert] = [file(''), file('')];
+    const request = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
+    execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', cert], { stdio: 'ignore' });
+    const { port } = await startNats('--tlsverify', '--tlscert', cert, '--tlskey', key, '--tlscacert', cert);
+    const url = `tls://127.0.0.1:${port}`;
+    expect(await tryBoth(url, '--tls-ca', cert, '--tls-cert', cert, '--tls-key', key)).toEqual(worked);
+    expect(await tryBoth(url)).toEqual(refused('Check the TLS'));
+  });
+});
+
+test.each([
+  [['publish', ticks]],
+  [['publish', 'nats://s3cr@HOST', '--nats', 'nats://HOST']],
+  [['publish', ticks, '--nats', 'ws://s3cr@HOST']],
+  [['live', 'nats://s3cr@HOST/path']],
+  [['live', 'nats://HOST', '--symbols', 'A,,B']],
+  [['live', 'nats://HOST', '--worker']],
+  [['live', 'ws://HOST', '--symbols', 'A']],
+  [['replay', '--snapshot-every', '5']],
+])('refuses bad arguments (%#)', async (args) => {
+  const { host } = new URL((await serve()).url);
+  const { status, stderr } = await command(args.map((arg) => arg.replace('HOST', host)));
+  expect([status, stderr]).toEqual([2, expect.not.stringContaining('s3cr')]);
+});
+
+test('without the client, NATS says what to install and the rest works', async () => {
+  const copy = newFolder();
+  mkdirSync(join(copy, 'node_modules'), { recursive: true });
+  for (const name of ['dist', 'package.json'])
+    cpSync(join(root, name), join(copy, name), { recursive: true });
+  for (const name of readdirSync(join(root, 'node_modules'))) {
+    if (name !== '@nats-io') symlinkSync(join(root, 'node_modules', name), join(copy, 'node_modules', name));
+  }
+  const run = (...args) => runNode(join(copy, 'dist/cli/index.js'), ...args);
+  expect((await run('replay', ticks, '--journal', newFolder())).status).toBe(0);
+  expect(await run('live', (await serve()).url.replace('ws', 'nats'))).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('npm install @nats-io/transport-node @nats-io/jetstream'),
+  });
+});
