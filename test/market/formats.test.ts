@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Message, parseBinanceMessage } from '../../src/market/formats/binance-message.ts';
-import { detectFormat } from '../../src/market/formats/detect.ts';
+import { findStart } from '../../src/market/formats/detect.ts';
 import { readNumber, readTime } from '../../src/market/formats/fields.ts';
 import { Line } from '../../src/market/formats/format.ts';
 import { Symbols } from '../../src/market/symbols.ts';
@@ -96,7 +96,9 @@ describe('a Binance message', () => {
 
 describe('a Tardis row', () => {
   const parse = (header, row, path = 'data.csv') =>
-    detectFormat(header, new Symbols(), path).parse(row, tick);
+    findStart([header], { names: [path], isAlone: true, options: {}, symbols: new Symbols() })
+      .open()
+      .parse(row, tick);
 
   test('a trade is timed by local_timestamp, and may have no side or id', () => {
     expect(parse(TRADES_HEADER, 'x,AB,1700000000000000,1700000000000009,,unknown,1.5e-7,2')).toBe(Line.Tick);
@@ -125,11 +127,11 @@ describe('a Tardis row', () => {
     [TRADES_HEADER, 'x,AB,1,1,7,buy,,2', 'price is empty'],
     [TRADES_HEADER, 'x,AB,1,1,7,hold,9,2', 'side is "hold"'],
     [TRADES_HEADER, 'x,AB,1,1.7E+15,7,buy,9,2', 'local_timestamp is "1.7E+15"'],
-    [TRADES_HEADER, 'x,AB,1,1,7,buy,9', "header's 8 cells"],
-    [TRADES_HEADER, 'x,AB,1,1,7,buy,9,5,2', "header's 8 cells"],
+    [TRADES_HEADER, 'x,AB,1,1,7,buy,9', "table's 8 cells"],
+    [TRADES_HEADER, 'x,AB,1,1,7,buy,9,5,2', "table's 8 cells"],
     [TRADES_HEADER, 'x,"AB,1,1,7,buy,9,2', 'stray quote'],
     [QUOTES_HEADER, 'x,AB,1,1,4,n/a,9,3', 'ask_price is "n/a"'],
-    [TRADES_HEADER.replace('price', 'px'), '', 'no column "price"'],
+    [TRADES_HEADER.replace('price', 'cost'), '', 'no column "price"'],
     [`${TRADES_HEADER},price`, '', 'more than one column "price"'],
   ])('under %s, %j is refused', (header, row, cause) => expect(() => parse(header, row)).toThrow(cause));
 });

@@ -4,7 +4,7 @@
  */
 import { InputError } from '../../errors.ts';
 import { excerpt } from '../text.ts';
-import type { Tick } from '../tick.ts';
+import { Side, type Tick } from '../tick.ts';
 
 const enum Char {
   Dot = 46,
@@ -26,6 +26,16 @@ const enum Exact {
 
 const DECIMAL: RegExp = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const TIME: RegExp = /^\d{1,19}(\.\d+)?$/;
+const SIDES: ReadonlyMap<string, Side> = new Map([
+  ['buy', Side.Buy],
+  ['b', Side.Buy],
+  ['1', Side.Buy],
+  ['sell', Side.Sell],
+  ['s', Side.Sell],
+  ['-1', Side.Sell],
+  ['unknown', Side.Unknown],
+  ['', Side.Unknown],
+]);
 
 /** The error for a field that does not hold what it should. */
 export function badField(field: string, value: unknown, expected: string): InputError {
@@ -45,6 +55,13 @@ export function readSize(field: string, value: unknown): number {
   const size = readNumber(field, value);
   if (size < 0) throw badField(field, value, 'zero or more');
   return size;
+}
+
+/** The taker's side of a trade. */
+export function readSide(field: string, value: unknown): Side {
+  const side = typeof value === 'string' ? SIDES.get(value.toLowerCase()) : undefined;
+  if (side === undefined) throw badField(field, value, 'buy, sell or unknown');
+  return side;
 }
 
 /** Sets a tick's time from a count since 1970, whose unit follows from its number of digits. */
@@ -74,7 +91,13 @@ function readDigits(text: string, start: number, end: number): number {
 }
 
 /** The same result as `Number`, or NaN for text that is not a decimal. */
-function parseDecimal(text: string): number {
+export function parseDecimal(text: string): number {
+  const number = parseShortDecimal(text, Char.Dot);
+  return Number.isNaN(number) && DECIMAL.test(text) ? Number(text) : number;
+}
+
+/** Reads a few digits with at most one decimal mark, given by its character code. Anything else is NaN. */
+export function parseShortDecimal(text: string, mark: number): number {
   let mantissa = 0;
   let digits = 0;
   let scale = 0;
@@ -84,10 +107,10 @@ function parseDecimal(text: string): number {
     if (digit >= 0 && digit <= 9 && ++digits <= Exact.Digits) {
       mantissa = mantissa * 10 + digit;
       scale *= 10;
-    } else if (char === Char.Dot && scale === 0) {
+    } else if (char === mark && scale === 0) {
       scale = 1;
     } else {
-      return DECIMAL.test(text) ? Number(text) : Number.NaN;
+      return Number.NaN;
     }
   }
   return digits === 0 ? Number.NaN : mantissa / (scale || 1);

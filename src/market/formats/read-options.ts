@@ -10,7 +10,7 @@ export type ColumnRole =
 export interface ReadOptions {
   /** The CSV column of each role whose name is not recognised: its name, or its number from 1. */
   readonly columns?: Readonly<Partial<Record<ColumnRole, string | number>>>;
-  /** The instrument of each file whose rows name none. Default: the one in the file's name. */
+  /** The instrument of each file that names none. For a single file, it also replaces the one in its name. */
   readonly symbol?: string;
   /** Whether 01/02/2024 has the day or the month first. Default: as the file shows. */
   readonly dates?: 'dmy' | 'mdy';

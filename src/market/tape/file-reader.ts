@@ -1,16 +1,23 @@
 /** Reads one file a tick at a time, and puts file and line on whatever goes wrong. */
+import { basename } from 'node:path';
 import { InputError, LimitError } from '../../errors.ts';
-import { detectFormat } from '../formats/detect.ts';
-import { Line, type LineParser } from '../formats/format.ts';
-import type { Symbols } from '../symbols.ts';
+import { BLANK, Line, type Source } from '../formats/format.ts';
+import { type ReadOptions, STANDARD_INPUT } from '../formats/read-options.ts';
 import { printable } from '../text.ts';
 import { Tick } from '../tick.ts';
 import { readText } from './decode.ts';
-import { splitLines } from './lines.ts';
+import { type Batch, Records, withoutMark } from './records.ts';
 
-/** A spreadsheet saves a blank row as its delimiters. */
-const BLANK: RegExp = /^[\s,;|]*$/;
-const BYTE_ORDER_MARK: string = '\uFEFF';
+/** How a tape reads its files. */
+export interface TapeOptions extends ReadOptions {
+  /** Ends the tape even while it waits for standard input. */
+  readonly signal?: AbortSignal;
+}
+
+/** What the files of one tape share. */
+interface Run extends Omit<Source, 'names'> {
+  readonly options: TapeOptions;
+}
 
 /** A cursor over the ticks of one file. */
 export class FileReader {
@@ -19,72 +26,61 @@ export class FileReader {
   /** The file's place among those of its tape. */
   readonly rank: number;
   skipped: number = 0;
-  readonly #path: string;
-  readonly #symbols: Symbols;
-  readonly #blocks: AsyncGenerator<string[], void>;
-  #parser: LineParser | undefined;
-  #lines: string[] = [];
-  #nextInBlock: number = 0;
-  #lineNumber: number = 0;
+  readonly #label: string;
+  readonly #records: Records;
+  #batch: Batch | undefined;
+  #nextInBatch: number = 0;
 
-  constructor(path: string, rank: number, symbols: Symbols) {
+  constructor(path: string, rank: number, run: Run) {
+    const names = [basename(path)];
+    const onEntry = (entry: string): void => void names.unshift(basename(entry));
     this.rank = rank;
-    this.#path = path;
-    this.#symbols = symbols;
-    this.#blocks = splitLines(readText(path));
+    this.#label = path === STANDARD_INPUT ? '(standard input)' : printable(path);
+    this.#records = new Records(readText(path, onEntry, run.options.signal), { ...run, names });
   }
 
   /** Hot path. Moves to the next tick, or returns false if the text at hand holds no more. */
   advance(): boolean {
+    const batch = this.#batch;
+    if (batch === undefined) return false;
     try {
-      while (this.#nextInBlock < this.#lines.length) {
-        this.#lineNumber++;
-        const found = this.#parse(this.#lines[this.#nextInBlock++]);
+      while (this.#nextInBatch < batch.texts.length) {
+        const text = batch.texts[this.#nextInBatch++];
+        const found = BLANK.test(text) ? Line.Filler : batch.parser.parse(withoutMark(text), this.tick);
         if (found === Line.Tick) return true;
         if (found === Line.Skipped) this.skipped++;
       }
       return false;
     } catch (error) {
-      throw this.#locate(error, this.#lineNumber);
+      throw this.#locate(error, batch.lineOf(this.#nextInBatch - 1));
     }
   }
 
   /** Moves to the next tick, reading as far as it takes. Resolves to false at the end of the file. */
   async seek(): Promise<boolean> {
-    while (!this.advance()) if (!(await this.#readBlock())) return false;
+    while (!this.advance()) if (!(await this.#readBatch())) return false;
     return true;
   }
 
   async close(): Promise<void> {
-    await this.#blocks.return();
+    await this.#records.batches.return();
   }
 
-  #parse(text: string): Line {
-    if (BLANK.test(text)) return Line.Filler;
-    // Files that were joined end to end have a mark on later lines too.
-    const line = text[0] === BYTE_ORDER_MARK ? text.slice(1) : text;
-    this.#parser ??= detectFormat(line, this.#symbols, this.#path);
-    return this.#parser.parse(line, this.tick);
-  }
-
-  async #readBlock(): Promise<boolean> {
-    let line = this.#lineNumber + 1;
+  async #readBatch(): Promise<boolean> {
     try {
-      const block = await this.#blocks.next();
-      this.#lines = block.value ?? [];
-      this.#nextInBlock = 0;
-      line = this.#lineNumber;
-      if (block.done) this.#parser?.finish?.();
-      return !block.done;
+      const next = await this.#records.batches.next();
+      this.#batch = next.done ? undefined : next.value;
+      this.#nextInBatch = 0;
+      return !next.done;
     } catch (error) {
-      throw this.#locate(error, line);
+      throw this.#locate(error, this.#records.line);
     }
   }
 
   #locate(error: unknown, line: number): unknown {
     if (!(error instanceof InputError || error instanceof LimitError)) return error;
-    const neverOpened = error.code === 'UNREADABLE_FILE' && this.#lineNumber === 0;
-    const place = printable(this.#path) + (neverOpened ? '' : `:${line}`);
+    const neverOpened = error.code === 'UNREADABLE_FILE' && line === 1;
+    const place = this.#label + (neverOpened ? '' : `:${line}`);
     const Located = error instanceof LimitError ? LimitError : InputError;
     return new Located(error.code, `${place}: ${error.message}`, { cause: error });
   }

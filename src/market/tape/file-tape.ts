@@ -4,26 +4,27 @@
  */
 
 import type { Feed } from '../feed.ts';
-import { checkReadOptions, type ReadOptions } from '../formats/read-options.ts';
+import { checkReadOptions } from '../formats/read-options.ts';
 import { Symbols } from '../symbols.ts';
 import { copyTick, type Tick } from '../tick.ts';
-import { FileReader } from './file-reader.ts';
+import { FileReader, type TapeOptions } from './file-reader.ts';
 
 /** The ticks of any number of files. Nothing is opened before the first `fill`. */
 export class FileTape implements Feed {
   readonly symbols: Symbols = new Symbols();
   readonly #readers: readonly FileReader[];
+  readonly #signal: AbortSignal | undefined;
   /** The readers that stand on a tick, as a binary heap with the earliest on top. */
   #heap: FileReader[] = [];
   #started: boolean = false;
   /** The top reader's tick has been handed out, so it must move on before the next is chosen. */
   #topIsSpent: boolean = false;
 
-  constructor(paths: readonly string[], options: ReadOptions = {}) {
+  constructor(paths: readonly string[], options: TapeOptions = {}) {
     checkReadOptions(paths, options);
-    this.#readers = paths.map(
-      (path: string, rank: number): FileReader => new FileReader(path, rank, this.symbols),
-    );
+    this.#signal = options.signal;
+    const run = { options, symbols: this.symbols, isAlone: paths.length === 1 };
+    this.#readers = paths.map((path: string, rank: number): FileReader => new FileReader(path, rank, run));
   }
 
   get skipped(): number {
@@ -31,6 +32,16 @@ export class FileTape implements Feed {
   }
 
   async fill(): Promise<boolean> {
+    try {
+      return await this.#seek();
+    } catch (error) {
+      // The signal breaks off a wait for standard input, which is no fault of the input.
+      if (this.#signal?.aborted) return false;
+      throw error;
+    }
+  }
+
+  async #seek(): Promise<boolean> {
     const heap = this.#heap;
     if (!this.#started) {
       this.#started = true;
