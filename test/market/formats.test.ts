@@ -85,6 +85,7 @@ describe('a Binance message', () => {
     [tradeMessage({ s: 5 }), 'symbol "s" is 5'],
     [tradeMessage({ s: '' }), 'symbol is empty'],
     [tradeMessage({ e: undefined }), 'event type "e" is missing'],
+    [tradeMessage({ e: 'TRADE ' }), 'event type "e" is "TRADE "'],
     [quoteMessage({ b: undefined }), 'bid price "b" is missing'],
     [quoteMessage({ s: undefined }), 'symbol "s" is missing'],
     [combined('trade', '{}'), 'event type "e" is missing'],

@@ -40,7 +40,7 @@ export function parseBinanceMessage(text: string, symbols: Symbols, tick: Tick):
   }
   if (data.e === 'trade' || data.e === 'aggTrade') return readTrade(data, symbols, tick);
   if (data.e === 'bookTicker' || isSpotQuote(data)) return readQuote(data, symbols, tick);
-  if (typeof data.e === 'string') return Message.Other;
+  if (typeof data.e === 'string' && !isMistypedTrade(data.e, data)) return Message.Other;
   if (isUntypedTick(data, message.stream)) throw badField('event type "e"', data.e, 'a name such as "trade"');
   return isCombined || isOtherUntyped(data) ? Message.Other : Message.Foreign;
 }
@@ -78,6 +78,11 @@ function isSpotQuote(data: Fields): boolean {
   return (
     data.e === undefined && (data.u ?? data.s) !== undefined && (data.b ?? data.B ?? data.A) !== undefined
   );
+}
+
+/** A type such as "Trade" or "" is no other kind of message, so its trade must not be skipped unseen. */
+function isMistypedTrade(type: string, data: Fields): boolean {
+  return data.q !== undefined && /^\W*((agg)?trade\W*)?$/i.test(type.normalize('NFKC'));
 }
 
 function isUntypedTick(data: Fields, stream: unknown): boolean {

@@ -14,6 +14,7 @@ const BANNER: RegExp =
   /^\s*(#|[-=*]{3})|(wss?|https?):\/\/|connect|subscri|socket|\b(open|clos|start|stop|listen|record|retry|p[io]ng|heartbeat)/i;
 /** A banner that a message ran into is a broken line, since a tick would be lost with it. */
 const PART_OF_MESSAGE: RegExp = /^\s*(\{|\[\s*["[{])|\{"?$|"(stream|[eEspqbBaAu])"\s*:/;
+const STREAMED_TICK: RegExp = /"e":"(trade|aggTrade|bookTicker)"|\{"stream":|\{"u":/;
 
 /** Whether a file whose content begins with this line is a recording. */
 export function startsRecording(line: string): boolean {
@@ -22,7 +23,8 @@ export function startsRecording(line: string): boolean {
 
 /** Whether this is a recorder's remark on its connection, and no message. */
 export function isBanner(text: string): boolean {
-  return RECORDER_NOTE.test(text) || (BANNER.test(text) && !PART_OF_MESSAGE.test(text));
+  if (RECORDER_NOTE.test(text)) return !STREAMED_TICK.test(text);
+  return BANNER.test(text) && !PART_OF_MESSAGE.test(text);
 }
 
 /** Reads a recording. It needs the same view each time: a line with no time keeps that of the line before. */

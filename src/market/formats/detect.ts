@@ -12,6 +12,7 @@ import { CsvTable } from './csv.ts';
 import { BLANK, type LineParser, type Source, type Start } from './format.ts';
 import { impliedHeader, numberedHeader, parseBoolean } from './headerless.ts';
 import { TableParser } from './table.ts';
+import { HISTDATA_TIME } from './times.ts';
 
 /** How many lines are searched for the format, and for how numbers and dates are written. */
 export const SAMPLE_LINES: number = 1000;
@@ -62,7 +63,12 @@ function isComplete(header: Header, source: Source): boolean {
 
 function looksLikeData(line: string, csv: CsvTable | undefined): boolean {
   // A row with a stray quote is no table, but still data.
-  const cells = csv?.first ?? line.replaceAll('"', '').trim().split(/[,;\t|]/, MAX_LOOSE_CELLS);
+  const cells =
+    csv?.first ??
+    line
+      .replaceAll('"', '')
+      .trim()
+      .split(/[,;\t|]/, MAX_LOOSE_CELLS);
   return isValue(cells[0]) || holdsValues(cells) || (NOT_PROSE.test(line) && !isBanner(line));
 }
 
@@ -73,7 +79,9 @@ function holdsValues(cells: readonly string[]): boolean {
 
 function isValue(cell: string): boolean {
   if (cell.length > MAX_VALUE_LENGTH) return false;
-  return NUMERAL.test(cell) || MOMENT.test(cell) || parseBoolean(cell) !== undefined;
+  return (
+    NUMERAL.test(cell) || HISTDATA_TIME.test(cell) || MOMENT.test(cell) || parseBoolean(cell) !== undefined
+  );
 }
 
 /** The start of a table in which no header was recognised. `above` is the line that might have been one. */

@@ -59,7 +59,7 @@ export function readSize(field: string, value: unknown): number {
 
 /** The taker's side of a trade. */
 export function readSide(field: string, value: unknown): Side {
-  const side = typeof value === 'string' ? SIDES.get(value.toLowerCase()) : undefined;
+  const side = typeof value === 'string' ? SIDES.get(value.trim().toLowerCase()) : undefined;
   if (side === undefined) throw badField(field, value, 'buy, sell or unknown');
   return side;
 }

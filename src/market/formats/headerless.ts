@@ -4,7 +4,8 @@ import { isNamedHistData } from './file-names.ts';
 import type { Source } from './format.ts';
 import { HISTDATA_TIME } from './times.ts';
 
-/** Spot files have one more column, which says whether the price was the best. */
+/** Spot files add whether the price was the best, and people a note. More would be two rows run together. */
+const MAX_EXTRA_CELLS: number = 3;
 const BINANCE_TRADES: readonly string[] = ['id', 'price', 'qty', 'quote_qty', 'time', 'is_buyer_maker'];
 const BINANCE_AGG_TRADES: readonly string[] = [
   'agg_trade_id',
@@ -31,7 +32,7 @@ export function impliedHeader(row: readonly string[], source: Source): Header | 
   const width = row.findLastIndex((cell: string): boolean => cell !== '') + 1;
   const firstBoolean = row.findIndex((cell: string): boolean => parseBoolean(cell) !== undefined);
   for (const names of [BINANCE_TRADES, BINANCE_AGG_TRADES]) {
-    if (firstBoolean === names.length - 1 && /^\d/.test(row[0]))
+    if (firstBoolean === names.length - 1 && width <= names.length + MAX_EXTRA_CELLS && /^\d/.test(row[0]))
       return new Header(padded(names, row), 'binance');
   }
   const isHistData = HISTDATA_TIME.test(row[0]) || isNamedHistData(source);

@@ -74,10 +74,14 @@ describe('a recording', () => {
     expect(await read(lines.join('\n'))).toEqual(trades());
   });
 
-  test.each([`reconnected${T} ${messages[1]}`, messages[1].slice(30), `${T}`, 'hello'])(
-    'does not take %j for a banner',
-    (line) =>
-      expect(read(`${messages[0]}\n${line}\n`)).rejects.toMatchObject(refusal('BAD_LINE', 'ticks:2: ')),
+  test.each([
+    `reconnected${T} ${messages[1]}`,
+    `https://feed.example -> ${T}: {}${messages[1]}`,
+    messages[1].slice(30),
+    `${T}`,
+    'hello',
+  ])('does not take %j for a banner', (line) =>
+    expect(read(`${messages[0]}\n${line}\n`)).rejects.toMatchObject(refusal('BAD_LINE', 'ticks:2: ')),
   );
 });
 
