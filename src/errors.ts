@@ -1,3 +1,5 @@
+/** The errors that slabrt throws, and the wording that their messages share. Cold path. */
+
 /** The base of every error that slabrt throws. Match on `code`, which is stable; messages are for people. */
 export class SlabrtError extends Error {
   override readonly name: string = 'SlabrtError';
@@ -34,6 +36,11 @@ export class DispatchError extends SlabrtError {
     super('UNIT_FAILED', `The ${role} ${show(unit)} failed: ${messageOf(cause)}`, { cause });
     this.unit = unit;
   }
+}
+
+/** Starts a sentence with `noun`: "A world", "An Inbox". */
+export function withArticle(noun: string): string {
+  return `${/^[aeio]/i.test(noun) ? 'An' : 'A'} ${noun}`;
 }
 
 /** Renders any value for an error message, without running code that the value brings. */

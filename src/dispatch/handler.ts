@@ -1,6 +1,8 @@
 /** Handlers: the units that a driver calls with an event. */
 import { js, OUT_OF_LINE } from '../codegen/code.ts';
 import { Linker } from '../codegen/linker.ts';
+import { show, UsageError, withArticle } from '../errors.ts';
+import type { Rule } from '../world/options.ts';
 import type { BaseWorld } from '../world/base-world.ts';
 import { BoundUnit, reentry, wrongWorld } from '../world/bound-unit.ts';
 import type { ArgumentsOf, Param } from '../world/params.ts';
@@ -17,6 +19,22 @@ export interface Handler<Event = void> {
 /** What a driver's installer takes: a handler definition, or anything else that binds to a handler. */
 export interface Bindable<Event> {
   intoHandler(registry: Registry): Handler<Event>;
+}
+
+/** A handler from `defineHandler` that takes this event, or none. */
+export type HandlerOf<Event> = Bindable<Event> | Bindable<void>;
+
+/** The rule for an option that takes a handler. */
+export const BINDABLE: Rule = [
+  'a handler from defineHandler()',
+  (value: unknown): boolean => typeof (value as Bindable<void> | null)?.intoHandler === 'function',
+];
+
+/** Refuses what the installer named `owner` could not bind. Cold path. */
+export function checkHandler<Event>(owner: string, handler: HandlerOf<Event>): Bindable<Event> {
+  const [takes, accepts] = BINDABLE;
+  if (accepts(handler)) return handler as Bindable<Event>;
+  throw new UsageError('BAD_UNIT', `${withArticle(owner)} takes ${takes}, not ${show(handler)}.`);
 }
 
 /** A handler that is not yet bound to a world. */

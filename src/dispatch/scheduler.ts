@@ -1,8 +1,8 @@
 /** The driver that runs a DAG of systems, passing booleans downstream. */
-import { UsageError } from '../errors.ts';
+import { show } from '../errors.ts';
 import { printAs } from '../inspect.ts';
 import type { BaseWorld } from '../world/base-world.ts';
-import { BoundUnit, reentry, wrongWorld } from '../world/bound-unit.ts';
+import { BoundUnit, notBuilt, reentry, wrongWorld } from '../world/bound-unit.ts';
 import type { Registry } from '../world/registry.ts';
 import { createCompiledPass } from './compiled-pass.ts';
 import { describeSystems, type SystemDescription, toDot, toMermaid } from './diagrams.ts';
@@ -82,13 +82,8 @@ export class SystemScheduler {
   private refuse(): never {
     const subject = this.isEmpty
       ? 'scheduler'
-      : `scheduler that starts with ${JSON.stringify(this.order[0])}`;
-    if (this.world === undefined) {
-      throw new UsageError(
-        'NOT_BUILT',
-        `The ${subject} has no world yet. Call build() on its builder first.`,
-      );
-    }
+      : `scheduler that starts with ${show(this.order[0])}`;
+    if (this.world === undefined) throw notBuilt(subject);
     throw this.isRunning ? reentry(subject) : wrongWorld(subject);
   }
 }

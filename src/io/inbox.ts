@@ -1,7 +1,8 @@
 /** The inbox: any callback posts events, and a handler gets them at the next poll. */
+import { checkHandler, type HandlerOf } from '../dispatch/handler.ts';
 import { show, UsageError } from '../errors.ts';
 import { IoDriver } from './driver.ts';
-import { HANDLER, type HandlerOf, QUEUE_RULES, type QueueOptions, type Settings, settle } from './options.ts';
+import { QUEUE_RULES, type QueueOptions, type Settings, settle } from './options.ts';
 import { type Builder, Lane } from './pump.ts';
 
 /** Describes an inbox: `builder.installDriver(new InboxInstaller(onFill))`. */
@@ -10,10 +11,7 @@ export class InboxInstaller<Event = void> {
   private readonly settings: Settings<QueueOptions>;
 
   constructor(handler: HandlerOf<Event>, options: QueueOptions = {}) {
-    if (!HANDLER.accepts(handler)) {
-      throw new UsageError('BAD_UNIT', `InboxInstaller takes ${HANDLER.expected}, not ${show(handler)}.`);
-    }
-    this.handler = handler;
+    this.handler = checkHandler('InboxInstaller', handler);
     this.settings = settle('InboxInstaller', options, QUEUE_RULES);
   }
 

@@ -1,10 +1,10 @@
 /** The options that drivers share, their defaults, and the check of them all. Cold path. */
-import type { Bindable } from '../dispatch/handler.ts';
+import { BINDABLE, type HandlerOf } from '../dispatch/handler.ts';
 import { show, UsageError } from '../errors.ts';
+import { BOOLEAN, checkOptions, type Rule as Check, wholeNumber } from '../world/options.ts';
 import type { CloseEvent, ConnectFailure, Connection, Message } from './events.ts';
 
-/** A handler from `defineHandler` that takes this event, or none. */
-export type HandlerOf<Event> = Bindable<Event> | Bindable<void>;
+export type { HandlerOf };
 
 /** Options of every driver. The queue limits hold for each connection. */
 export interface QueueOptions {
@@ -73,20 +73,22 @@ const enum Limit {
   Largest = 2 ** 31 - 1,
 }
 
-function isCount(value: unknown): boolean {
-  return typeof value === 'number' && Number.isInteger(value) && value >= 1 && value <= Limit.Largest;
+const COUNT: Check = wholeNumber(1, Limit.Largest);
+
+function withDefault(initial: unknown, [expected, accepts]: Check): Rule {
+  return { initial, expected, accepts };
+}
+
+function orInfinity([takes, accepts]: Check): Check {
+  return [`${takes}, or Infinity`, (value: unknown): boolean => value === Infinity || accepts(value)];
 }
 
 function count(initial: number): Rule {
-  return { initial, expected: 'a whole number from 1 to 2^31 - 1', accepts: isCount };
+  return withDefault(initial, COUNT);
 }
 
 /** The rule of an option that takes a handler. */
-export const HANDLER: Rule = {
-  initial: undefined,
-  expected: 'a handler from defineHandler()',
-  accepts: (value: unknown): boolean => typeof (value as Bindable<void> | null)?.intoHandler === 'function',
-};
+export const HANDLER: Rule = withDefault(undefined, BINDABLE);
 
 /** The rules of `QueueOptions`. */
 export const QUEUE_RULES: Rules<QueueOptions> = {
@@ -103,11 +105,7 @@ export const CONNECTION_RULES: Rules<ConnectionOptions> = {
   onClose: HANDLER,
   maxMessageBytes: count(Limit.MiB),
   maxSendBytes: count(4 * Limit.MiB),
-  idleTimeoutMs: {
-    initial: 30_000,
-    expected: 'a whole number from 1 to 2^31 - 1, or Infinity',
-    accepts: (value: unknown): boolean => value === Infinity || isCount(value),
-  },
+  idleTimeoutMs: withDefault(30_000, orInfinity(COUNT)),
   closeTimeoutMs: count(2000),
 };
 
@@ -118,11 +116,7 @@ export const SERVER_RULES: Rules<ServerOptions> = { ...CONNECTION_RULES, maxConn
 export const CLIENT_RULES: Rules<ClientOptions> = {
   ...CONNECTION_RULES,
   onConnectFailure: HANDLER,
-  reconnect: {
-    initial: true,
-    expected: 'true or false',
-    accepts: (value: unknown): boolean => typeof value === 'boolean',
-  },
+  reconnect: withDefault(true, BOOLEAN),
   minBackoffMs: count(100),
   maxBackoffMs: count(10_000),
   connectTimeoutMs: count(10_000),
@@ -140,22 +134,13 @@ export function settle<Options extends object>(
       `${owner} takes an object of options, not ${showSafely(options)}. An address goes to connect() or listen().`,
     );
   }
-  const names = Object.keys(rules);
-  const unknown = Object.keys(options).find((name: string): boolean => !names.includes(name));
-  if (unknown !== undefined) {
-    throw new UsageError(
-      'BAD_OPTION',
-      `${owner} has no option ${show(unknown)}. Its options are: ${names.join(', ')}.`,
-    );
-  }
+  const checks: Record<string, Check> = {};
   const settings: Record<string, unknown> = {};
   for (const [name, { initial, expected, accepts }] of Object.entries<Rule>(rules)) {
-    const value: unknown = Reflect.get(options, name);
-    if (value !== undefined && !accepts(value)) {
-      throw new UsageError('BAD_OPTION', `The option ${name} takes ${expected}, not ${showSafely(value)}.`);
-    }
-    settings[name] = value ?? initial;
+    checks[name] = [expected, accepts];
+    settings[name] = Reflect.get(options, name) ?? initial;
   }
+  checkOptions<object>(owner, options, checks, showSafely);
   return settings as Settings<Options>;
 }
 

@@ -6,10 +6,9 @@
  * so it is handled once whatever the handler does. While any event waits, the world has been woken.
  */
 import type { Handler } from '../dispatch/handler.ts';
-import { UsageError } from '../errors.ts';
 import type { BaseBuilder } from '../world/base-builder.ts';
 import type { BaseWorld } from '../world/base-world.ts';
-import { reentry, wrongWorld } from '../world/bound-unit.ts';
+import { notBuilt, reentry, wrongWorld } from '../world/bound-unit.ts';
 import type { HandlerOf, QueueOptions, Settings } from './options.ts';
 import { Queue } from './queue.ts';
 
@@ -121,9 +120,7 @@ export class Pump {
   }
 
   private refusePoll(): never {
-    if (this.world === undefined) {
-      throw new UsageError('NOT_BUILT', `The ${this.name} has no world yet. Call builder.build() first.`);
-    }
+    if (this.world === undefined) throw notBuilt(this.name);
     throw this.isPolling ? reentry(this.name) : wrongWorld(this.name);
   }
 }

@@ -21,11 +21,7 @@ export function checkSyncOptions(options: SyncOptions): SyncOptions {
   return checkOptions('Sync', options, {
     components: ['a list of components', Array.isArray],
     maxPackageBytes: wholeNumber(Header.Size),
-    stream: [
-      `a whole number from 1 to ${Format.MaxId}`,
-      (value: unknown): boolean =>
-        Number.isInteger(value) && Number(value) >= 1 && Number(value) <= Format.MaxId,
-    ],
+    stream: wholeNumber(1, Format.MaxId),
   });
 }
 

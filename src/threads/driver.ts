@@ -4,7 +4,7 @@
  * Invariants: a record leaves the ring before its handler runs, so it is handled once whatever the handler does.
  * After every poll the world either has been woken or will be by the next record, so the loop may always sleep.
  */
-import type { Bindable, Handler } from '../dispatch/handler.ts';
+import { type Bindable, checkHandler, type Handler, type HandlerOf } from '../dispatch/handler.ts';
 import { show, UsageError } from '../errors.ts';
 import type { Schema } from '../memory/fields.ts';
 import type { Struct } from '../memory/struct.ts';
@@ -12,6 +12,7 @@ import type { View } from '../memory/view.ts';
 import type { BaseBuilder } from '../world/base-builder.ts';
 import type { BaseWorld } from '../world/base-world.ts';
 import { reentry, wrongWorld } from '../world/bound-unit.ts';
+import { checkOptions, wholeNumber } from '../world/options.ts';
 import type { RingConsumer } from './consumer.ts';
 import { Ring } from './ring.ts';
 
@@ -31,21 +32,15 @@ export class RingInstaller<S extends Schema> {
 
   constructor(
     ring: Ring<S>,
-    handler: Bindable<View<Struct<NoInfer<S>>>> | Bindable<void>,
+    handler: HandlerOf<View<Struct<NoInfer<S>>>>,
     options: RingDriverOptions = {},
   ) {
     if (!(ring instanceof Ring)) {
       throw new UsageError('BAD_RING', `A RingInstaller takes a Ring first, not ${show(ring)}.`);
     }
-    if (typeof handler?.intoHandler !== 'function') {
-      throw new UsageError(
-        'BAD_UNIT',
-        `A RingInstaller takes a handler from defineHandler(), not ${show(handler)}.`,
-      );
-    }
     this.ring = ring;
-    this.handler = handler as Bindable<object>;
-    this.budget = budgetOf(options);
+    this.handler = checkHandler('RingInstaller', handler) as Bindable<object>;
+    this.budget = checkOptions('RingInstaller', options, { budget: wholeNumber(1) }).budget ?? DEFAULT_BUDGET;
   }
 
   /** Called by `builder.installDriver`. Takes the ring's consumer. */
@@ -130,20 +125,4 @@ export class RingDriver<S extends Schema = Schema> {
     this.isWatching = false;
     this.bound?.world.wake();
   };
-}
-
-function budgetOf(options: RingDriverOptions): number {
-  if (
-    typeof options !== 'object' ||
-    options === null ||
-    Object.keys(options).some((name: string): boolean => name !== 'budget')
-  ) {
-    throw new UsageError('BAD_OPTION', 'The options of a RingInstaller must have the form { budget: 1024 }.');
-  }
-  const { budget = DEFAULT_BUDGET } = options;
-  if (Number.isSafeInteger(budget) && budget >= 1) return budget;
-  throw new UsageError(
-    'BAD_OPTION',
-    `The option budget takes a whole number of 1 or more, not ${show(budget)}.`,
-  );
 }

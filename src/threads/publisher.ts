@@ -4,10 +4,9 @@
  * Invariant: other threads never see the slab, only copies made by `publish`. So units write with plain stores and
  * pay nothing, and a reader gets all the resources as they stood at one moment between events.
  */
-import { UsageError } from '../errors.ts';
 import type { BaseBuilder } from '../world/base-builder.ts';
 import type { BaseWorld } from '../world/base-world.ts';
-import { wrongWorld } from '../world/bound-unit.ts';
+import { notBuilt, wrongWorld } from '../world/bound-unit.ts';
 import type { SlabResource } from '../world/keys.ts';
 import { checkResources, type Mirror, type SharedWorld, Slots, SnapshotMemory } from './snapshots.ts';
 
@@ -54,9 +53,7 @@ export class Publisher {
 
   /** The snapshots and the shutdown flag, to pass to another thread as `workerData` or in a message. */
   share(): SharedWorld {
-    if (this.world === undefined) {
-      throw new UsageError('NOT_BUILT', 'A publisher has nothing to share yet. Call builder.build() first.');
-    }
+    if (this.world === undefined) throw notBuilt('publisher');
     return { snapshots: this.memory.buffer, shutdown: this.world.shutdownHandle().share() };
   }
 

@@ -1,5 +1,5 @@
 /** The installers of the clock, of timers and of fixed steps. They hold no state, so each serves many builders. Cold path. */
-import type { Bindable, Handler } from '../dispatch/handler.ts';
+import { type Bindable, checkHandler, type Handler, type HandlerOf } from '../dispatch/handler.ts';
 import { show, UsageError } from '../errors.ts';
 import type { BaseBuilder } from '../world/base-builder.ts';
 import type { BaseWorld } from '../world/base-world.ts';
@@ -91,7 +91,7 @@ export class TimerInstaller {
   private readonly handler: Bindable<TimerEvent>;
   private readonly options: TimerOptions;
 
-  constructor(handler: Bindable<TimerEvent> | Bindable<void>, options: TimerOptions = {}) {
+  constructor(handler: HandlerOf<TimerEvent>, options: TimerOptions = {}) {
     this.handler = checkHandler('TimerInstaller', handler);
     this.options = checkOptions('TimerInstaller', options, {
       key: KEY,
@@ -114,7 +114,7 @@ export class FixedStepInstaller {
   private readonly handler: Bindable<StepEvent>;
   private readonly options: FixedStepOptions;
 
-  constructor(handler: Bindable<StepEvent> | Bindable<void>, options: FixedStepOptions = {}) {
+  constructor(handler: HandlerOf<StepEvent>, options: FixedStepOptions = {}) {
     this.handler = checkHandler('FixedStepInstaller', handler);
     this.options = checkOptions('FixedStepInstaller', options, {
       key: KEY,
@@ -158,9 +158,4 @@ function clockOf(builder: Builder): Clock {
     'NO_CLOCK',
     'Timers and fixed steps need a clock. Call builder.installDriver(new TimeInstaller()) first.',
   );
-}
-
-function checkHandler<Event>(owner: string, handler: Bindable<Event> | Bindable<void>): Bindable<Event> {
-  if (typeof handler?.intoHandler === 'function') return handler as Bindable<Event>;
-  throw new UsageError('BAD_UNIT', `A ${owner} takes a handler from defineHandler(), not ${show(handler)}.`);
 }

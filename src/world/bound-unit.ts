@@ -102,6 +102,11 @@ export function reentry(subject: string): UsageError {
   );
 }
 
+/** The error for running the driver `subject` before its world exists. */
+export function notBuilt(subject: string): UsageError {
+  return new UsageError('NOT_BUILT', `The ${subject} has no world yet. Call builder.build() first.`);
+}
+
 // A spread call costs several times a plain one, so the usual counts are written out.
 function apply(body: Body, args: readonly unknown[]): unknown {
   switch (args.length) {

@@ -1,5 +1,5 @@
 /** Checks options against a table of rules. Cold path. */
-import { show, UsageError } from '../errors.ts';
+import { show, UsageError, withArticle } from '../errors.ts';
 
 /** What an option takes, in words and as a test. */
 export type Rule = readonly [takes: string, accepts: (value: unknown) => boolean];
@@ -11,33 +11,35 @@ export const BOOLEAN: Rule = ['true or false', (value: unknown): boolean => type
 export const FUNCTION: Rule = ['a function', (value: unknown): boolean => typeof value === 'function'];
 
 /** The rule for a count. */
-export function wholeNumber(least: number): Rule {
+export function wholeNumber(least: number, most: number = Infinity): Rule {
   return [
-    `a whole number of ${least} or more`,
-    (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= least,
+    most === Infinity ? `a whole number of ${least} or more` : `a whole number from ${least} to ${most}`,
+    (value: unknown): boolean => Number.isSafeInteger(value) && Number(value) >= least && Number(value) <= most,
   ];
 }
 
-/** Refuses an unknown option, and a value that breaks its rule. Returns a copy. `owner` names what takes them. */
+/**
+ * Refuses an unknown option, and a value that breaks its rule. Returns a copy. In errors, `owner` names what takes
+ * the options, and `showValue` renders a refused value.
+ */
 export function checkOptions<Options extends object>(
   owner: string,
   options: Options,
   rules: Record<keyof Options, Rule>,
+  showValue: (value: unknown) => string = show,
 ): Options {
-  if (typeof options !== 'object' || options === null) {
-    throw new UsageError('BAD_OPTION', `A ${owner} takes its options as an object, not ${show(options)}.`);
+  const refuse = (fault: string): never => {
+    const known = Object.keys(rules).join(', ');
+    throw new UsageError('BAD_OPTION', `${withArticle(owner)} ${fault}. Its options are: ${known}.`);
+  };
+  if (typeof options !== 'object' || options === null) refuse(`takes its options as an object, not ${showValue(options)}`);
+  for (const name of Object.keys(options)) {
+    if (!Object.hasOwn(rules, name)) refuse(`has no option ${show(name)}`);
   }
-  for (const [name, value] of Object.entries(options)) {
-    if (!Object.hasOwn(rules, name)) {
-      const known = Object.keys(rules).join(', ');
-      throw new UsageError(
-        'BAD_OPTION',
-        `A ${owner} has no option ${show(name)}. Its options are: ${known}.`,
-      );
-    }
-    const [takes, accepts] = rules[name as keyof Options];
+  for (const [name, [takes, accepts]] of Object.entries<Rule>(rules)) {
+    const value: unknown = Reflect.get(options, name);
     if (value !== undefined && !accepts(value)) {
-      throw new UsageError('BAD_OPTION', `The option ${name} takes ${takes}, not ${show(value)}.`);
+      throw new UsageError('BAD_OPTION', `The option ${name} takes ${takes}, not ${showValue(value)}.`);
     }
   }
   return { ...options };
