@@ -1,6 +1,7 @@
 /** Readable `console.log` output on Node and Bun, without importing `node:util`. Cold path. */
 
-const INSPECT: symbol = Symbol.for('nodejs.util.inspect.custom');
+/** The key of the method that `console.log` asks what to print. */
+export const INSPECT: symbol = Symbol.for('nodejs.util.inspect.custom');
 
 /** Makes instances print as `name` and what `summarize` returns, in place of their internals. */
 export function printAs<T extends object>(

@@ -19,7 +19,7 @@ export interface Attempt {
 }
 
 /** Starts an attempt, and returns the way to abandon it. */
-export type Dial = (hub: Hub, attempt: Attempt) => () => void;
+type Dial = (hub: Hub, attempt: Attempt) => () => void;
 
 /** Keeps one connection up. */
 export abstract class Client extends IoDriver {

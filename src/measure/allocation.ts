@@ -61,7 +61,7 @@ export function measureAllocation(
   const ownBytes = calibrate();
   let nextIndex = 1;
   const measure = (count: number): Allocation => {
-    const { bytes, collections } = watchHeap(() => repeat(operation, nextIndex, count));
+    const { bytes, collections } = watchHeap((): void => repeat(operation, nextIndex, count));
     nextIndex = (nextIndex + count) & MAX_INDEX;
     return { bytesPerCall: Math.max(0, bytes - ownBytes) / count, collections, calls: count };
   };
@@ -102,9 +102,9 @@ function repeat(operation: Operation, firstIndex: number, count: number): void {
 /** Returns the bytes that watching the heap costs by itself. */
 function calibrate(): number {
   // Unlike functions stop V8 from inlining into `repeat`, which would favour the first operation measured.
-  const idlers: Operation[] = [() => 0, () => 1, () => 2, () => 3];
-  const costs = idlers.flatMap((idler) =>
-    Array.from({ length: 4 }, () => watchHeap(() => repeat(idler, 0, 1000)).bytes),
+  const idlers: Operation[] = [(): number => 0, (): number => 1, (): number => 2, (): number => 3];
+  const costs = idlers.flatMap((idler: Operation): number[] =>
+    Array.from({ length: 4 }, (): number => watchHeap((): void => repeat(idler, 0, 1000)).bytes),
   );
   return Math.min(...costs);
 }

@@ -4,10 +4,10 @@
  * The heap only grows between collections, and V8 reports its size on both sides of each one. So the growth of
  * the stretches between them adds up to what was allocated, however many collections fall in the middle.
  */
-import { GCProfiler, getHeapSpaceStatistics } from 'node:v8';
+import { GCProfiler, getHeapSpaceStatistics, type HeapSpaceInfo } from 'node:v8';
 
 /** What the heap saw of one piece of work, the cost of looking included. */
-export interface HeapActivity {
+interface HeapActivity {
   readonly bytes: number;
   readonly collections: number;
 }
@@ -46,7 +46,7 @@ export function watchHeap(work: () => void): HeapActivity {
 }
 
 function readSpaces(): Space[] {
-  return getHeapSpaceStatistics().map((space) => ({
+  return getHeapSpaceStatistics().map((space: HeapSpaceInfo): Space => ({
     spaceName: space.space_name,
     spaceUsedSize: space.space_used_size,
   }));
@@ -57,7 +57,7 @@ function growth(before: readonly Space[], after: readonly Space[]): number {
   let bytes = 0;
   for (const { spaceName, spaceUsedSize } of after) {
     if (COMPILER_SPACE.test(spaceName)) continue;
-    const earlier = before.find((space) => space.spaceName === spaceName);
+    const earlier = before.find((space: Space): boolean => space.spaceName === spaceName);
     bytes += Math.max(0, spaceUsedSize - (earlier?.spaceUsedSize ?? 0));
   }
   return bytes;

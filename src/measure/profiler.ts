@@ -3,6 +3,7 @@
  * With it, a run costs two readings of the clock, which is more than a small unit.
  */
 import { UsageError } from '../errors.ts';
+import type { Mutable } from '../memory/view.ts';
 import type { WorldBuilder } from '../reactors/world.ts';
 import type { UnitObserver } from '../world/observer.ts';
 import type { Body, Role, Unit } from '../world/unit.ts';
@@ -26,7 +27,7 @@ export interface Profiler {
   reset(): void;
 }
 
-type Tally = { -readonly [Name in keyof UnitProfile]: UnitProfile[Name] };
+type Tally = Mutable<UnitProfile>;
 
 /** Turns profiling on for the world that `builder` will build. */
 export function installProfiler(builder: WorldBuilder): Profiler {

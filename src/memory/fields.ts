@@ -98,3 +98,8 @@ export function array<Kind extends ScalarKind>(element: ScalarType<Kind>, length
 export function scalarOf(type: FieldType): ScalarType {
   return type instanceof ArrayType ? type.element : type;
 }
+
+/** `f32`, or `i32[8]` for an array. Stored formats hold these names, so they must not change. */
+export function typeName(type: FieldType): string {
+  return type instanceof ArrayType ? `${type.element.kind}[${type.length}]` : type.kind;
+}

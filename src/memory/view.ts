@@ -4,6 +4,7 @@
  * Invariant: all views with the same fields share one hidden class, in whichever world or buffer they lie, so code
  * that reads them stays monomorphic.
  */
+import { INSPECT } from '../inspect.ts';
 import { ACCESSORS } from './accessors.ts';
 import { type ArrayOfKind, ArrayType, type ScalarType, type Schema } from './fields.ts';
 import type { Field, Layout } from './layout.ts';
@@ -47,6 +48,9 @@ export type View<Definition extends HasSchema> = Flatten<
 export type ReadonlyView<Definition extends HasSchema> = {
   readonly [Name in keyof Definition['schema']]: ReadonlyValue<ValueOf<Definition['schema'][Name]>>;
 };
+
+/** A record that users only read, as the code that fills it sees it. */
+export type Mutable<T> = { -readonly [Name in keyof T]: T[Name] };
 
 /** Makes a view of the bytes at `byteOffset`, which must be a multiple of 8. */
 export type ViewFactory = (buffer: ArrayBufferLike, byteOffset: number) => object;
@@ -102,7 +106,7 @@ export function describeAsPlainObject(prototype: object, layout: Layout): void {
       }),
     );
   }
-  for (const key of ['toJSON', Symbol.for('nodejs.util.inspect.custom')]) {
+  for (const key of ['toJSON', INSPECT]) {
     Object.defineProperty(prototype, key, { value: copyFields, configurable: true });
   }
 }

@@ -1,5 +1,7 @@
+/** What registering a reactor returns. */
 import type { DataSource, Token } from './reactor.ts';
 
+/** The part of `ReactorNotify` that it needs. Naming the class would make an import cycle. */
 interface Subscriptions {
   subscribe(token: Token, source: DataSource): void;
 }

@@ -7,7 +7,7 @@
 import { show, UsageError } from '../errors.ts';
 import { ArrayType } from '../memory/fields.ts';
 import type { Field, Layout } from '../memory/layout.ts';
-import { sharedMemoryUnavailable } from '../world/shutdown.ts';
+import { isShared, sharedMemoryUnavailable } from '../memory/shared.ts';
 
 /** What a body is. The values are arbitrary, and unlikely at the start of any other buffer. */
 export const enum Content {
@@ -47,12 +47,11 @@ export function seal(content: Content, bodyBytes: number, description: unknown):
 
 /** The description in `buffer`, which must hold `content`. `expected` tells the user what to pass. */
 export function unseal<Description>(content: Content, buffer: unknown, expected: string): Description {
-  const isShared = Object.prototype.toString.call(buffer) === '[object SharedArrayBuffer]';
   const shared = buffer as SharedArrayBuffer;
   const preamble =
-    isShared && shared.byteLength > Envelope.BodyOffset ? new Int32Array(shared, 0, Preamble.Words) : [];
+    isShared(buffer) && shared.byteLength > Envelope.BodyOffset ? new Int32Array(shared, 0, Preamble.Words) : [];
   if (preamble[Preamble.Content] !== content) {
-    throw new UsageError('BAD_BUFFER', `${expected}, not ${isShared ? 'another buffer' : show(buffer)}.`);
+    throw new UsageError('BAD_BUFFER', `${expected}, not ${isShared(buffer) ? 'another buffer' : show(buffer)}.`);
   }
   if (preamble[Preamble.Format] !== Envelope.Format) {
     throw new UsageError(

@@ -11,7 +11,7 @@ import { Content, checkSameFields, unseal } from './envelope.ts';
 import {
   checkResources,
   type Mirror,
-  type ResourceDescription,
+  type PublishedResource,
   type SharedWorld,
   Slots,
   type SnapshotDescription,
@@ -89,10 +89,10 @@ export class WorldReader<Key extends SlabResource = SlabResource> {
 function findPublished(
   { name, struct }: SlabResource,
   { resources }: SnapshotDescription,
-): ResourceDescription {
-  const published = resources.find((resource: ResourceDescription): boolean => resource.name === name);
+): PublishedResource {
+  const published = resources.find((resource: PublishedResource): boolean => resource.name === name);
   if (published === undefined) {
-    const known = resources.map((resource: ResourceDescription): string => show(resource.name)).join(', ');
+    const known = resources.map((resource: PublishedResource): string => show(resource.name)).join(', ');
     throw new UsageError(
       'NOT_PUBLISHED',
       `The resource ${show(name)} is not published. Add it to the PublisherInstaller, which has: ${known || 'none'}.`,

@@ -24,7 +24,7 @@ export const enum Slots {
 }
 
 /** One published resource. */
-export interface ResourceDescription {
+export interface PublishedResource {
   readonly name: string;
   readonly fields: readonly FieldDescription[];
   /** Its place in a slot, whose first word is the sequence. */
@@ -33,7 +33,7 @@ export interface ResourceDescription {
 
 /** What the buffer says of itself. */
 export interface SnapshotDescription {
-  readonly resources: readonly ResourceDescription[];
+  readonly resources: readonly PublishedResource[];
   readonly slotBytes: number;
 }
 
@@ -61,7 +61,7 @@ export class SnapshotMemory {
 
   /** Makes a buffer with room for these resources. */
   static create(keys: readonly SlabResource[]): SnapshotMemory {
-    const resources: ResourceDescription[] = [];
+    const resources: PublishedResource[] = [];
     let end = WORD_BYTES;
     for (const { name, struct } of keys) {
       resources.push({ name, fields: describeFields(struct.layout), byteOffset: end });
@@ -74,7 +74,7 @@ export class SnapshotMemory {
   }
 
   /** For each slot, the bytes of one resource. */
-  copiesOf({ byteOffset }: ResourceDescription, byteLength: number): Uint8Array[] {
+  copiesOf({ byteOffset }: PublishedResource, byteLength: number): Uint8Array[] {
     return this.inEachSlot(
       (start: number): Uint8Array => new Uint8Array(this.buffer, start + byteOffset, byteLength),
     );

@@ -6,6 +6,7 @@
 import type { Handler } from '../dispatch/handler.ts';
 import { f64 } from '../memory/fields.ts';
 import { defineStruct } from '../memory/struct.ts';
+import type { Mutable } from '../memory/view.ts';
 import type { BaseWorld } from '../world/base-world.ts';
 import { Cadence, passTick, setDeadline } from './cadence.ts';
 import { type Clock, Time } from './clock.ts';
@@ -21,8 +22,6 @@ export interface StepEvent {
   /** How many steps are left out after this one, because the clock is too far ahead. */
   readonly dropped: number;
 }
-
-type Refillable = { -readonly [Field in keyof StepEvent]: StepEvent[Field] };
 
 const Stepped = /* @__PURE__ */ defineStruct({ step: f64, dt: f64, deadline: f64, dropped: f64 });
 
@@ -44,7 +43,7 @@ export class FixedStep {
   handler: Handler<StepEvent> | undefined = undefined;
   private readonly clock: Clock;
   private readonly maxCatchUp: number;
-  private readonly event: Refillable = Stepped.create();
+  private readonly event: Mutable<StepEvent> = Stepped.create();
 
   /** @internal */
   constructor(clock: Clock, period: number, maxCatchUp: number) {

@@ -10,6 +10,7 @@ import { f64, i32 } from '../memory/fields.ts';
 import { withRoom } from '../memory/grow.ts';
 import { type Handle, Handles, HandleTable } from '../memory/handles.ts';
 import { defineStruct } from '../memory/struct.ts';
+import type { Mutable } from '../memory/view.ts';
 import type { BaseWorld } from '../world/base-world.ts';
 import { Cadence, Precision, passTick } from './cadence.ts';
 import { type Clock, Time } from './clock.ts';
@@ -29,8 +30,6 @@ export interface TimerEvent {
   /** How many ticks of a periodic timer are left out after this one, because the clock is too far ahead. */
   readonly dropped: number;
 }
-
-type Refillable = { -readonly [Field in keyof TimerEvent]: TimerEvent[Field] };
 
 const Fired = /* @__PURE__ */ defineStruct({ timer: i32, data: i32, deadline: f64, dropped: f64 });
 
@@ -67,7 +66,7 @@ export class Timers {
    * one keeps the callers within the 27 bytes of bytecode that it inlines whatever its budget.
    */
   private requested: number = Number.NaN;
-  private readonly event: Refillable = Fired.create() as Refillable;
+  private readonly event: Mutable<TimerEvent> = Fired.create() as Mutable<TimerEvent>;
 
   /** @internal */
   constructor(clock: Clock, capacity: number, maxCatchUp: number) {

@@ -19,7 +19,7 @@ import type {
 import type { UnitObserver } from './observer.ts';
 import { BOOLEAN, checkOptions, FUNCTION } from './options.ts';
 import { SlabPlan } from './plan.ts';
-import { sharedMemoryUnavailable } from './shutdown.ts';
+import { sharedMemoryUnavailable } from '../memory/shared.ts';
 import { isDeferred } from './unit.ts';
 
 /** Options of `World.builder`. */

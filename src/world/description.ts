@@ -1,5 +1,5 @@
 /** A world's slab as plain data. Cold path. */
-import { ArrayType } from '../memory/fields.ts';
+import { typeName } from '../memory/fields.ts';
 import type { Field } from '../memory/layout.ts';
 import { SlabResource } from './keys.ts';
 import type { Entry, Registry } from './registry.ts';
@@ -17,6 +17,8 @@ export interface ResourceDescription {
     | undefined;
 }
 
+type FieldPlace = NonNullable<ResourceDescription['fields']>[number];
+
 /** The registered resources, without the built-in ones. */
 export function registeredIn(registry: Registry): Entry[] {
   return [...registry.entries.values()].filter((entry: Entry): boolean => !entry.builtIn);
@@ -24,9 +26,9 @@ export function registeredIn(registry: Registry): Entry[] {
 
 export function describeResource({ key, id }: Entry): ResourceDescription {
   if (!(key instanceof SlabResource)) return { name: key.name, id, byteLength: 0, fields: undefined };
-  const fields = key.struct.layout.fields.map(({ name, type, byteOffset }: Field) => ({
+  const fields = key.struct.layout.fields.map(({ name, type, byteOffset }: Field): FieldPlace => ({
     name,
-    type: type instanceof ArrayType ? `${type.element.kind}[${type.length}]` : type.kind,
+    type: typeName(type),
     byteOffset: id + byteOffset,
   }));
   return { name: key.name, id, byteLength: key.struct.byteLength, fields };

@@ -1,5 +1,6 @@
 /** The flag that ends a world's loop. It lies outside the slab, so any world can share it with other threads. */
 import { show, UsageError } from '../errors.ts';
+import { isShared, sharedMemoryUnavailable } from '../memory/shared.ts';
 
 const enum Flag {
   Running = 0,
@@ -93,18 +94,6 @@ export class ShutdownHandle extends Shutdown {
     for (const signal of SIGNALS) signalSource()?.off?.(signal, this.onSignal);
     this.onSignal = undefined;
   }
-}
-
-/** The error for `purpose` on a host without SharedArrayBuffer. */
-export function sharedMemoryUnavailable(purpose: string): UsageError {
-  return new UsageError(
-    'NO_SHARED_MEMORY',
-    `${purpose} needs SharedArrayBuffer, which this host lacks. In a browser, make the page cross-origin isolated.`,
-  );
-}
-
-function isShared(buffer: unknown): buffer is SharedArrayBuffer {
-  return Object.prototype.toString.call(buffer) === '[object SharedArrayBuffer]';
 }
 
 function signalSource(): SignalSource | undefined {

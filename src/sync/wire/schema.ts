@@ -6,7 +6,7 @@
 import type { PlacedColumn } from '../../ecs/storage/column-slab.ts';
 import type { ColumnStorage } from '../../ecs/storage/column-storage.ts';
 import { InputError, show } from '../../errors.ts';
-import { ArrayType } from '../../memory/fields.ts';
+import { typeName } from '../../memory/fields.ts';
 import { Channel, columnsByName, compareNames } from './channel.ts';
 import { Format, Operation, Section } from './format.ts';
 
@@ -67,7 +67,7 @@ export class WireSchema {
 }
 
 function describe({ field: { name, type } }: PlacedColumn): FieldEntry {
-  return [name, type instanceof ArrayType ? `${type.element.kind}[${type.length}]` : type.kind];
+  return [name, typeName(type)];
 }
 
 function compareFields(
