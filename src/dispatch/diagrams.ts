@@ -38,6 +38,7 @@ export function describeSystems(systems: readonly System[], masks: UpstreamMasks
  */
 const MERMAID_TRIGGERS: RegExp = /\$(?=\$)|:(?=fa-)|\\(?=[nN])|\ufb02(?=°)|¶(?=ß)|direction(?=\s)/g;
 
+/** A flowchart from top to bottom. */
 export function toMermaid(systems: readonly SystemDescription[]): string {
   // Mermaid reads Markdown, HTML and more in a label, so all ASCII but letters, digits and spaces is written by number.
   const quote = (line: string): string =>
@@ -52,6 +53,7 @@ export function toMermaid(systems: readonly SystemDescription[]): string {
   return lines('flowchart TD', [...systems.map(node), ...edgesOf(systems, '-->')]);
 }
 
+/** A directed graph of boxes. */
 export function toDot(systems: readonly SystemDescription[]): string {
   const quote = (line: string): string => line.replace(/["\\]/g, '\\$&').replaceAll('&', '&amp;');
   const node = (system: SystemDescription, at: number): string =>

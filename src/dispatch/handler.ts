@@ -2,9 +2,9 @@
 import { js, OUT_OF_LINE } from '../codegen/code.ts';
 import { Linker } from '../codegen/linker.ts';
 import { show, UsageError, withArticle } from '../errors.ts';
-import type { Rule } from '../world/options.ts';
 import type { BaseWorld } from '../world/base-world.ts';
 import { BoundUnit, reentry, wrongWorld } from '../world/bound-unit.ts';
+import type { Rule } from '../world/options.ts';
 import type { ArgumentsOf, Param } from '../world/params.ts';
 import type { Registry } from '../world/registry.ts';
 import { label, type Nothing, type Synchronous, Unit } from '../world/unit.ts';

@@ -6,11 +6,13 @@
  */
 import type { Upstreams } from './order.ts';
 
+/** A lane is the results of 32 systems, in one integer. */
 export const enum Lane {
   Width = 32,
   Shift = 5,
 }
 
+/** Every system's (lane, mask) pairs, end to end. */
 export class UpstreamMasks {
   /** The pairs of system `p` are those from `starts[p]` up to `starts[p + 1]`. A root has none. */
   readonly starts: Uint32Array;

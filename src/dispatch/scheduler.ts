@@ -80,9 +80,7 @@ export class SystemScheduler {
   }
 
   private refuse(): never {
-    const subject = this.isEmpty
-      ? 'scheduler'
-      : `scheduler that starts with ${show(this.order[0])}`;
+    const subject = this.isEmpty ? 'scheduler' : `scheduler that starts with ${show(this.order[0])}`;
     if (this.world === undefined) throw notBuilt(subject);
     throw this.isRunning ? reentry(subject) : wrongWorld(subject);
   }

@@ -8,11 +8,13 @@ import { Unit } from '../world/unit.ts';
 /** The function of one step. It takes its params, the current value and the pipeline's input. */
 export class StepUnit extends Unit<'step'> {}
 
+/** One call of a pipeline's methods. */
 export type Step =
   | { readonly kind: 'map' | 'guard' | 'tap'; readonly unit: StepUnit }
   | { readonly kind: 'branch'; readonly unit: StepUnit; readonly arms: readonly [Steps, Steps] }
   | { readonly kind: 'fanOut'; readonly arms: readonly Steps[] };
 
+/** A pipeline, or one arm of it. */
 export type Steps = readonly Step[];
 
 /** Runs a whole pipeline on one input. Hot path. */

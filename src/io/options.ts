@@ -1,7 +1,7 @@
 /** The options that drivers share, their defaults, and the check of them all. Cold path. */
 import { BINDABLE, type HandlerOf } from '../dispatch/handler.ts';
 import { show, UsageError } from '../errors.ts';
-import { BOOLEAN, checkOptions, type Rule as Check, wholeNumber } from '../world/options.ts';
+import { BOOLEAN, type Rule as Check, checkOptions, wholeNumber } from '../world/options.ts';
 import type { CloseEvent, ConnectFailure, Connection, Message } from './events.ts';
 
 export type { HandlerOf };

@@ -46,10 +46,12 @@ export function watchHeap(work: () => void): HeapActivity {
 }
 
 function readSpaces(): Space[] {
-  return getHeapSpaceStatistics().map((space: HeapSpaceInfo): Space => ({
-    spaceName: space.space_name,
-    spaceUsedSize: space.space_used_size,
-  }));
+  return getHeapSpaceStatistics().map(
+    (space: HeapSpaceInfo): Space => ({
+      spaceName: space.space_name,
+      spaceUsedSize: space.space_used_size,
+    }),
+  );
 }
 
 /** Each space counts by itself, so that one being swept in the background cannot hide another's growth. */

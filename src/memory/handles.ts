@@ -13,6 +13,7 @@ declare const brand: unique symbol;
 /** An integer that the type checker tells apart from plain numbers and from handles of other kinds. */
 export type Handle<Kind extends string> = number & { readonly [brand]: Kind };
 
+/** The bits of a handle, and the limits that follow from them. */
 export const enum Handles {
   /** As a slot or a link: nothing. */
   None = 0,

@@ -3,6 +3,7 @@ import { show, UsageError } from '../errors.ts';
 import { isDeferred, label, STAY_SYNCHRONOUS, type Unit } from '../world/unit.ts';
 import { type Reactor, ReactorDefinition, type Token } from './reactor.ts';
 
+/** Refuses what `spawnReactor` cannot make a reactor of. */
 export function checkSpawn(createContext: unknown, definition: unknown): void {
   if (!(definition instanceof ReactorDefinition)) {
     throw new UsageError(
@@ -18,6 +19,7 @@ export function checkSpawn(createContext: unknown, definition: unknown): void {
   }
 }
 
+/** Refuses an object without a synchronous `run`. */
 export function checkBuilt(reactor: Reactor): void {
   if (typeof reactor?.run !== 'function') {
     throw new UsageError(
@@ -33,6 +35,7 @@ export function checkBuilt(reactor: Reactor): void {
   }
 }
 
+/** The error for a token that cannot take the reactor `name`. */
 export function unfillable(token: Token, isLive: boolean, name: string): UsageError {
   const [code, problem] = isLive
     ? ['TOKEN_FILLED', 'already has a reactor']
@@ -43,6 +46,7 @@ export function unfillable(token: Token, isLive: boolean, name: string): UsageEr
   );
 }
 
+/** The error for a context factory that returned a promise. */
 export function asyncContext(unit: Unit): UsageError {
   return new UsageError('ASYNC_UNIT', `The context of the ${label(unit)} is a promise. ${STAY_SYNCHRONOUS}`);
 }

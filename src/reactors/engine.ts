@@ -15,6 +15,7 @@ import { createPortableLoops, type Loops, type Tables } from './portable-loops.t
 import { Kind, ReactorTable } from './table.ts';
 import { WakeQueue } from './wake-queue.ts';
 
+/** Owns the growth of those arrays, so that no loop outlives them. */
 export class Engine implements Tables {
   readonly fanOut: FanOut;
   readonly queue: WakeQueue = new WakeQueue();

@@ -29,6 +29,7 @@ const enum Epoch {
 /** Returns the index after the last that it wrote, or one past the length of `into` if they do not fit. */
 type CopySubscribers = (sourceSlot: number, into: Int32Array, start: number) => number;
 
+/** The runs of all sources, and the pool that they lie in. */
 export class FanOut {
   runs: Int32Array = new Int32Array(0);
   /** Reactor slots. */

@@ -32,6 +32,7 @@ const enum Link {
   Previous = 2,
 }
 
+/** The subscriptions of one world. */
 export class Interests {
   readonly fanOut: FanOut;
   /** The most subscriptions that there have been at once. */

@@ -19,6 +19,7 @@ export interface Tables {
   readonly table: ReactorTable;
 }
 
+/** What both dispatch paths provide. Hot path. */
 export interface Loops {
   /** Wakes the subscribers of a source, unless it is stale. */
   readonly mark: (source: DataSource) => void;
@@ -69,11 +70,13 @@ export function createPortableLoops({ fanOut, queue, table }: Tables): Loops {
   return { mark, drain };
 }
 
+/** Runs a reactor that is its own context. Generated code calls it too. */
 export function runBuilt(reactor: Reactor, world: BaseWorld): void {
   const result = reactor.run(world);
   if (typeof result === 'object') refusePromise(result);
 }
 
+/** Passes what a reactor threw to `onError`, or throws it on. */
 export function fail(world: BaseWorld, name: string, cause: unknown): void {
   world.registry.fail({ role: 'reactor', name }, cause);
 }

@@ -9,6 +9,7 @@ import type { ReactorNotify } from './notify.ts';
 import { Kind } from './table.ts';
 import { Waiting } from './wake-queue.ts';
 
+/** Everything of a `ReactorNotify` but the reactors themselves. */
 export interface SavedWiring {
   readonly sources: SavedHandles;
   readonly tokens: SavedHandles;
@@ -29,6 +30,7 @@ export interface Occupant {
   readonly context: unknown;
 }
 
+/** Shares the memory of the handle tables, as `saveState` may. */
 export function saveWiring(notify: ReactorNotify): SavedWiring {
   const { interests } = notify;
   const { slots, cursor, length } = notify.engine.queue;

@@ -9,6 +9,7 @@ import type { Registry } from '../world/registry.ts';
 import type { Unit } from '../world/unit.ts';
 import type { Reactor } from './reactor.ts';
 
+/** What a slot holds, in one byte. */
 export const enum Kind {
   /** The slot is free, or is reserved and not yet filled. */
   Vacant = 0,
@@ -18,6 +19,7 @@ export const enum Kind {
   MaxShared = 128,
 }
 
+/** Columns by reactor slot, and the units that kinds stand for. */
 export class ReactorTable {
   kinds: Uint8Array = new Uint8Array(0);
   readonly contexts: unknown[] = [undefined];

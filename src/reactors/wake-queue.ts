@@ -7,11 +7,13 @@
 import { resized } from '../memory/grow.ts';
 import { Handles } from '../memory/handles.ts';
 
+/** The one ticket that is no place in the queue. */
 export const enum Waiting {
   /** As a ticket: the reactor is not in the queue. */
   No = 0,
 }
 
+/** Its fields are open, since the loops wake and drain in place. */
 export class WakeQueue {
   /** Reactor slots, or `Handles.None` for a hole. Those from `cursor` up to `length` are waiting. */
   slots: Int32Array = new Int32Array(0);

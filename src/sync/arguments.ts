@@ -17,6 +17,7 @@ export interface SyncOptions {
 /** Bytes as a transport delivers them. */
 export type PackageBytes = Uint8Array | ArrayBuffer;
 
+/** Cold path. Returns a copy. */
 export function checkSyncOptions(options: SyncOptions): SyncOptions {
   return checkOptions('Sync', options, {
     components: ['a list of components', Array.isArray],

@@ -23,6 +23,7 @@ export interface SavedSync {
   readonly isHalfway: boolean;
 }
 
+/** Shares the memory of the uids, as `saveState` may. */
 export function saveSync({ map, lastGiven }: Uids, { stream, tick, isHalfway }: Position): SavedSync {
   let end = map.uids.length;
   while (end > 0 && map.uids[end - 1] === Format.NoUid) end--;

@@ -6,6 +6,7 @@
  */
 import { Format } from './wire/format.ts';
 
+/** A hash table whose entries are the indices themselves. */
 export class UidMap {
   /** By index; `Format.NoUid` where there is none. */
   readonly uids: Int32Array;

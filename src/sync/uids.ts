@@ -20,6 +20,7 @@ export type Uid = Handle<'Uid'>;
 /** The tag of every replicated entity. Adding it starts replication, and removing it ends that. */
 export const Synced: Tag = defineTag('Synced');
 
+/** The uids of one `Ecs`, at either end. */
 export class Uids implements LossListener {
   readonly ecs: Ecs;
   readonly marker: ColumnStorage;

@@ -30,11 +30,7 @@ export class RingInstaller<S extends Schema> {
   private readonly handler: Bindable<object>;
   private readonly budget: number;
 
-  constructor(
-    ring: Ring<S>,
-    handler: HandlerOf<View<Struct<NoInfer<S>>>>,
-    options: RingDriverOptions = {},
-  ) {
+  constructor(ring: Ring<S>, handler: HandlerOf<View<Struct<NoInfer<S>>>>, options: RingDriverOptions = {}) {
     if (!(ring instanceof Ring)) {
       throw new UsageError('BAD_RING', `A RingInstaller takes a Ring first, not ${show(ring)}.`);
     }

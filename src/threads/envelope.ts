@@ -15,6 +15,7 @@ export const enum Content {
   Snapshots = 0x51ab_0002,
 }
 
+/** The measures and the version of an envelope. */
 export const enum Envelope {
   /** Two cache lines, since processors fetch them in pairs. Words this far apart do not slow each other. */
   LineBytes = 128,
@@ -49,9 +50,14 @@ export function seal(content: Content, bodyBytes: number, description: unknown):
 export function unseal<Description>(content: Content, buffer: unknown, expected: string): Description {
   const shared = buffer as SharedArrayBuffer;
   const preamble =
-    isShared(buffer) && shared.byteLength > Envelope.BodyOffset ? new Int32Array(shared, 0, Preamble.Words) : [];
+    isShared(buffer) && shared.byteLength > Envelope.BodyOffset
+      ? new Int32Array(shared, 0, Preamble.Words)
+      : [];
   if (preamble[Preamble.Content] !== content) {
-    throw new UsageError('BAD_BUFFER', `${expected}, not ${isShared(buffer) ? 'another buffer' : show(buffer)}.`);
+    throw new UsageError(
+      'BAD_BUFFER',
+      `${expected}, not ${isShared(buffer) ? 'another buffer' : show(buffer)}.`,
+    );
   }
   if (preamble[Preamble.Format] !== Envelope.Format) {
     throw new UsageError(

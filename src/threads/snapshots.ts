@@ -15,6 +15,7 @@ import { WORD_BYTES } from '../memory/layout.ts';
 import { SlabResource } from '../world/keys.ts';
 import { Content, describeFields, Envelope, type FieldDescription, seal } from './envelope.ts';
 
+/** How many snapshots the buffer holds. */
 export const enum Slots {
   /** A power of two, so that the order of slots survives the wrap of the version. */
   Count = 4,

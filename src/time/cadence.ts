@@ -15,6 +15,7 @@ export const enum Cadence {
   Words = 4,
 }
 
+/** How finely times are told apart. */
 export const enum Precision {
   /** A microsecond: about the least by which times since 1970 can be told apart. */
   ShortestPeriodMs = 0.001,

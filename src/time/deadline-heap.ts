@@ -17,6 +17,7 @@ const enum Tree {
   ChildBits = 2,
 }
 
+/** Of equal deadlines, the lower order comes out first. */
 export class DeadlineHeap {
   /** By node, the root first. */
   keys: Float64Array = new Float64Array(0);

@@ -20,6 +20,7 @@ const enum Log {
   Slack = 64,
 }
 
+/** The order in which one set of timers fires. */
 export class DeadlineQueue {
   size: number = 0;
   /** The slot that is due first, unless the queue is empty. */

@@ -7,6 +7,7 @@ import { canCompile } from '../codegen/linker.ts';
 import { type DispatchError, show, UsageError } from '../errors.ts';
 import type { Schema } from '../memory/fields.ts';
 import type { InitialValues } from '../memory/initial-values.ts';
+import { sharedMemoryUnavailable } from '../memory/shared.ts';
 import type { BaseWorld, Blueprint } from './base-world.ts';
 import type {
   ObjectResource,
@@ -19,7 +20,6 @@ import type {
 import type { UnitObserver } from './observer.ts';
 import { BOOLEAN, checkOptions, FUNCTION } from './options.ts';
 import { SlabPlan } from './plan.ts';
-import { sharedMemoryUnavailable } from '../memory/shared.ts';
 import { isDeferred } from './unit.ts';
 
 /** Options of `World.builder`. */

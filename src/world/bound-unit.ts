@@ -25,6 +25,7 @@ const ARGUMENTS_OF: Record<Role, (params: unknown[]) => unknown[]> = {
   step: (params: unknown[]): unknown[] => [...params, INPUT, EXTRA],
 };
 
+/** Binding checks a unit's accesses, so that calling it checks nothing. */
 export class BoundUnit {
   readonly unit: Unit;
   readonly registry: Registry;

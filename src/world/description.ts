@@ -24,12 +24,15 @@ export function registeredIn(registry: Registry): Entry[] {
   return [...registry.entries.values()].filter((entry: Entry): boolean => !entry.builtIn);
 }
 
+/** One row of `world.describe()`. */
 export function describeResource({ key, id }: Entry): ResourceDescription {
   if (!(key instanceof SlabResource)) return { name: key.name, id, byteLength: 0, fields: undefined };
-  const fields = key.struct.layout.fields.map(({ name, type, byteOffset }: Field): FieldPlace => ({
-    name,
-    type: typeName(type),
-    byteOffset: id + byteOffset,
-  }));
+  const fields = key.struct.layout.fields.map(
+    ({ name, type, byteOffset }: Field): FieldPlace => ({
+      name,
+      type: typeName(type),
+      byteOffset: id + byteOffset,
+    }),
+  );
   return { name: key.name, id, byteLength: key.struct.byteLength, fields };
 }

@@ -17,6 +17,7 @@ export interface Local {
   readonly create: () => unknown;
 }
 
+/** Resolves the params of a world's units, and keeps what state they bring. */
 export class Locals {
   /** Of handlers and systems. A reactor's are saved with that reactor. */
   lasting: Local[] = [];

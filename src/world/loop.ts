@@ -24,6 +24,7 @@ const enum Pace {
   LongestSleepMs = 2 ** 31 - 1,
 }
 
+/** One world's loop, with the flag that ends it. */
 export class Loop {
   readonly shutdown: ShutdownHandle = ShutdownHandle.create((): void => this.wake());
   private isRunning: boolean = false;

@@ -14,7 +14,8 @@ export const FUNCTION: Rule = ['a function', (value: unknown): boolean => typeof
 export function wholeNumber(least: number, most: number = Infinity): Rule {
   return [
     most === Infinity ? `a whole number of ${least} or more` : `a whole number from ${least} to ${most}`,
-    (value: unknown): boolean => Number.isSafeInteger(value) && Number(value) >= least && Number(value) <= most,
+    (value: unknown): boolean =>
+      Number.isSafeInteger(value) && Number(value) >= least && Number(value) <= most,
   ];
 }
 
@@ -32,7 +33,8 @@ export function checkOptions<Options extends object>(
     const known = Object.keys(rules).join(', ');
     throw new UsageError('BAD_OPTION', `${withArticle(owner)} ${fault}. Its options are: ${known}.`);
   };
-  if (typeof options !== 'object' || options === null) refuse(`takes its options as an object, not ${showValue(options)}`);
+  if (typeof options !== 'object' || options === null)
+    refuse(`takes its options as an object, not ${showValue(options)}`);
   for (const name of Object.keys(options)) {
     if (!Object.hasOwn(rules, name)) refuse(`has no option ${show(name)}`);
   }

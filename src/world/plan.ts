@@ -20,6 +20,7 @@ export interface Placement {
   readonly patches: readonly Patch[];
 }
 
+/** Gives each resource its id as it is registered. */
 export class SlabPlan {
   readonly placements: Map<ResourceKey, Placement> = new Map();
   byteLength: number = WORD_BYTES;

@@ -12,6 +12,7 @@ import type { Channel } from '../wire/channel.ts';
 import { Format, Kind, Operation, refuse, Section } from '../wire/format.ts';
 import type { Reader } from '../wire/reader.ts';
 
+/** What it finds stays in its fields, for the second pass. */
 export class Inspector {
   /** The slots whose entities the package deletes. */
   readonly leaving: BitSet;

@@ -13,6 +13,7 @@ import type { WireSchema } from '../wire/schema.ts';
 import { checkHeader, type Position } from './header.ts';
 import { Inspector } from './inspector.ts';
 
+/** Applies the packages of one stream to one `Ecs`. */
 export class Receiver {
   private readonly uids: Uids;
   private readonly schema: WireSchema;

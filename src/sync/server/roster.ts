@@ -11,6 +11,7 @@ import type { Uids } from '../uids.ts';
 import { Format, Section } from '../wire/format.ts';
 import type { Writer } from '../wire/writer.ts';
 
+/** Scans before the shadows, which read its sets, and commits after them. */
 export class Roster {
   /** As of the last tick. */
   readonly held: BitSet;

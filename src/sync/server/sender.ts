@@ -13,6 +13,7 @@ import { Writer } from '../wire/writer.ts';
 import { Roster } from './roster.ts';
 import { Shadow } from './shadow.ts';
 
+/** One serves all replicas. */
 export class Sender {
   /** The number of the last tick, or 0 before the first. */
   tick: number = 0;

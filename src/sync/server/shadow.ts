@@ -12,6 +12,7 @@ import { Format, Operation } from '../wire/format.ts';
 import type { Writer } from '../wire/writer.ts';
 import { type Roster, writeUids } from './roster.ts';
 
+/** A tick calls `scan`, `writeChanges` and `commit`, each before the next. */
 export class Shadow {
   private readonly channel: Channel;
   private readonly copy: Rows;

@@ -7,6 +7,7 @@ import type { PlacedColumn } from '../../ecs/storage/column-slab.ts';
 import type { ColumnStorage } from '../../ecs/storage/column-storage.ts';
 import { scalarOf } from '../../memory/fields.ts';
 
+/** The unit in which wide values are compared and copied. */
 export const enum Word {
   Bytes = 4,
   /** From a byte offset to the index of a word. */
@@ -31,6 +32,7 @@ export class Rows {
   }
 }
 
+/** Where a component's cells lie in its storage, and its sections on the wire. */
 export class Channel {
   readonly storage: ColumnStorage;
   readonly rows: Rows;

@@ -1,6 +1,7 @@
 /** The numbers of the wire format, which docs/sync.md specifies. None may change within a version. */
 import { InputError } from '../../errors.ts';
 
+/** The constants that are no offset or section. */
 export const enum Format {
   /** "SY", as a little-endian u16. */
   Magic = 0x5953,
@@ -23,6 +24,7 @@ export const enum Header {
   Size = 20,
 }
 
+/** What a package holds. */
 export const enum Kind {
   Full = 1,
   Tick = 2,
@@ -38,6 +40,7 @@ export const enum Section {
   FirstComponent = 3,
 }
 
+/** The sections of one component, in order. */
 export const enum Operation {
   Removed = 0,
   Inserted = 1,

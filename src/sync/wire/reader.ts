@@ -14,6 +14,7 @@ const enum Varint {
   LastMax = 7,
 }
 
+/** One serves every package of a replica, and both passes over it. */
 export class Reader {
   bytes: Uint8Array = NOTHING;
   at: number = 0;

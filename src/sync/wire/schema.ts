@@ -17,6 +17,7 @@ const FNV_OFFSET: number = 0x811c9dc5;
 const FNV_PRIME: number = 0x01000193;
 const MAX_LISTED: number = 5;
 
+/** The channels in wire order, and their description. */
 export class WireSchema {
   readonly channels: readonly Channel[];
   /** The description that a full state carries. */

@@ -9,6 +9,7 @@ import { Format, Header, type Kind } from './format.ts';
 
 const NOTHING: Uint8Array = new Uint8Array(0);
 
+/** One serves every package of a server, from `begin` to `end`. */
 export class Writer {
   private bytes: Uint8Array = NOTHING;
   private at: number = 0;
