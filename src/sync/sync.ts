@@ -1,9 +1,9 @@
 /**
  * The resource that replicates an `Ecs`, as its server or as a replica.
  *
- * Invariant: the first package, made or taken, fixes the schema. Each role gets its memory when it is first played.
+ * Invariant: the first package, made or applied, fixes the schema. Each role gets its memory when it is first played.
  */
-import { Component, checkComponent } from '../ecs/component.ts';
+import type { Component } from '../ecs/component.ts';
 import { Ecs } from '../ecs/ecs.ts';
 import { EntityBuilder } from '../ecs/entity-builder.ts';
 import { type Entity, slotOf } from '../ecs/entity-table.ts';
@@ -12,7 +12,6 @@ import { show, UsageError } from '../errors.ts';
 import { Handles } from '../memory/handles.ts';
 import type { Saveable } from '../world/saving.ts';
 import {
-  BufferTooSmallError,
   bytesOf,
   checkLength,
   checkSyncOptions,
@@ -25,9 +24,9 @@ import { Position } from './replica/header.ts';
 import { Receiver } from './replica/receiver.ts';
 import { prepareSync, type SavedSync, saveSync } from './saved-sync.ts';
 import { Sender } from './server/sender.ts';
+import { Tracked } from './tracked.ts';
 import { Synced, type Uid, Uids } from './uids.ts';
 import { Format, Kind } from './wire/format.ts';
-import { WireSchema } from './wire/schema.ts';
 
 /** One tick in two halves, to apply in this order. */
 export interface SyncPackages {
@@ -49,9 +48,8 @@ export class Sync implements Saveable<SavedSync> {
   clientUid: Uid | undefined = undefined;
   private readonly options: SyncOptions;
   private readonly uids: Uids;
-  private readonly tracked: Set<ColumnStorage> = new Set();
+  private readonly tracked: Tracked = new Tracked();
   private readonly position: Position = new Position();
-  private schema: WireSchema | undefined = undefined;
   private sender: Sender | undefined = undefined;
   private receiver: Receiver | undefined = undefined;
 
@@ -85,15 +83,16 @@ export class Sync implements Saveable<SavedSync> {
 
   /** Registers a component with the `Ecs`, unless it is there, and replicates it. */
   registerSynced(component: Component): this {
-    this.checkTrackable(component, 'registerSynced()');
-    this.ecs.register(component);
+    if (this.tracked.lacks(component, 'registerSynced()', this.isFrozen)) this.ecs.register(component);
     return this.registerTracker(component);
   }
 
   /** Replicates a component that is registered with the `Ecs` already. */
   registerTracker(component: Component): this {
-    this.checkTrackable(component, 'registerTracker()');
+    if (!this.tracked.lacks(component, 'registerTracker()', this.isFrozen)) return this;
     this.tracked.add(this.ecs.storages.find(component, 'registerTracker()') as ColumnStorage);
+    // One that has only refused packages was made for the schema without this component.
+    this.receiver = undefined;
     return this;
   }
 
@@ -136,7 +135,7 @@ export class Sync implements Saveable<SavedSync> {
 
   /** Ends a tick, and returns what has changed since the last, in new bytes that every replica may share. */
   encodeTick(): Uint8Array<ArrayBuffer> {
-    const sender = this.scanned();
+    const sender = this.asSender().scan();
     const bytes = sender.copyOut(Kind.Tick);
     sender.commit();
     return bytes;
@@ -145,21 +144,21 @@ export class Sync implements Saveable<SavedSync> {
   /** `encodeTick` into the start of `target`. Returns the length. Hot path. */
   encodeTickInto(target: Uint8Array): number {
     checkTarget(target);
-    const sender = this.scanned();
-    const length = writeInto(target, sender, Kind.Tick);
+    const sender = this.asSender().scan();
+    const length = sender.writeInto(target, Kind.Tick);
     sender.commit();
     return length;
   }
 
   /** The whole state as of the last tick, for a replica that joins. If there was no tick, it ends the first. */
   encodeFull(): Uint8Array<ArrayBuffer> {
-    return this.started().copyOut(Kind.Full);
+    return this.asSender().start().copyOut(Kind.Full);
   }
 
   /** `encodeFull` into the start of `target`. Returns the length. Hot path. */
   encodeFullInto(target: Uint8Array): number {
     checkTarget(target);
-    return writeInto(target, this.started(), Kind.Full);
+    return this.asSender().start().writeInto(target, Kind.Full);
   }
 
   /** One entity with its components: as of the last tick, or as it is now if it is newer than that. */
@@ -174,7 +173,7 @@ export class Sync implements Saveable<SavedSync> {
 
   /** Ends a tick as `encodeTick` does, and returns it in two packages. */
   createSyncPackages(): SyncPackages {
-    const sender = this.scanned();
+    const sender = this.asSender().scan();
     const packages = { entitySync: sender.copyOut(Kind.EntitySync), compSync: sender.copyOut(Kind.CompSync) };
     sender.commit();
     return packages;
@@ -211,47 +210,13 @@ export class Sync implements Saveable<SavedSync> {
     return prepareSync(this.uids, this.position, state);
   }
 
-  private checkTrackable(component: Component, taker: string): void {
-    checkComponent(component, taker);
-    const { name } = component;
-    if (!(component instanceof Component)) {
-      throw new UsageError(
-        'BAD_COMPONENT',
-        `The object component ${show(name)} cannot be replicated, since changes inside an object cannot be seen. ` +
-          'Keep its data in fields, or send it in a message of your own, by uid.',
-      );
-    }
-    if (
-      this.schema === undefined ||
-      this.tracked.has(this.ecs.storages.byComponent.get(component) as ColumnStorage)
-    )
-      return;
-    throw new UsageError(
-      'SCHEMA_FROZEN',
-      `Pass ${show(name)} to ${taker} before the first package is made or applied.`,
-    );
-  }
-
-  private frozenSchema(): WireSchema {
-    this.schema ??= new WireSchema(this.tracked);
-    return this.schema;
+  private get isFrozen(): boolean {
+    return this.sender !== undefined || (this.receiver !== undefined && this.position.stream !== 0);
   }
 
   private asSender(): Sender {
-    this.sender ??= new Sender(this.uids, this.frozenSchema(), this.options.stream ?? randomStream());
+    this.sender ??= new Sender(this.uids, this.tracked.schema, this.options.stream);
     return this.sender;
-  }
-
-  private scanned(): Sender {
-    const sender = this.asSender();
-    sender.scan();
-    return sender;
-  }
-
-  private started(): Sender {
-    const sender = this.asSender();
-    if (sender.tick === 0) this.scanned().commit();
-    return sender;
   }
 
   private receive(
@@ -263,18 +228,8 @@ export class Sync implements Saveable<SavedSync> {
     const bytes = bytesOf(given);
     const end = length ?? bytes.length;
     checkLength(end, bytes, this.options.maxPackageBytes ?? DEFAULT_MAX_PACKAGE_BYTES);
-    this.receiver ??= new Receiver(this.uids, this.frozenSchema(), this.position);
+    this.receiver ??= new Receiver(this.uids, this.tracked.schema, this.position);
     this.receiver.apply(bytes, end, kind, checkUid(own ?? Format.NoUid));
     return this.receiver;
   }
-}
-
-function writeInto(target: Uint8Array, sender: Sender, kind: Kind): number {
-  const length = sender.write(target, kind);
-  if (length > target.length) throw new BufferTooSmallError(length, target.length);
-  return length;
-}
-
-function randomStream(): number {
-  return 1 + Math.floor(Math.random() * Format.MaxId);
 }

@@ -249,6 +249,40 @@ describe('the three packages', () => {
   });
 });
 
+describe('registration', () => {
+  test('takes the tag Synced among the components, and a full state still keeps the handles', () => {
+    const [server, replica] = [0, 1].map(() => peer({ components: [Synced, Position], capacity: 1 }));
+    const uid = server.sync.uidFromEntity(server.sync.spawnSynced());
+    replica.sync.apply(server.sync.encodeFull());
+    const twin = replica.sync.entityFromUid(uid);
+    replica.sync.apply(server.sync.encodeFull());
+    expect([...replica.ecs.entities]).toEqual([twin]);
+    expect(replica.sync.registerSynced(Synced).entityFromUid(uid)).toBe(twin);
+  });
+
+  test('stays open after a refused first package, so that a mismatch can be mended', () => {
+    const { server } = connected();
+    const replica = peer({ components: [Position, Mixed, Rare] });
+    expectRefused(replica, server.sync.encodeFull(), 'SCHEMA_MISMATCH', '"Frozen"');
+    replica.sync.registerSynced(Frozen).apply(server.sync.encodeFull());
+    expectEqual(replica, server);
+    expectError(() => replica.sync.registerSynced(defineTag('Late')), 'SCHEMA_FROZEN');
+  });
+
+  test('of the tag as sparse limits a replica, which refuses whole what does not fit', () => {
+    const [server, replica] = [peer(), peer()];
+    replica.ecs.registerWithStorage(Synced, { kind: 'sparse', capacity: 1 });
+    const first = server.sync.spawnSynced();
+    replica.sync.apply(server.sync.encodeTick());
+    server.ecs.deleteEntity(first);
+    server.sync.spawnSynced();
+    replica.sync.apply(server.sync.encodeTick());
+    expectEqual(replica, server);
+    server.sync.spawnSynced();
+    expectRefused(replica, server.sync.encodeTick(), 'STORAGE_FULL', '"Synced"');
+  });
+});
+
 describe('snapshots', () => {
   test('restore the uids and hand out the same next one, and connected replicas follow', () => {
     const { server, replica, entity, uid, tick } = connected();
@@ -264,6 +298,21 @@ describe('snapshots', () => {
     tick();
     expectEqual(replica, server);
     expect(spawn()).toBe(next);
+  });
+
+  test('leave a replica right that got an entity package between two restores', () => {
+    const [server, replica] = [peer(), peer()];
+    const empty = new Snapshot().save(server.world);
+    server.sync.createEntitySynced().with(Position, { x: 1 }).build();
+    replica.sync.apply(server.sync.encodeTick());
+    const later = new Snapshot().save(server.world);
+    empty.restore(server.world);
+    server.ecs.spawn();
+    const namesake = server.sync.createEntitySynced().with(Position, { x: 9 }).build();
+    replica.sync.apply(server.sync.createEntityPackage(namesake));
+    later.restore(server.world);
+    replica.sync.apply(server.sync.encodeTick());
+    expectEqual(replica, server);
   });
 
   test('give a new server the uids, and a stream of its own', () => {

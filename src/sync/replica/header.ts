@@ -41,7 +41,7 @@ export class Position {
   }
 
   private refuse(kind: Kind, tick: number, isSameStream: boolean): never {
-    const place = this.isHalfway ? `awaits the component sync package of tick` : 'is at tick';
+    const place = this.isHalfway ? 'awaits the component sync package of tick' : 'is at tick';
     const state = isSameStream ? `${place} ${this.tick}` : 'follows another stream';
     throw new InputError(
       'WRONG_BASELINE',

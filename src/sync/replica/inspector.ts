@@ -4,6 +4,7 @@
  * Invariant: it changes nothing in the world, and refuses whatever the second pass could not carry out to the end.
  */
 import { BitSet, Bits, countBits } from '../../ecs/bit-set.ts';
+import type { ColumnStorage } from '../../ecs/storage/column-storage.ts';
 import { LimitError, show } from '../../errors.ts';
 import { Handles } from '../../memory/handles.ts';
 import { UidMap } from '../uid-map.ts';
@@ -102,8 +103,10 @@ export class Inspector {
       if (slot === Handles.None || leaving.has(slot)) arriving++;
       else this.renewed.add(slot);
     }
-    const needed = table.handles.size - countShared(leaving, leaving) + arriving;
-    if (needed > table.capacity) refuseEntities(table.capacity, needed);
+    const growth = arriving - countShared(leaving, leaving);
+    if (table.handles.size + growth > table.capacity)
+      refuseEntities(table.capacity, table.handles.size + growth);
+    checkRows(this.uids.marker, growth);
   }
 
   /** Cold path. */
@@ -148,8 +151,7 @@ export class Inspector {
     if (sparse === undefined) return;
     losing.addAll(leaving);
     losing.addAll(this.renewed);
-    const needed = storage.size - countShared(losing, members) + gaining;
-    if (needed > sparse.capacity) refuseRows(storage.component.name, sparse.capacity, needed);
+    checkRows(storage, gaining - countShared(losing, members));
   }
 }
 
@@ -168,6 +170,12 @@ function refuseEntities(capacity: number, needed: number | 'more'): never {
     `The replica has room for ${capacity} entities, and the package needs ${needed}. Nothing was applied. ` +
       "Raise the option capacity of the replica's Ecs.",
   );
+}
+
+/** Refuses `growth` more rows than a sparse storage has free. */
+function checkRows({ sparse, size, component }: ColumnStorage, growth: number): void {
+  if (sparse !== undefined && size + growth > sparse.capacity)
+    refuseRows(component.name, sparse.capacity, size + growth);
 }
 
 function refuseRows(name: string, capacity: number, needed: number): never {

@@ -49,7 +49,9 @@ export class Roster {
       // A restore takes every uid away, and gives most of them back.
       for (let bits = living & (~kept | uids.vacated.words[word]); bits !== 0; bits &= bits - 1) {
         const slot = (word << Bits.Shift) | lowestBit(bits);
-        if (uids.ensure(slot) !== this.heldUids[slot]) kept &= ~(1 << slot);
+        const uid = uids.ensure(slot);
+        // Between two restores, an entity package may have given replicas another entity under this uid.
+        if (uid !== this.heldUids[slot] || this.announced.has(uid)) kept &= ~(1 << slot);
       }
       present.setWord(word, living);
       created.setWord(word, living & ~kept);

@@ -5,9 +5,10 @@
  * records what has left the process, so no snapshot rolls it back.
  */
 import { Handles } from '../../memory/handles.ts';
+import { BufferTooSmallError } from '../arguments.ts';
 import type { Uids } from '../uids.ts';
 import type { Channel } from '../wire/channel.ts';
-import { Kind, Section, successor } from '../wire/format.ts';
+import { Format, Kind, Section, successor } from '../wire/format.ts';
 import type { WireSchema } from '../wire/schema.ts';
 import { Writer } from '../wire/writer.ts';
 import { Roster } from './roster.ts';
@@ -26,7 +27,7 @@ export class Sender {
   private scratch: Uint8Array = new Uint8Array(1024);
 
   /** Cold path. */
-  constructor(uids: Uids, schema: WireSchema, stream: number) {
+  constructor(uids: Uids, schema: WireSchema, stream: number = 1 + Math.floor(Math.random() * Format.MaxId)) {
     this.uids = uids;
     this.schema = schema;
     this.stream = stream;
@@ -34,10 +35,17 @@ export class Sender {
     this.shadows = schema.channels.map((channel: Channel): Shadow => new Shadow(channel));
   }
 
-  scan(): void {
+  /** Ends the first tick if there has been none, so that a full state has something to show. */
+  start(): this {
+    if (this.tick === 0) this.scan().commit();
+    return this;
+  }
+
+  scan(): this {
     const { roster, shadows } = this;
     roster.scan();
     for (let index = 0; index < shadows.length; index++) shadows[index].scan(roster);
+    return this;
   }
 
   commit(): void {
@@ -47,18 +55,14 @@ export class Sender {
     this.tick = successor(this.tick);
   }
 
-  /** Returns the package's length, which may pass that of `target`. `slot` is for an entity package. */
-  write(target: Uint8Array, kind: Kind, slot: number = Handles.None): number {
-    const { writer } = this;
-    const tick = kind === Kind.Full || kind === Kind.Entity ? this.tick : successor(this.tick);
-    writer.begin(target, kind, this.schema.fingerprint, this.stream, tick);
-    if (kind === Kind.Full) this.writeFull();
-    else if (kind === Kind.Entity) this.writeEntity(slot);
-    else this.writeChanges(kind);
-    return writer.end();
+  /** Writes the package at the start of `target`, and returns its length. */
+  writeInto(target: Uint8Array, kind: Kind): number {
+    const length = this.write(target, kind, Handles.None);
+    if (length > target.length) throw new BufferTooSmallError(length, target.length);
+    return length;
   }
 
-  /** The package in bytes of its own. */
+  /** The package in bytes of its own. `slot` is for an entity package. */
   copyOut(kind: Kind, slot: number = Handles.None): Uint8Array<ArrayBuffer> {
     const length = this.write(this.scratch, kind, slot);
     if (length > this.scratch.length) {
@@ -66,6 +70,17 @@ export class Sender {
       this.write(this.scratch, kind, slot);
     }
     return this.scratch.slice(0, length);
+  }
+
+  /** Returns the package's length, which may pass that of `target`. */
+  private write(target: Uint8Array, kind: Kind, slot: number): number {
+    const { writer } = this;
+    const tick = kind === Kind.Full || kind === Kind.Entity ? this.tick : successor(this.tick);
+    writer.begin(target, kind, this.schema.fingerprint, this.stream, tick);
+    if (kind === Kind.Full) this.writeFull();
+    else if (kind === Kind.Entity) this.writeEntity(slot);
+    else this.writeChanges(kind);
+    return writer.end();
   }
 
   private writeChanges(kind: Kind): void {

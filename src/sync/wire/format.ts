@@ -48,6 +48,9 @@ export const enum Operation {
   Count = 3,
 }
 
+/** What a reader or a writer holds between packages. */
+export const NO_BYTES: Uint8Array = new Uint8Array(0);
+
 /** The uid or tick after `id`. It wraps to 1, since 0 means none. */
 export function successor(id: number): number {
   return id === Format.MaxId ? 1 : id + 1;

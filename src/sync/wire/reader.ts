@@ -4,9 +4,7 @@
  * Invariant: everything but `cell` checks its bounds. That one runs only on a package that has been inspected.
  */
 import { type Cell, type Rows, Word } from './channel.ts';
-import { Format, refuse } from './format.ts';
-
-const NOTHING: Uint8Array = new Uint8Array(0);
+import { Format, NO_BYTES, refuse } from './format.ts';
 
 const enum Varint {
   /** The fifth byte is the last, and fills 31 bits. */
@@ -16,7 +14,7 @@ const enum Varint {
 
 /** One serves every package of a replica, and both passes over it. */
 export class Reader {
-  bytes: Uint8Array = NOTHING;
+  bytes: Uint8Array = NO_BYTES;
   at: number = 0;
   end: number = 0;
   private lastUid: number = Format.NoUid;
@@ -29,7 +27,7 @@ export class Reader {
 
   /** Lets go of the caller's bytes. */
   close(): void {
-    this.bytes = NOTHING;
+    this.bytes = NO_BYTES;
   }
 
   /** The signed word at `offset`. */

@@ -5,13 +5,11 @@
  * at the end, along with the size that it needs.
  */
 import { type Cell, type Rows, Word } from './channel.ts';
-import { Format, Header, type Kind } from './format.ts';
-
-const NOTHING: Uint8Array = new Uint8Array(0);
+import { Format, Header, type Kind, NO_BYTES } from './format.ts';
 
 /** One serves every package of a server, from `begin` to `end`. */
 export class Writer {
-  private bytes: Uint8Array = NOTHING;
+  private bytes: Uint8Array = NO_BYTES;
   private at: number = 0;
   private section: number = 0;
   private lastUid: number = Format.NoUid;
@@ -31,7 +29,7 @@ export class Writer {
     const length = this.at;
     this.at = Header.Length;
     this.word(length);
-    this.bytes = NOTHING;
+    this.bytes = NO_BYTES;
     return length;
   }
 
