@@ -19,6 +19,8 @@ function scale(name, count, peers) {
     unit: 'tick',
     checkPasses: 3,
     rounds: 1,
+    // A tick at these sizes outlasts a turn, so this means fewer turns.
+    timeMs: 50,
     contenders: { slabrt: () => costed(slabrt, count), ...peers, json: () => costed(json, count) },
   };
 }
@@ -29,7 +31,7 @@ export default [
     description: describe(10_000),
     unit: 'tick',
     checkPasses: 20,
-    singleRound: ['json'],
+    rounds: 1,
     contenders: {
       slabrt: () => slabrt(10_000),
       bitecs: async () => (await loadBitecs())(10_000),
