@@ -5,12 +5,12 @@
  * fill it again under its own loop.
  */
 import { show, UsageError } from '../errors.ts';
-import { type Argument, Param } from '../world/params.ts';
+import { type Argument, Param, type Use } from '../world/params.ts';
 import type { Registry } from '../world/registry.ts';
 import { type AnyComponent, checkComponent } from './component.ts';
 import { Ecs } from './ecs.ts';
 import type { ManualQuery, Query } from './queries/query.ts';
-import { checkTerms, hasHistory, type QueryTerms } from './queries/terms.ts';
+import { type CheckedTerms, checkTerms, hasHistory, type QueryTerms } from './queries/terms.ts';
 import type { ReadStorage, WriteStorage } from './storage/types.ts';
 
 /** The entities that meet `terms` when the unit starts, with their columns. */
@@ -18,6 +18,7 @@ export function query<const Terms extends QueryTerms>(terms: Terms): Param<Query
   const checked = checkTerms(terms);
   return new Param({
     accesses: [{ key: Ecs, writes: false, optional: false }],
+    uses: usesOf(checked),
     isPrivate: hasHistory(checked),
     resolve(registry: Registry): Argument {
       const create = (): ManualQuery =>
@@ -31,19 +32,30 @@ export function query<const Terms extends QueryTerms>(terms: Terms): Param<Query
 
 /** The storage of a component, to read. */
 export function readStorage<C extends AnyComponent>(component: C): Param<ReadStorage<C>> {
-  return storageParam(component, 'readStorage');
+  return storageParam(component, false);
 }
 
 /** The storage of a component, to read and write. */
 export function writeStorage<C extends AnyComponent>(component: C): Param<WriteStorage<C>> {
-  return storageParam(component, 'writeStorage');
+  return storageParam(component, true);
 }
 
-function storageParam<T>(component: AnyComponent, caller: string): Param<T> {
+/** `optional` hands out storages that can be written. Other terms read, if only to learn who has a component. */
+function usesOf(terms: CheckedTerms): Use[] {
+  return Object.entries(terms).flatMap(([term, components]: [string, object]): Use[] =>
+    Object.values(components).map(
+      ({ name }: AnyComponent): Use => ({ name, writes: term === 'write' || term === 'optional' }),
+    ),
+  );
+}
+
+function storageParam<T>(component: AnyComponent, writes: boolean): Param<T> {
+  const caller = writes ? 'writeStorage' : 'readStorage';
   checkComponent(component, `${caller}()`);
   // A storage is safe beside any other param, so it claims nothing, and checks for the plugin itself.
   return new Param({
     accesses: [],
+    uses: [{ name: component.name, writes }],
     isPrivate: false,
     resolve(registry: Registry): Argument {
       if (registry.contains(Ecs))

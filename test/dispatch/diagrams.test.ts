@@ -14,11 +14,30 @@ import {
   World,
   write,
 } from 'slabrt';
+import { defineComponent, defineTag, Entities, query, readStorage, writeStorage } from 'slabrt/ecs';
 import { expect, test } from 'vitest';
 
 const Book = defineResource('Book', { count: i32, levels: array(f64, 2) });
 const Names = defineObject('Names');
 const schedule = (installer) => World.builder().installDriver(installer);
+
+test('a schedule names the components of queries and storages', () => {
+  const [Place, Speed, Health, Armour] = ['Place', 'Speed', 'Health', 'Armour'].map((name) =>
+    defineComponent(name, { value: f64 }),
+  );
+  const moving = query({
+    read: { speed: Speed },
+    write: { place: Place },
+    without: [defineTag('Frozen')],
+    changed: [Place],
+    optional: { shield: defineTag('Shield') },
+  });
+  const params = [moving, optional(writeStorage(Health)), readStorage(Armour), read(Entities)];
+  const scheduler = schedule(new SchedulerInstaller().add(defineSystem('move', params, () => {})));
+  expect(scheduler.toDot()).toContain(
+    'move\\nreads Speed, Frozen, Armour, Entities\\nwrites Place, Shield, Health',
+  );
+});
 
 test('a schedule lists reads, writes and upstreams, across lanes', () => {
   const roots = Array.from({ length: 40 }, (_, at) => defineSystem(`${at}`, [], () => {}));
