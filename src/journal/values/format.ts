@@ -64,6 +64,15 @@ export class Own {
   }
 }
 
+/** Marks the one place where an object resource is written out, rather than linked to. */
+export class Owner {
+  readonly value: object;
+
+  constructor(value: object) {
+    this.value = value;
+  }
+}
+
 /** The fields of a slab resource or of a view, by name, with their types: `f64`, `i32[8]`. */
 export class Fields {
   readonly types: Readonly<Record<string, string>>;

@@ -1,7 +1,17 @@
 /** Encodes plain data into a buffer that is used again. A typed array costs one memory copy. */
 import { isTransient } from '../../world/saving.ts';
 import { padded } from '../envelope.ts';
-import { type Fields, OMITTED, type Own, Tag, TYPED_ARRAYS, type TypedArray, tagOf } from './format.ts';
+import {
+  type Fields,
+  OMITTED,
+  type Own,
+  Owner,
+  Tag,
+  TYPED_ARRAYS,
+  type TypedArray,
+  tagOf,
+} from './format.ts';
+import { straysOfArray, straysOfRecord, straysOfTypedArray } from './strays.ts';
 
 /** Well inside the stack, so that whatever is saved can be restored. */
 const MAX_DEPTH: number = 500;
@@ -28,6 +38,8 @@ export class ValueWriter {
   private readonly path: unknown[] = [];
   private world!: Surroundings;
   private isCanonical: boolean = false;
+  /** Above 0 inside a `Saveable`'s state. */
+  private ownDepth: number = 0;
 
   /**
    * Returns a view that lasts until the next call, and is of no use if there are `obstacles`. The canonical form
@@ -36,7 +48,7 @@ export class ValueWriter {
    */
   encode(value: unknown, world: Surroundings, isCanonical: boolean): Uint8Array {
     this.obstacles = [];
-    this.length = this.path.length = 0;
+    this.length = this.path.length = this.ownDepth = 0;
     this.world = world;
     this.isCanonical = isCanonical;
     try {
@@ -77,12 +89,24 @@ export class ValueWriter {
 
   private contents(tag: Tag, value: object): void {
     if (tag === Tag.TypedArray) this.typedArray(value as TypedArray);
-    else if (tag === Tag.Date) this.number((value as Date).getTime());
-    else if (tag === Tag.Own) this.value((value as Own).state);
+    else if (tag === Tag.Own) this.own(value as Own);
     else if (tag === Tag.Fields) this.fields(value as Fields);
     else if (tag === Tag.Object || tag === Tag.BareObject) this.properties(value as Record<string, unknown>);
-    else if (tag === Tag.Map) this.entries(value as Map<unknown, unknown>);
-    else this.items(tag === Tag.Set ? [...(value as Set<unknown>)] : (value as unknown[]));
+    else {
+      this.refuseStrays(
+        value,
+        tag === Tag.Array ? straysOfArray(value as unknown[]) : Reflect.ownKeys(value),
+      );
+      if (tag === Tag.Date) this.number((value as Date).getTime());
+      else if (tag === Tag.Map) this.entries(value as Map<unknown, unknown>);
+      else this.items(tag === Tag.Set ? [...(value as Set<unknown>)] : (value as unknown[]));
+    }
+  }
+
+  private own({ state }: Own): void {
+    this.ownDepth++;
+    this.value(state);
+    this.ownDepth--;
   }
 
   private fields({ types, values }: Fields): void {
@@ -98,8 +122,8 @@ export class ValueWriter {
   }
 
   private properties(record: Record<string, unknown>): void {
-    if (Object.getOwnPropertySymbols(record).length > 0) this.refuse('an object with symbol keys');
     const keys = this.ordered(Object.keys(record));
+    this.refuseStrays(record, straysOfRecord(record, keys.length));
     this.count(keys.length);
     for (const key of keys) {
       this.text(key);
@@ -127,6 +151,8 @@ export class ValueWriter {
   }
 
   private typedArray(array: TypedArray): void {
+    // A `Saveable` hands over many columns at every save, and a search could cost more than their copy.
+    if (this.ownDepth === 0) this.refuseStrays(array, straysOfTypedArray(array as Uint8Array));
     if (array.buffer === this.world.slab) this.refuse('a part of the slab that is not a whole field');
     else this.elements(array);
   }
@@ -187,17 +213,17 @@ export class ValueWriter {
     return start;
   }
 
+  private refuseStrays(holder: object, keys: readonly PropertyKey[]): void {
+    for (const key of keys) {
+      const { value, enumerable } = Reflect.getOwnPropertyDescriptor(holder, key) as PropertyDescriptor;
+      if (isTransient(value)) continue;
+      const sort = typeof key === 'symbol' ? 'a symbol-keyed' : enumerable ? 'an extra' : 'a non-enumerable';
+      this.obstacles.push({ path: [...this.path, key], found: `${sort} property` });
+    }
+  }
+
   private refuse(found: string): void {
     this.obstacles.push({ path: [...this.path], found });
-  }
-}
-
-/** Marks the one place where an object resource is written out, rather than linked to. */
-export class Owner {
-  readonly value: object;
-
-  constructor(value: object) {
-    this.value = value;
   }
 }
 
