@@ -45,7 +45,7 @@ const DEFAULT_SEGMENT_BYTES: number = 64 * 1024 * 1024;
 
 /** Open it, add its channels, call `recover`, and then submit events. */
 export class Journal {
-  private readonly world: World;
+  private readonly inventory: Inventory;
   private readonly folder: Folder;
   private readonly options: JournalOptions;
   private readonly appender: Appender;
@@ -56,12 +56,12 @@ export class Journal {
   /** The position of the newest snapshot that is known to be sound. */
   private base: number = 0;
 
-  private constructor(path: string, world: World, options: JournalOptions) {
+  private constructor(path: string, inventory: Inventory, options: JournalOptions) {
     const { reactors, migrate, sync = 'os', segmentBytes = DEFAULT_SEGMENT_BYTES } = options;
-    this.world = world;
+    this.inventory = inventory;
     this.folder = new Folder(path);
     this.options = options;
-    this.appender = new Appender(this.folder, world.slab, sync, segmentBytes);
+    this.appender = new Appender(this.folder, inventory.slab, sync, segmentBytes);
     this.buffer = new Snapshot({ reactors, migrate });
   }
 
@@ -73,9 +73,9 @@ export class Journal {
         `Journal.open() takes the path of a folder first, not ${show(folder)}.`,
       );
     }
-    Inventory.ofIdle(world, 'open a journal');
+    const inventory = Inventory.ofIdle(world, 'open a journal');
     const path = resolve(folder);
-    const journal = new Journal(path, world, checkOptions('Journal', options, JOURNAL_RULES));
+    const journal = new Journal(path, inventory, checkOptions('Journal', options, JOURNAL_RULES));
     attempt(`make the folder ${show(path)}`, (): void => makeDirectory(path));
     journal.release = await lockFolder(path);
     return journal;
@@ -127,7 +127,7 @@ export class Journal {
       struct,
       apply,
       this.appender,
-      Inventory.ofIdle(this.world, 'add a channel'),
+      Inventory.ofIdle(this.inventory.world, 'add a channel'),
     );
     this.channels.set(name, channel as unknown as Channel);
     this.appender.kinds.push({ name, byteLength: struct.byteLength, fields: describeLayout(struct.layout) });
@@ -137,7 +137,8 @@ export class Journal {
   /** Restores the newest sound snapshot and replays the events after it. A new journal starts from the world as it is. */
   recover(): Recovery {
     this.checkUnrecovered('recover');
-    const { world, folder } = this;
+    const { inventory, folder } = this;
+    const { world } = inventory;
     const { reactors, migrate = {}, onReplayError } = this.options;
     const replayer = new Replayer(world, this.channels, migrate, onReplayError);
     const found = survey(folder, { reactors, migrate }, (segment: Segment): void => replayer.check(segment));
@@ -145,6 +146,7 @@ export class Journal {
     if (snapshot === undefined) this.buffer.save(world);
     else snapshot.restore(world);
     this.hasRestored = true;
+    inventory.journals++;
     this.replay(found, replayer);
     this.settleLastSegment(found);
     this.appender.start(end);
@@ -172,7 +174,7 @@ export class Journal {
   /** Saves the world, which must have applied every event, and prunes what no recovery needs any more. */
   snapshot(): void {
     this.appender.flush();
-    this.buffer.save(this.world);
+    this.buffer.save(this.inventory.world);
     this.appender.roll();
     const { base, eventCount } = this;
     writeSnapshot(this.folder.pathOf('snapshot', eventCount), this.buffer);
@@ -184,6 +186,7 @@ export class Journal {
   close(): void {
     const { appender, release } = this;
     this.release = undefined;
+    if (release !== undefined && this.hasRestored) this.inventory.journals--;
     try {
       if (appender.refusal === undefined) appender.sync();
     } finally {
@@ -194,7 +197,7 @@ export class Journal {
   }
 
   private replay({ segments }: Survey, replayer: Replayer): void {
-    const flag = replayFlagOf(this.world.registry);
+    const flag = replayFlagOf(this.inventory.world.registry);
     flag.isActive = true;
     try {
       for (const position of segments) {

@@ -75,6 +75,7 @@ export class Snapshot {
   restore(world: World): void {
     this.checkSaved();
     const inventory = Inventory.ofIdle(world, 'restore a snapshot');
+    if (inventory.journals > 0) refuseRollback();
     const { slabBytes, manifestText, gaps } = inventory;
     const isSameSlab =
       this.manifest === manifestText && this.slab.length === slabBytes.length && gaps.length === 0;
@@ -137,4 +138,12 @@ export class Snapshot {
 function noReactors(): SavedReactors {
   const wiring = saveWiring(new ReactorNotify(0, 0));
   return { reactors: [], wiring, sourceKeys: new Map<SourceKey, DataSource>() };
+}
+
+function refuseRollback(): never {
+  throw new UsageError(
+    'JOURNAL_OPEN',
+    'Cannot restore a snapshot into a world whose journal is open: a recovery would replay the events that it undoes. ' +
+      'Close the journal first, and go on with one in a new folder.',
+  );
 }

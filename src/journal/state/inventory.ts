@@ -60,6 +60,8 @@ export class Inventory implements Surroundings {
   spareWriter: ValueWriter = new ValueWriter();
   /** The number of journaled events that are being applied. */
   applying: number = 0;
+  /** The number of open journals that have recovered the world, and whose events so describe it. */
+  journals: number = 0;
   private readonly pollers: readonly Poller[];
 
   private constructor(world: World) {

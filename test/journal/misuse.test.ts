@@ -1,0 +1,42 @@
+import { Snapshot, stateDigest } from 'slabrt/journal';
+import { expect, test } from 'vitest';
+import { reactors } from './machine.mjs';
+import { openMachine, scratchFolder } from './support.ts';
+
+const coded = (code) => expect.objectContaining({ code });
+
+async function recoveredDigest(folder) {
+  const { journal, world } = await openMachine(folder);
+  journal.recover();
+  return stateDigest(world);
+}
+
+test('a rollback under an open journal is refused, and recovery stays right', async () => {
+  const folder = scratchFolder();
+  const { journal, world, submitUpTo } = await openMachine(folder);
+  journal.recover();
+  submitUpTo(20);
+  const earlier = new Snapshot({ reactors }).save(world);
+  submitUpTo(40);
+  expect(() => earlier.restore(world)).toThrow(coded('JOURNAL_OPEN'));
+  submitUpTo(60);
+  journal.close();
+  expect(await recoveredDigest(folder)).toBe(stateDigest(world));
+});
+
+test('a closed journal allows a rollback, and a new one starts from it', async () => {
+  const old = await openMachine(scratchFolder());
+  old.journal.recover();
+  old.submitUpTo(20);
+  const earlier = new Snapshot({ reactors }).save(old.world);
+  old.submitUpTo(40);
+  old.journal.close();
+  earlier.restore(old.world);
+
+  const folder = scratchFolder();
+  const { journal, world } = await openMachine(folder);
+  earlier.restore(world);
+  journal.recover();
+  journal.close();
+  expect(await recoveredDigest(folder)).toBe(stateDigest(old.world));
+});
