@@ -13,7 +13,6 @@ export const BOT_OPTIONS = {
   journal: { type: 'string' },
   'snapshot-every': { type: 'string' },
   json: { type: 'boolean' },
-  help: { type: 'boolean', short: 'h' },
 } as const;
 
 /** Their lines in a command's help. */

@@ -20,9 +20,15 @@ export const enum ExitCode {
 export interface Command {
   /** One line, for the list of commands. */
   readonly purpose: string;
+  /** What `--help` prints. */
+  readonly help: string;
   /** Takes the arguments after the command's name, and resolves to the text for stdout. */
   run(args: string[]): Promise<string>;
 }
+
+/** The lines in a command's help for the options that all commands take. */
+export const COMMON_HELP: string = `  -h, --help         Show this help
+  -v, --version      Show the version`;
 
 /** The error for a command line that cannot be understood. */
 export function badArguments(problem: string): UsageError {

@@ -6,12 +6,12 @@ import { ExitCode } from './command.ts';
 /** The folder of the built package, whose stack frames tell a user nothing. */
 const OWN_CODE: string = new URL('..', import.meta.url).href;
 
-/** How to report a failure. */
-export function describeFailure(error: unknown): { exitCode: ExitCode; message: string } {
+/** How to report a failure. `help` is the command line to suggest after bad arguments. */
+export function describeFailure(error: unknown, help: string): { exitCode: ExitCode; message: string } {
   const isExpected = error instanceof SlabrtError;
   const isUsage = isExpected && error.code === 'BAD_ARGUMENTS';
   const details = isUsage
-    ? ['See `slabrt --help`.']
+    ? [`See \`${help}\`.`]
     : stackFrames(rootCause(error)).filter((frame: string): boolean => !isExpected || isUsersFrame(frame));
   return {
     exitCode: isUsage ? ExitCode.BadArguments : ExitCode.Failure,

@@ -2,15 +2,20 @@
 /** The `slabrt` executable: ties the commands to the process's streams and exit code. */
 import { ExitCode } from './command.ts';
 import { describeFailure } from './failure.ts';
-import { main } from './main.ts';
+import { helpFor, main } from './main.ts';
+
+const args: string[] = process.argv.slice(2);
 
 // Only a command's result goes to stdout. What a strategy logs goes to stderr, so `--json` stays parseable.
 const writeResult = process.stdout.write.bind(process.stdout);
-process.stdout.write = process.stderr.write.bind(process.stderr);
+process.stdout.write = (...written: unknown[]): boolean =>
+  Reflect.apply(process.stderr.write, process.stderr, written);
 // A reader that has seen enough, such as `head`, is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException): void => {
   if (error.code !== 'EPIPE') exit(ExitCode.Failure, `slabrt: Cannot write the result: ${error.message}\n`);
 });
+// Nor is a stderr that takes no more, and there would be nowhere to say so.
+process.stderr.on('error', (): void => {});
 
 /** Waits for stderr to drain, then exits even if a strategy has left a timer or a socket open. */
 function exit(code: ExitCode, message: string = ''): void {
@@ -18,12 +23,12 @@ function exit(code: ExitCode, message: string = ''): void {
 }
 
 function fail(error: unknown): void {
-  const { exitCode, message } = describeFailure(error);
+  const { exitCode, message } = describeFailure(error, helpFor(args));
   exit(exitCode, `slabrt: ${message}\n`);
 }
 
-main(process.argv.slice(2)).then((result: string): void => {
+main(args).then((result: string): void => {
   writeResult(`${result}\n`, (error?: NodeJS.ErrnoException | null): void => {
-    if (!error || error.code === 'EPIPE') exit(ExitCode.Success);
+    if (!error || error.code === 'EPIPE') exit(process.exitCode ? ExitCode.Failure : ExitCode.Success);
   });
 }, fail);

@@ -5,7 +5,7 @@ import { type RunOptions, run } from '../market/run.ts';
 import { StreamFeed } from '../market/stream/stream-feed.ts';
 import { isKey } from '../nats/options.ts';
 import { BOT_HELP, BOT_OPTIONS, runBot } from './bot-command.ts';
-import { badArguments, type Command, parseArguments, printNote } from './command.ts';
+import { badArguments, COMMON_HELP, type Command, parseArguments, printNote } from './command.ts';
 import { NATS_HELP, NATS_OPTIONS, parseNatsOptions } from './nats-options.ts';
 
 const HELP: string = `Usage: slabrt live ws://HOST:PORT[/PATH] [OPTIONS]
@@ -17,7 +17,7 @@ Ctrl-C or SIGTERM ends it with a summary.
 
 Options:
 ${BOT_HELP}
-  -h, --help         Show this help
+${COMMON_HELP}
 
 For a WebSocket:
   --worker           Read and parse in a worker thread
@@ -40,6 +40,7 @@ const STREAM_OPTIONS = {
 /** Runs the bot on a socket or a stream until a signal, and prints its totals. */
 export const liveCommand: Command = {
   purpose: 'Run a bot on a WebSocket feed or a NATS stream',
+  help: HELP,
 
   async run(args: string[]): Promise<string> {
     const { values, positionals } = parseArguments({
@@ -47,7 +48,6 @@ export const liveCommand: Command = {
       allowPositionals: true,
       options: { ...BOT_OPTIONS, ...STREAM_OPTIONS, worker: { type: 'boolean' } },
     });
-    if (values.help) return HELP;
     if (positionals.length !== 1) throw badArguments('Give one address, as in `slabrt live ws://HOST:PORT`.');
     const [url] = positionals;
     if (/^(nats|tls):/i.test(url)) {

@@ -2,9 +2,11 @@
 import type { Summary, SymbolSummary } from '../market/index.ts';
 import { printable } from '../market/text.ts';
 
-type Entry = [name: string, totals: SymbolSummary];
+/** One symbol of a summary. */
+export type Entry = [name: string, totals: SymbolSummary];
 
-const COLUMNS = ['trades', 'quotes', 'volume', 'vwap', 'bid', 'ask', 'position'] as const;
+/** The totals that a table shows. */
+export const COLUMNS = ['trades', 'quotes', 'volume', 'vwap', 'bid', 'ask', 'position'] as const;
 const MAX_ROWS: number = 20;
 
 /** One JSON object. */
@@ -18,22 +20,35 @@ export function summaryAsJson(summary: Summary): string {
 
 /** A table of the busiest symbols, with the run's figures under it. */
 export function summaryAsTable(summary: Summary): string {
-  const entries = Object.entries(summary.symbols).sort((a: Entry, b: Entry): number => ticks(b) - ticks(a));
-  const lines = align([['symbol', ...COLUMNS], ...entries.slice(0, MAX_ROWS).map(toRow)]);
+  const entries = busiestSymbols(summary);
+  const unlisted = Object.keys(summary.symbols).length - entries.length;
+  const lines = align([['symbol', ...COLUMNS], ...entries.map(toRow)]);
   if (summary.generated) lines.unshift('No file was given: this tape is generated, not market data.', '');
-  if (entries.length > MAX_ROWS)
-    lines.push(`and ${figure(entries.length - MAX_ROWS)} more; --json lists all`);
+  if (unlisted > 0) lines.push(`and ${figure(unlisted)} more; --json lists all`);
   lines.push(
     '',
     `${figure(summary.events)} ticks${summary.resumedAt > 0 ? ', the new ones' : ''} in ${summary.seconds.toFixed(2)} s: ` +
       `${figure(summary.ticksPerSecond)} ticks a second, ${summary.dispatchMode} dispatch`,
     `Paper fills: ${figure(summary.fills)}. Other messages skipped: ${figure(summary.skipped)}.`,
   );
+  return [...lines, ...remarksOn(summary)].join('\n');
+}
+
+/** As many symbols as a table shows, the busiest first. */
+export function busiestSymbols({ symbols }: Summary): Entry[] {
+  return Object.entries(symbols)
+    .sort((a: Entry, b: Entry): number => ticks(b) - ticks(a))
+    .slice(0, MAX_ROWS);
+}
+
+/** A sentence for each thing that was unusual about the run. */
+export function remarksOn(summary: Summary): string[] {
+  const lines: string[] = [];
   if (summary.resumedAt > 0) lines.push(`Resumed from the journal at sequence ${figure(summary.resumedAt)}.`);
   if (summary.malformed > 0) lines.push(`Malformed messages: ${figure(summary.malformed)}.`);
   if (summary.halted) lines.push('The strategy halted trading.');
   if (summary.stopped) lines.push('A shutdown ended the run; the totals are those up to then.');
-  return lines.join('\n');
+  return lines;
 }
 
 function ticks([, totals]: Entry): number {
@@ -45,7 +60,7 @@ function toRow([name, totals]: Entry): string[] {
 }
 
 /** Eight digits show any real price, and hide the noise in a sum of doubles. Whole digits are all kept. */
-function figure(value: number | null): string {
+export function figure(value: number | null): string {
   if (value === null) return '-';
   const rounded = Math.abs(value) >= 1e8 ? Math.round(value) : Number(value.toPrecision(8));
   return (rounded || 0).toLocaleString('en-US', { maximumFractionDigits: 10 });

@@ -1,6 +1,13 @@
 /** `slabrt publish`. */
 import { publish } from '../market/stream/publish.ts';
-import { abortOnSignal, badArguments, type Command, parseArguments, parseSpeed } from './command.ts';
+import {
+  abortOnSignal,
+  badArguments,
+  COMMON_HELP,
+  type Command,
+  parseArguments,
+  parseSpeed,
+} from './command.ts';
 import { NATS_HELP, NATS_OPTIONS, parseNatsOptions } from './nats-options.ts';
 import { parseReadOptions, READ_HELP, READ_OPTIONS } from './read-options.ts';
 
@@ -15,13 +22,14 @@ ${NATS_HELP}
   --speed N          Publish at N times recorded time, instead of as fast as possible
   --json             Print one JSON object instead of a sentence
 ${READ_HELP}
-  -h, --help         Show this help
+${COMMON_HELP}
 
 Exit code: 0 on success, 1 if a file or the server fails, 2 for bad arguments.`;
 
 /** Publishes files, and says how many ticks that added. */
 export const publishCommand: Command = {
   purpose: 'Put recorded ticks into a NATS JetStream stream',
+  help: HELP,
 
   async run(args: string[]): Promise<string> {
     const { values, positionals: files } = parseArguments({
@@ -33,10 +41,8 @@ export const publishCommand: Command = {
         nats: { type: 'string' },
         speed: { type: 'string' },
         json: { type: 'boolean' },
-        help: { type: 'boolean', short: 'h' },
       },
     });
-    if (values.help) return HELP;
     // An address among the files would be repeated by the error of a missing file.
     if (
       values.nats === undefined ||

@@ -1,11 +1,11 @@
 /** `slabrt replay`. */
 
 import type { Summary } from '../market/index.ts';
-import { replay } from '../market/replay.ts';
 import type { RunOptions } from '../market/run.ts';
 import { BOT_HELP, BOT_OPTIONS, runBot } from './bot-command.ts';
-import { type Command, parseArguments, parseSpeed } from './command.ts';
+import { COMMON_HELP, type Command, parseArguments, parseSpeed } from './command.ts';
 import { parseReadOptions, READ_HELP, READ_OPTIONS } from './read-options.ts';
+import { watchReplay } from './watch.ts';
 
 const HELP: string = `Usage: slabrt replay [FILE...] [OPTIONS]
 
@@ -17,28 +17,30 @@ Ctrl-C ends it with the totals so far.
 
 Options:
   --speed N          Play at N times recorded time, instead of as fast as possible
+  --report FILE.html Also write a page of prices, positions, latencies and the schedule
 ${BOT_HELP}
 ${READ_HELP}
-  -h, --help         Show this help
+${COMMON_HELP}
 
 Exit code: 0 on success, 1 if a file, the journal or the strategy fails, 2 for bad arguments.`;
 
 /** Replays files and prints their totals. */
 export const replayCommand: Command = {
   purpose: 'Replay recorded or generated ticks through a bot',
+  help: HELP,
 
   async run(args: string[]): Promise<string> {
     const { values, positionals: files } = parseArguments({
       args,
       allowPositionals: true,
-      options: { ...BOT_OPTIONS, ...READ_OPTIONS, speed: { type: 'string' } },
+      options: { ...BOT_OPTIONS, ...READ_OPTIONS, speed: { type: 'string' }, report: { type: 'string' } },
     });
-    if (values.help) return HELP;
     const speed = parseSpeed(values.speed);
     const reading = parseReadOptions(files, values);
     return runBot(
       values,
-      (options: RunOptions): Promise<Summary> => replay(files, { ...options, ...reading, speed }),
+      (options: RunOptions): Promise<Summary> =>
+        watchReplay(files, { ...options, ...reading, speed }, values),
     );
   },
 };

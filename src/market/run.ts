@@ -26,6 +26,8 @@ export interface RunOptions {
   readonly strategyText?: string;
   /** @internal Takes what a recovery has to report. */
   readonly onNote?: (note: string) => void;
+  /** @internal Called before the first new tick, once any recovery is over. */
+  readonly onStart?: (bot: Bot, feed: Feed) => void;
 }
 
 /** Builds a bot, plays the feed through it and sums up. The feed is untouched if the bot cannot be built. */
@@ -42,6 +44,7 @@ export async function run(feed: Feed, input: Input, options: RunOptions): Promis
     throw error;
   }
   const resumed = { at: bot.world.currentSequence, events: bot.progress.counts.ticks };
+  options.onStart?.(bot, feed);
   const start = performance.now();
   try {
     await play(feed, bot, signal, recorder);

@@ -62,7 +62,9 @@ export class Bot {
   readonly progress: Progress = new Progress();
   /** Those that the strategy named. */
   readonly reactorKinds: ReactorKind[] = [];
-  readonly #scheduler: SystemScheduler;
+  readonly scheduler: SystemScheduler;
+  /** What a step gives its tick to: the bot itself, or something that watches it and passes the tick on. */
+  frames: { frame(tick: Tick): void } = this;
   readonly #matchOrders: Handler<Tick>;
   readonly #onTrade: Handler<Tick>;
   readonly #onQuote: Handler<Tick>;
@@ -100,7 +102,7 @@ export class Bot {
       );
     }
     this.#time = time;
-    this.#scheduler = builder.installDriver(schedule);
+    this.scheduler = builder.installDriver(schedule);
     this.world = builder.build();
 
     const { bid, ask, price } = this.world.resourceMut(Books);
@@ -125,7 +127,7 @@ export class Bot {
   /** Hot path. One frame: that of a timer which is due before the tick, and then it returns true, or the tick's own. */
   step(tick: Tick): boolean {
     if (this.fireTimers(tick)) return true;
-    if (tick.kind !== Kind.Silence) this.frame(tick);
+    if (tick.kind !== Kind.Silence) this.frames.frame(tick);
     return false;
   }
 
@@ -144,7 +146,7 @@ export class Bot {
     if (deadline <= tick.time / 1000) this.#now.time = Math.max(this.#now.time, Math.round(deadline * 1000));
     if (time.poll(this.world) === 0) return false;
     this.world.dispatchReactors();
-    this.#scheduler.run(this.world);
+    this.scheduler.run(this.world);
     return true;
   }
 
@@ -159,7 +161,7 @@ export class Bot {
     if (tick.kind === Kind.Trade) this.#onTrade.run(world, tick);
     else this.#onQuote.run(world, tick);
     world.dispatchReactors();
-    this.#scheduler.run(world);
+    this.scheduler.run(world);
   }
 
   /** Cold path. Gives a new symbol its source, and tells the strategy. */

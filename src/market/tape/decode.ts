@@ -9,6 +9,7 @@ import { createGunzip } from 'node:zlib';
 import { InputError, messageOf, SlabrtError } from '../../errors.ts';
 import { STANDARD_INPUT } from '../formats/read-options.ts';
 import { BLOCK_BYTES, ByteStream } from './byte-stream.ts';
+import type { Meter } from './meter.ts';
 import { unzip } from './zip.ts';
 
 const HEAD_BYTES: number = 6;
@@ -37,11 +38,12 @@ const FILE_FAULTS: Readonly<Record<string, string>> = {
  */
 export async function* readText(
   path: string,
+  meter: Meter,
   onEntry: (name: string) => void,
   signal?: AbortSignal,
 ): AsyncGenerator<string, void> {
   const isPiped = path === STANDARD_INPUT;
-  const file = isPiped ? process.stdin : createReadStream(path, { highWaterMark: BLOCK_BYTES });
+  const file = isPiped ? process.stdin : meter.watch(createReadStream(path, { highWaterMark: BLOCK_BYTES }));
   const close = (): void => void file.destroy();
   if (isPiped) signal?.addEventListener('abort', close);
   try {

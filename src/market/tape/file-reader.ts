@@ -6,6 +6,7 @@ import { type ReadOptions, STANDARD_INPUT } from '../formats/read-options.ts';
 import { printable } from '../text.ts';
 import { Tick } from '../tick.ts';
 import { readText } from './decode.ts';
+import type { Meter } from './meter.ts';
 import { type Batch, Records, withoutMark } from './records.ts';
 
 /** How a tape reads its files. */
@@ -17,6 +18,7 @@ export interface TapeOptions extends ReadOptions {
 /** What the files of one tape share. */
 interface Run extends Omit<Source, 'names'> {
   readonly options: TapeOptions;
+  readonly meter: Meter;
 }
 
 /** A cursor over the ticks of one file. */
@@ -36,7 +38,7 @@ export class FileReader {
     const onEntry = (entry: string): void => void names.unshift(basename(entry));
     this.rank = rank;
     this.#label = path === STANDARD_INPUT ? '(standard input)' : printable(path);
-    this.#records = new Records(readText(path, onEntry, run.options.signal), { ...run, names });
+    this.#records = new Records(readText(path, run.meter, onEntry, run.options.signal), { ...run, names });
   }
 
   /** Hot path. Moves to the next tick, or returns false if the text at hand holds no more. */

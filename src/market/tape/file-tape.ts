@@ -8,11 +8,13 @@ import { checkReadOptions } from '../formats/read-options.ts';
 import { Symbols } from '../symbols.ts';
 import { copyTick, type Tick } from '../tick.ts';
 import { FileReader, type TapeOptions } from './file-reader.ts';
+import { Meter } from './meter.ts';
 
 /** The ticks of any number of files. Nothing is opened before the first `fill`. */
 export class FileTape implements Feed {
   readonly symbols: Symbols = new Symbols();
   readonly #readers: readonly FileReader[];
+  readonly #meter: Meter;
   readonly #signal: AbortSignal | undefined;
   /** The readers that stand on a tick, as a binary heap with the earliest on top. */
   #heap: FileReader[] = [];
@@ -23,12 +25,17 @@ export class FileTape implements Feed {
   constructor(paths: readonly string[], options: TapeOptions = {}) {
     checkReadOptions(paths, options);
     this.#signal = options.signal;
-    const run = { options, symbols: this.symbols, isAlone: paths.length === 1 };
+    this.#meter = new Meter(paths);
+    const run = { options, meter: this.#meter, symbols: this.symbols, isAlone: paths.length === 1 };
     this.#readers = paths.map((path: string, rank: number): FileReader => new FileReader(path, rank, run));
   }
 
   get skipped(): number {
     return this.#readers.reduce((sum: number, reader: FileReader): number => sum + reader.skipped, 0);
+  }
+
+  get progress(): number | undefined {
+    return this.#meter.share;
   }
 
   async fill(): Promise<boolean> {

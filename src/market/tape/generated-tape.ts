@@ -31,11 +31,16 @@ export class GeneratedTape implements Feed {
   // These two are typed arrays because V8 may box a large number each time it is stored in a field.
   readonly #random: Int32Array = Int32Array.of(Walk.Seed);
   readonly #time: Float64Array = Float64Array.of(OPENING_TIME);
+  readonly #length: number;
   #remaining: number;
 
   constructor(ticks: number) {
-    this.#remaining = ticks;
+    this.#length = this.#remaining = ticks;
     for (const name of Object.keys(OPENING_CENTS)) this.symbols.intern(name);
+  }
+
+  get progress(): number {
+    return 1 - this.#remaining / this.#length;
   }
 
   async fill(): Promise<boolean> {

@@ -38,6 +38,10 @@ export class PacedTape implements Feed {
     return this.#tape.skipped;
   }
 
+  get progress(): number | undefined {
+    return this.#tape.progress;
+  }
+
   async fill(alarm: number = Infinity): Promise<boolean> {
     if (!this.#isHolding) return this.#tape.fill();
     await sleep(sleepMs((Math.min(this.#held.time, alarm) - this.#look()) / this.#speed));
