@@ -60,7 +60,37 @@ test.each([1, 7, 30, 60, 144, 1000])('at %d Hz a buff ends on its tick, and pays
   expect([buffs.size, health(me)]).toEqual([0, 508]);
 });
 
-test('a step of thirty years is one sum', () => {
+test.each([1 / 6, 1, 60])('at %d Hz, healing that comes too late saves nobody', (hz) => {
+  const { buffs, me, foe, death, energy, run } = arena();
+  buffs.apply(me, BuffKind.Burning, { strength: 250, source: foe });
+  buffs.apply(me, Saturation, { strength: 300 });
+  buffs.apply(me, BuffKind.Poisoned, { strength: 3, delay: 0.125 });
+  run(6, hz);
+  // Dead at 2 s, after three pulses of poison.
+  expect([death(me)?.killer, energy(me)]).toEqual([foe, 45.5]);
+});
+
+test('one long step ends as many short ones do, also at the bounds of the pools', () => {
+  const dose = fc.record({
+    kind: fc.constantFrom(...[...BuffKind].filter(({ spec }) => spec.every !== undefined)),
+    strength: fc.integer({ min: 1, max: 400 }),
+    duration: fc.integer({ min: 1, max: 48 }).map((quarters) => quarters / 4),
+    delay: fc.nat(1000).map((ms) => ms / 1000),
+  });
+  fc.assert(
+    fc.property(fc.array(dose, { minLength: 2, maxLength: 6 }), (doses) => {
+      const [long, short] = [1 / 10, 60].map((hz) => {
+        const { buffs, me, health, energy, run } = arena();
+        for (const { kind, ...data } of doses) buffs.apply(me, kind, data);
+        run(10, hz);
+        return [health(me), energy(me)];
+      });
+      expect(long).toEqual(short.map((figure) => expect.closeTo(figure, 6)));
+    }),
+  );
+});
+
+test('a step of thirty years ends, with the right total', () => {
   const { buffs, me, health } = arena();
   buffs.apply(me, Potion, { strength: 1e-7 });
   buffs.tick({ dt: 1e12 });

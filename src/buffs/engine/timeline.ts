@@ -1,9 +1,9 @@
 /**
  * Starts, pulses, queues and ends buffs. Hot path.
  *
- * A tick takes each bearer through the exact instants at which its buffs start and end, so totals do not depend on
- * the step. Invariants: an acting buff has paid its rate times the time up to `Paid`, and pays the rest when it stops
- * acting. After any change to a bearer's list, `settle` runs.
+ * A tick takes each bearer through the exact instants at which its buffs start, pulse and end, so neither totals nor
+ * deaths depend on the step. Invariants: an acting buff has paid its rate times the time up to `Paid`, and pays the
+ * rest when it stops acting. After any change to a bearer's list, `settle` runs.
  */
 import { Bits, lowestBit } from '../../ecs/bit-set.ts';
 import { StatDeriver } from './derive.ts';
@@ -11,6 +11,11 @@ import { Display } from './display.ts';
 import { type BuffSlab, Float, Int, State } from './slab.ts';
 import { Moment, Time } from './time.ts';
 import type { Vitals } from './vitals.ts';
+
+const enum Limit {
+  /** Past so many instants of one bearer in one tick, its pulses are summed, so that any step ends soon. */
+  Instants = 4096,
+}
 
 export class Timeline {
   readonly moment: Moment = new Moment();
@@ -56,15 +61,19 @@ export class Timeline {
 
   /** Brings one bearer up to `now`, or up to its death, whose effects need the buffs of that instant. */
   catchUp(slot: number): void {
-    const { moment, vitals, nextChange } = this;
+    const { moment, vitals, nextChange, nextEvent } = this;
     const { dyingCount } = vitals;
-    while (nextChange[slot] <= moment.now + Time.Slack && vitals.dyingCount === dyingCount) {
-      moment.at = nextChange[slot];
+    const horizon = moment.now + Time.Slack;
+    for (let count = 0; nextEvent[slot] <= horizon && vitals.dyingCount === dyingCount; count++) {
+      const sums = count >= Limit.Instants;
+      const goal = sums ? moment.now : nextEvent[slot];
+      const changes = nextChange[slot] <= goal + Time.Slack;
+      moment.at = changes ? nextChange[slot] : goal;
       this.pulse(slot);
-      if (vitals.dyingCount === dyingCount) this.turn(slot);
+      if (changes && vitals.dyingCount === dyingCount) this.turn(slot);
+      else if (sums) break;
     }
     moment.at = moment.now;
-    if (vitals.dyingCount === dyingCount) this.pulse(slot);
   }
 
   /** Starts a delayed buff, unless its bearer is immune, and ends those that it keeps away. Returns the next row. */
