@@ -1,5 +1,5 @@
 // Each of the 42 kinds in a running world, with every figure that describes it.
-import { BuffKind } from 'slabrt/buffs';
+import { BuffKind, defineBuffKind } from 'slabrt/buffs';
 import { expect, test } from 'vitest';
 import { arena } from './arena.ts';
 
@@ -174,7 +174,6 @@ test.each([
   ['Frozen', 'Heatstroke'],
   ['Wet', 'Burning'],
   ['Flame', 'Burning'],
-  ['Invulnerability', 'Bleeding'],
 ])('%s ends and refuses %s', (guard, threat) => {
   const { buffs, me, run } = arena();
   buffs.apply(me, BuffKind[threat], lasting(0.1));
@@ -185,4 +184,23 @@ test.each([
   run(2);
   expect(buffs.has(me, BuffKind[threat])).toBe(false);
   expect(buffs.apply(me, BuffKind[threat], lasting(0.1))).toBe('applied');
+});
+
+test('Invulnerability stops attacks, and neither ends nor refuses a debuff', () => {
+  const { buffs, me, health, names, run } = arena();
+  buffs.apply(me, BuffKind.Bleeding, { strength: 2, duration: 3 });
+  buffs.apply(me, BuffKind.Invulnerability, { strength: 1 });
+  expect(buffs.apply(me, BuffKind.PotionSickness, { strength: 0.5 })).toBe('applied');
+  expect(buffs.damage(me, { damage: 50 }).landed).toBe(false);
+  run(3);
+  expect([health(me), names(me)]).toEqual([494, ['Invulnerability', 'PotionSickness']]);
+});
+
+test('a kind that cleanses ends and refuses all that are not buffs', () => {
+  const Purity = defineBuffKind('Purity', { descriptor: 'simplePositive', effects: [{ type: 'cleanse' }] });
+  const { buffs, me, names } = arena({ kinds: [Purity] });
+  for (const kind of [BuffKind.Bleeding, BuffKind.Hastened, Purity]) buffs.apply(me, kind, { strength: 1 });
+  expect(names(me)).toEqual(['Hastened', 'Purity']);
+  const refused = [...BuffKind].filter((kind) => buffs.apply(me, kind, { strength: 0.1 }) === 'immune');
+  expect(refused).toEqual([...BuffKind].slice(26));
 });

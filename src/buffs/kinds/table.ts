@@ -1,7 +1,7 @@
 /**
  * The 42 built-in kinds. Their order gives their indices, so it never changes.
  *
- * `s` is the strength, and `n` is `s / (s + 0.5)`: a half at 0.5, two thirds at 1, and never 1.
+ * `s` is the strength, and `n` is `s / (|s| + 0.5)`: a half at 0.5, two thirds at 1, and never 1.
  */
 import type { Curve } from './curve.ts';
 import type { BuffEffect, BuffKindSpec, PulseEffect } from './effects.ts';
@@ -34,8 +34,8 @@ export const TABLE = {
   IncreaseMaxEnergy: helps([stat('extraEnergy', { linear: 0.1 })]),
   /** Room for `s` more health. */
   IncreaseMaxHealth: helps([stat('extraHealth', S)]),
-  /** No attack lands, and no debuff stays. */
-  Invulnerability: helps([stat('invulnerable', 1), stat('damageReduction', 1), { type: 'cleanse' }]),
+  /** No attack lands. */
+  Invulnerability: helps([stat('invulnerable', 1), stat('damageReduction', 1)]),
   /** Blocks the fraction `n` of damage. */
   ProtectingWard: helps([stat('damageReduction', N)]),
   /** Faster, and heals `10 s` a second. */
