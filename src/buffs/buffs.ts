@@ -7,6 +7,7 @@ import type { Component } from '../ecs/component.ts';
 import type { Ecs } from '../ecs/ecs.ts';
 import { type Entity, slotOf } from '../ecs/entity-table.ts';
 import { LimitError, show, UsageError } from '../errors.ts';
+import { printAs } from '../inspect.ts';
 import { BOOLEAN, checkOptions } from '../world/options.ts';
 import type { Saveable } from '../world/saving.ts';
 import { ActiveBuffs, Bearer, Energy, Health, Stats } from './components.ts';
@@ -29,7 +30,7 @@ export interface BearerOptions {
   readonly energy?: number | undefined;
   /** Default: 50. */
   readonly mass?: number | undefined;
-  /** Whether to give it `ActiveBuffs`, which every tick then updates. Default: false. */
+  /** Whether to give it `ActiveBuffs`, which every tick then updates. `false` takes it away. Default: as it is. */
   readonly shown?: boolean | undefined;
 }
 
@@ -83,6 +84,7 @@ export class Buffs implements Saveable<SavedBuffs> {
     for (const component of [Bearer, Health, Energy, Stats])
       ecs.writeStorage<Component>(component).add(entity);
     if (options.shown) ecs.writeStorage(ActiveBuffs).add(entity);
+    else if (options.shown === false) ecs.writeStorage(ActiveBuffs).remove(entity);
     bearer.mass[slot] = options.mass ?? Default.Mass;
     health.base[slot] = options.health ?? 100;
     energy.base[slot] = options.energy ?? 100;
@@ -207,3 +209,9 @@ export class Buffs implements Saveable<SavedBuffs> {
     );
   }
 }
+
+printAs('Buffs', Buffs.prototype, ({ size, capacity, droppedCount }: Buffs): object => ({
+  size,
+  capacity,
+  droppedCount,
+}));

@@ -1,5 +1,6 @@
+import { inspect } from 'node:util';
 import { World } from 'slabrt';
-import { Bearer, BuffKind, buffsPlugin, defineBuffKind } from 'slabrt/buffs';
+import { ActiveBuffs, Bearer, BuffKind, buffsPlugin, defineBuffKind } from 'slabrt/buffs';
 import { slotOf } from 'slabrt/ecs';
 import { Snapshot, stateDigest } from 'slabrt/journal';
 import { expect, test } from 'vitest';
@@ -172,4 +173,21 @@ test('a snapshot knows kinds by name, and is refused whole where it does not fit
     expectError(() => Snapshot.fromBytes(bytes).restore(other.world), 'RESTORE_REFUSED', word);
     expect(other.names(other.me)).toEqual(['Bleeding']);
   }
+});
+
+test('enrolling again changes `shown` only if it is given', () => {
+  const { buffs, ecs, me } = arena();
+  buffs.apply(me, BuffKind.Wet, { strength: 1 });
+  const counts = [true, undefined, false].map((shown) => {
+    buffs.enrol(me, { shown });
+    return ecs.readStorage(ActiveBuffs).get(me)?.count;
+  });
+  expect(counts).toEqual([1, 1, undefined]);
+});
+
+test('the resource and a kind print in a line', () => {
+  const { buffs, me } = arena({ capacity: 9 });
+  buffs.apply(me, BuffKind.Wet, { strength: 1 });
+  expect(inspect(buffs)).toBe('Buffs { size: 1, capacity: 9, droppedCount: 0 }');
+  expect(inspect(buffs.list(me)[0].kind)).toBe("BuffKind { name: 'Wet' }");
 });

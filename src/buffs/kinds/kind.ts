@@ -1,4 +1,5 @@
 /** A kind of buff. It is immutable, and serves any number of worlds. Cold path, but for the internal methods. */
+import { printAs } from '../../inspect.ts';
 import { checkName } from '../../world/keys.ts';
 import { checkOptions } from '../../world/options.ts';
 import { checkSpec, FINITE, POSITIVE } from './check-spec.ts';
@@ -120,6 +121,8 @@ export class Kind {
       draft.duration = draft.itemEffect > 0 ? draft.duration * draft.itemEffect : 0;
   }
 }
+
+printAs('BuffKind', Kind.prototype, ({ name }: Kind): object => ({ name }));
 
 /** Defines a game's own kind. List it in the option `kinds` of `buffsPlugin`. */
 export function defineBuffKind(name: string, spec: BuffKindSpec): Kind {
