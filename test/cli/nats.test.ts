@@ -35,7 +35,7 @@ describeNats('publish and live', () => {
       const [steady, victim] = shares;
       const survivor = startLive(steady.args);
       const doomed = startLive(victim.args, dieAt(700));
-      // At this pace the tape lasts longer than the test may, so every kill falls in its middle.
+      // At this pace the tape lasts nearly four minutes, so every kill falls in its middle.
       const publisher = startCommand(['publish', ...files, '--nats', server.url, '--speed', '1.5']);
       await doomed.status();
       expect(doomed.stdout).toBe('');

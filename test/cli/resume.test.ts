@@ -95,8 +95,8 @@ describe('replay --journal', { timeout: 120_000 }, () => {
 
   test('refuses other input and changes nothing, but follows a file that moved', async () => {
     const folder = newFolder();
-    const rows = tradeMessage();
-    const original = file(rows, 'ticks.txt');
+    const rows = 'time,price,size\n1700000000000,10,1\n';
+    const original = file(rows, 'BTCUSDT-trades-2023-11-14.csv');
     const first = await resultOf(['replay', original, '--journal', folder]);
     const before = contentsOf(folder);
     async function refuses(args, words) {
@@ -105,12 +105,13 @@ describe('replay --journal', { timeout: 120_000 }, () => {
     }
     await refuses([original, '--symbol', 'X'], 'reading options');
     await refuses([original, '--strategy', timed(1)], 'the strategy');
-    await refuses([file(tradeMessage({ q: '3' }), 'ticks.txt')], 'content');
+    await refuses([file(rows.replace(',1\n', ',2\n'), 'BTCUSDT-trades-2023-11-14.csv')], 'content');
+    await refuses([file(rows, 'ETHUSDT-trades-2023-11-14.csv')], "files' names");
     await refuses([], 'kind of input');
     await refuses(['-'], 'Standard input');
     expect(contentsOf(folder)).toEqual(before);
-    const moved = `${newFolder().replace(/journal$/, '')}ticks.txt`;
-    renameSync(file(rows, 'ticks.txt'), moved);
+    const moved = `${newFolder().replace(/journal$/, '')}BTCUSDT-trades-2023-11-14.csv`;
+    renameSync(file(rows, 'BTCUSDT-trades-2023-11-14.csv'), moved);
     expect(outcome(await resultOf(['replay', moved, '--journal', folder]))).toEqual(outcome(first));
   });
 

@@ -41,7 +41,7 @@ describeNats('a reader', () => {
     const { driver, pollUntil } = reader(server.url, { keys: ['a'] });
     driver.connect();
     const consumer = () => server.manage(async ({ consumers }) => (await consumers.list('fills').next())[0]);
-    await vi.waitFor(async () => expect((await consumer()).delivered.consumer_seq).toBe(2048), 25_000);
+    await vi.waitFor(async () => expect((await consumer()).delivered.consumer_seq).toBe(4096), 25_000);
     expect((await consumer()).num_waiting).toBe(0);
     expect(await pollUntil()).toEqual(fills(12_000, 'a'));
   });

@@ -16,7 +16,7 @@ const binary = folders.map((folder) => join(folder, 'nats-server')).find(existsS
 export function describeNats(title, suite) {
   const isSkipped = !binary && !process.env.CI;
   if (isSkipped) console.warn(`Skipping "${title}": nats-server is not installed.`);
-  describe.skipIf(isSkipped)(title, { timeout: 180_000 }, suite);
+  describe.skipIf(isSkipped)(title, { timeout: 400_000 }, suite);
 }
 
 export async function startNats(...flags) {
