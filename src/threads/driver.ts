@@ -11,7 +11,7 @@ import type { Struct } from '../memory/struct.ts';
 import type { View } from '../memory/view.ts';
 import type { BaseBuilder } from '../world/base-builder.ts';
 import type { BaseWorld } from '../world/base-world.ts';
-import { reentry, wrongWorld } from '../world/bound-unit.ts';
+import { notItsWorld, reentry } from '../world/bound-unit.ts';
 import { checkOptions, wholeNumber } from '../world/options.ts';
 import type { RingConsumer } from './consumer.ts';
 import { Ring } from './ring.ts';
@@ -70,7 +70,7 @@ export class RingDriver<S extends Schema = Schema> {
   /** Handles waiting records up to the budget, each under a new sequence number. Returns how many. Hot path. */
   poll(world: BaseWorld): number {
     const { bound, consumer, budget } = this;
-    if (bound === undefined || bound.world !== world) throw wrongWorld('ring driver');
+    if (bound === undefined || bound.world !== world) throw notItsWorld('ring driver', bound?.world);
     if (this.isPolling) throw reentry('ring driver');
     const { handler } = bound;
     let handled = 0;

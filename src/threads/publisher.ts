@@ -6,7 +6,7 @@
  */
 import type { BaseBuilder } from '../world/base-builder.ts';
 import type { BaseWorld } from '../world/base-world.ts';
-import { notBuilt, wrongWorld } from '../world/bound-unit.ts';
+import { notBuilt, notItsWorld } from '../world/bound-unit.ts';
 import type { SlabResource } from '../world/keys.ts';
 import { checkResources, type Mirror, type SharedWorld, Slots, SnapshotMemory } from './snapshots.ts';
 
@@ -42,7 +42,7 @@ export class Publisher {
 
   /** Takes a snapshot. Call it at the end of a frame, when the resources agree with each other. Hot path. */
   publish(world: BaseWorld): void {
-    if (world !== this.world || world === undefined) throw wrongWorld('publisher');
+    if (world !== this.world || world === undefined) throw notItsWorld('publisher', this.world);
     const { memory, mirrors, nextSlot } = this;
     memory.sequences[nextSlot][0] = world.currentSequence;
     for (let index = 0; index < mirrors.length; index++)

@@ -5,7 +5,7 @@
  * deadline, each under a new sequence number.
  */
 import type { BaseWorld } from '../world/base-world.ts';
-import { reentry, wrongWorld } from '../world/bound-unit.ts';
+import { notItsWorld, reentry } from '../world/bound-unit.ts';
 import { type Clock, type Schedule, Time } from './clock.ts';
 
 /** Stands in for the earliest schedule of a clock that has nothing pending. */
@@ -47,7 +47,7 @@ export class TimeDriver {
    */
   poll(world: BaseWorld): number {
     const { clock, time } = this;
-    if (world !== clock.world || world === undefined) throw wrongWorld('time driver');
+    if (world !== clock.world || world === undefined) throw notItsWorld('time driver', clock.world);
     if (this.isPolling) throw reentry('time driver');
     time[Time.WakeAt] = -Infinity;
     if (clock.mode === 'real') {

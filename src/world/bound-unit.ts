@@ -91,7 +91,7 @@ export class BoundUnit {
 export function wrongWorld(subject: string): UsageError {
   return new UsageError(
     'WRONG_WORLD',
-    `The ${subject} belongs to another world. Pass the world that it was made for, or make one for each world.`,
+    `The ${subject} was given another world than its own, or none. Pass the world that it was made for, or make one for each world.`,
   );
 }
 
@@ -106,6 +106,11 @@ export function reentry(subject: string): UsageError {
 /** The error for running the driver `subject` before its world exists. */
 export function notBuilt(subject: string): UsageError {
   return new UsageError('NOT_BUILT', `The ${subject} has no world yet. Call builder.build() first.`);
+}
+
+/** The error for running the driver `subject` on what is not `own`, its world if it has one yet. */
+export function notItsWorld(subject: string, own: object | undefined): UsageError {
+  return own === undefined ? notBuilt(subject) : wrongWorld(subject);
 }
 
 // A spread call costs several times a plain one, so the usual counts are written out.

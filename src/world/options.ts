@@ -35,6 +35,8 @@ export function checkOptions<Options extends object>(
   };
   if (typeof options !== 'object' || options === null)
     refuse(`takes its options as an object, not ${showValue(options)}`);
+  if ('installPlugin' in options)
+    refuse('was given a builder. Call the function that makes the plugin: plugin(), not plugin');
   for (const name of Object.keys(options)) {
     if (!Object.hasOwn(rules, name)) refuse(`has no option ${show(name)}`);
   }

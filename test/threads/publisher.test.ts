@@ -144,5 +144,5 @@ test('a publisher refuses what it cannot publish', () => {
   const publisher = builder.installDriver(new PublisherInstaller([Risk]));
   expectError(() => publisher.share(), 'NOT_BUILT');
   expectError(() => builder.build(), 'MISSING_RESOURCE', '"Risk"');
-  expectError(() => publisher.publish(publishing().world), 'WRONG_WORLD');
+  expectError(() => publisher.publish(publishing().world), 'NOT_BUILT');
 });

@@ -192,6 +192,7 @@ describeBothPaths('a world', ({ builder, mode }) => {
 
 test('unknown and ill-typed options are refused', () => {
   expectError(() => World.builder({ codeGen: false }), 'BAD_OPTION', 'codeGen', 'codegen');
+  expectError(() => World.builder().installPlugin(World.builder), 'BAD_OPTION', 'given a builder');
   expectError(() => World.builder(null), 'BAD_OPTION');
   expectError(() => defineResource('Typo', {}, { trackchanges: true }), 'BAD_OPTION', 'Typo', 'trackchanges');
   expectError(() => World.builder({ onError: true }), 'BAD_OPTION', 'onError');
