@@ -25,6 +25,7 @@ export function padded(byteLength: number): number {
   return byteLength + (-byteLength & 7);
 }
 
+/** The sealed envelope that holds `sections`. */
 export function wrap(magic: Magic, sections: readonly Uint8Array[]): Uint8Array {
   let at = padded(Head.SectionLengths + 4 * sections.length);
   const bytes = new Uint8Array(
@@ -74,10 +75,12 @@ export function unwrap(
   return { sections, byteLength };
 }
 
+/** As UTF-8. */
 export function encodeText(text: string): Uint8Array {
   return new TextEncoder().encode(text);
 }
 
+/** From UTF-8. A byte-order mark is kept, as part of the text. */
 export function decodeText(bytes: Uint8Array): string {
   return new TextDecoder('utf-8', { ignoreBOM: true }).decode(bytes);
 }

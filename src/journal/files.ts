@@ -12,9 +12,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
-import { messageOf, SlabrtError, show, UsageError } from '../errors.ts';
-import type { SnapshotOptions } from './options.ts';
-import { Snapshot } from './snapshot.ts';
+import { messageOf, SlabrtError, show } from '../errors.ts';
 
 /** The file system refused. Its error is `cause`. */
 export class StorageError extends SlabrtError {
@@ -23,24 +21,6 @@ export class StorageError extends SlabrtError {
 
 const NO_ROOM: readonly unknown[] = ['ENOSPC', 'EDQUOT', 'EFBIG'];
 const MAX_READ_BYTES: number = 2 ** 30;
-
-/** Writes a snapshot to `path`. Until that has succeeded, and if it fails, the path keeps what it had. */
-export function writeSnapshot(path: string, snapshot: Snapshot): void {
-  if (typeof path !== 'string' || path === '')
-    throw new UsageError('BAD_VALUE', `writeSnapshot() takes the path of a file first, not ${show(path)}.`);
-  if (!(snapshot instanceof Snapshot)) {
-    throw new UsageError(
-      'BAD_VALUE',
-      `writeSnapshot() takes a Snapshot, not ${show(snapshot)}. Pass new Snapshot().save(world).`,
-    );
-  }
-  writeAtomically(path, snapshot.toBytes());
-}
-
-/** Reads and checks a snapshot file. */
-export function readSnapshot(path: string, options?: SnapshotOptions): Snapshot {
-  return new Snapshot(options).load(readAligned(path), `The snapshot ${show(path)}`);
-}
 
 /** `action` says what failed: `write "a.snapshot"`. */
 export function storageError(action: string, cause: unknown): StorageError {
@@ -62,6 +42,7 @@ export function attempt<T>(action: string, work: () => T): T {
   }
 }
 
+/** Runs `work` on the open file, and closes it. */
 export function withFile<T>(path: string, flags: string, work: (fd: number) => T): T {
   const fd = openSync(path, flags);
   try {
@@ -71,6 +52,7 @@ export function withFile<T>(path: string, flags: string, work: (fd: number) => T
   }
 }
 
+/** Replaces the file by way of a synced draft. */
 export function writeAtomically(path: string, bytes: Uint8Array): void {
   const draft = `${path}.${randomBytes(4).toString('hex')}.tmp`;
   attempt(`write ${show(path)}`, (): void => {
@@ -104,14 +86,16 @@ export function readAligned(path: string): Uint8Array {
   );
 }
 
-/** `path` must be absolute. */
+/** Makes a folder and its parents, so that they last. `path` must be absolute. */
 export function makeDirectory(path: string): void {
-  const first = mkdirSync(path, { recursive: true });
-  if (first === undefined) return;
-  for (let made = path; made.length >= first.length; made = dirname(made)) syncDirectory(dirname(made));
+  attempt(`make the folder ${show(path)}`, (): void => {
+    const first = mkdirSync(path, { recursive: true });
+    if (first === undefined) return;
+    for (let made = path; made.length >= first.length; made = dirname(made)) syncDirectory(dirname(made));
+  });
 }
 
 /** Makes new names in a folder last. Windows cannot open a folder, and needs no such call. */
-export function syncDirectory(path: string): void {
+function syncDirectory(path: string): void {
   if (process.platform !== 'win32') withFile(path, 'r', fsyncSync);
 }

@@ -1,6 +1,6 @@
 /** `slabrt/journal`: snapshots of a world, a journal of its events, and recovery from both. */
 export { stateDigest } from './digest.ts';
-export { readSnapshot, StorageError, writeSnapshot } from './files.ts';
+export { StorageError } from './files.ts';
 export { Journal, type Recovery } from './journal.ts';
 export type { SyncPolicy } from './log/appender.ts';
 export type { Channel, EventPayload } from './log/channel.ts';
@@ -9,5 +9,6 @@ export type { TornTail } from './log/survey.ts';
 export type { JournalOptions, SnapshotOptions } from './options.ts';
 export { type Replay, replay } from './replaying.ts';
 export { Snapshot } from './snapshot.ts';
-export type { Migrations } from './state/fields.ts';
+export { readSnapshot, writeSnapshot } from './snapshot-file.ts';
 export type { ReactorFactory, ReactorKind } from './state/kinds.ts';
+export type { Migrations } from './state/migrations.ts';

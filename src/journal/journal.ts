@@ -4,7 +4,6 @@
  * Invariants: recovery checks everything before it changes the world, and changes no file before the replay has
  * succeeded. Pruning keeps the snapshot before the newest, with all events since, in case the newest is damaged.
  */
-import { fsyncSync, ftruncateSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { LimitError, type SlabrtError, show, UsageError } from '../errors.ts';
 import type { Schema } from '../memory/fields.ts';
@@ -13,17 +12,18 @@ import type { World } from '../reactors/world.ts';
 import { checkName } from '../world/keys.ts';
 import { checkOptions } from '../world/options.ts';
 import { isDeferred } from '../world/unit.ts';
-import { attempt, makeDirectory, withFile, writeSnapshot } from './files.ts';
+import { makeDirectory } from './files.ts';
 import { Appender, Count } from './log/appender.ts';
 import { type ApplyEvent, Channel } from './log/channel.ts';
 import { Folder } from './log/folder.ts';
 import { lockFolder } from './log/lock.ts';
 import { Replayer } from './log/replay.ts';
 import { Payload, Segment } from './log/segment.ts';
-import { type Survey, survey, type TornTail } from './log/survey.ts';
+import { survey, type TornTail } from './log/survey.ts';
 import { JOURNAL_RULES, type JournalOptions } from './options.ts';
 import { replayFlagOf } from './replaying.ts';
 import { Snapshot } from './snapshot.ts';
+import { writeSnapshot } from './snapshot-file.ts';
 import { describeLayout } from './state/fields.ts';
 import { Inventory } from './state/inventory.ts';
 
@@ -76,7 +76,7 @@ export class Journal {
     const inventory = Inventory.ofIdle(world, 'open a journal');
     const path = resolve(folder);
     const journal = new Journal(path, inventory, checkOptions('Journal', options, JOURNAL_RULES));
-    attempt(`make the folder ${show(path)}`, (): void => makeDirectory(path));
+    makeDirectory(path);
     journal.release = await lockFolder(path);
     return journal;
   }
@@ -142,13 +142,13 @@ export class Journal {
     const { reactors, migrate = {}, onReplayError } = this.options;
     const replayer = new Replayer(world, this.channels, migrate, onReplayError);
     const found = survey(folder, { reactors, migrate }, (segment: Segment): void => replayer.check(segment));
-    const { snapshot, base, end, tornTail, damagedSnapshots } = found;
+    const { snapshot, base, segments, end, tornTail, damagedSnapshots } = found;
     if (snapshot === undefined) this.buffer.save(world);
     else snapshot.restore(world);
     this.hasRestored = true;
     inventory.journals++;
-    this.replay(found, replayer);
-    this.settleLastSegment(found);
+    this.replay(segments, replayer);
+    if (segments.length > 0) folder.settle(segments[segments.length - 1], tornTail?.offset);
     this.appender.start(end);
     this.base = base;
     if (snapshot === undefined) this.writeFirstSnapshot();
@@ -196,7 +196,7 @@ export class Journal {
     }
   }
 
-  private replay({ segments }: Survey, replayer: Replayer): void {
+  private replay(segments: readonly number[], replayer: Replayer): void {
     const flag = replayFlagOf(this.inventory.world.registry);
     flag.isActive = true;
     try {
@@ -208,19 +208,6 @@ export class Journal {
     } finally {
       flag.isActive = false;
     }
-  }
-
-  /** Cuts its torn tail, and syncs what the last writer left with the operating system. */
-  private settleLastSegment({ segments, tornTail }: Survey): void {
-    const last = segments.at(-1);
-    if (last === undefined) return;
-    const path = this.folder.pathOf('segment', last);
-    attempt(`settle ${show(path)}`, (): void =>
-      withFile(path, 'r+', (fd: number): void => {
-        if (tornTail !== undefined) ftruncateSync(fd, tornTail.offset);
-        fsyncSync(fd);
-      }),
-    );
   }
 
   /** Without it no event could be recovered, so none is taken. */

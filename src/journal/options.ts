@@ -1,8 +1,8 @@
 /** The options of snapshots and journals. Cold path. */
-import type { Rule } from '../world/options.ts';
+import { FUNCTION, type Rule } from '../world/options.ts';
 import type { SyncPolicy } from './log/appender.ts';
-import type { Migrations } from './state/fields.ts';
 import type { ReactorKind } from './state/kinds.ts';
+import type { Migrations } from './state/migrations.ts';
 import { isObject } from './values/format.ts';
 
 /** What a restore needs beyond the world. */
@@ -15,6 +15,7 @@ export interface SnapshotOptions {
 
 const isMigration = (entry: unknown): boolean => typeof entry === 'string' || typeof entry === 'function';
 
+/** What each option of a snapshot takes. */
 export const SNAPSHOT_RULES: Readonly<Record<keyof SnapshotOptions, Rule>> = {
   reactors: ['an array', Array.isArray],
   migrate: [
@@ -33,6 +34,7 @@ export interface JournalOptions extends SnapshotOptions {
   readonly onReplayError?: ((error: unknown) => void) | undefined;
 }
 
+/** What each option of a journal takes. */
 export const JOURNAL_RULES: Readonly<Record<keyof JournalOptions, Rule>> = {
   ...SNAPSHOT_RULES,
   sync: [
@@ -44,5 +46,5 @@ export const JOURNAL_RULES: Readonly<Record<keyof JournalOptions, Rule>> = {
     (value: unknown): boolean =>
       Number.isInteger(value) && (value as number) >= 1 && (value as number) <= 2 ** 29,
   ],
-  onReplayError: ['a function', (value: unknown): boolean => typeof value === 'function'],
+  onReplayError: FUNCTION,
 };

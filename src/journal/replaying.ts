@@ -19,6 +19,7 @@ export function replay(): Param<Replay> {
   });
 }
 
+/** The one flag of a world, which a journal sets while it recovers. */
 export function replayFlagOf(registry: Registry): { isActive: boolean } {
   const flag = flags.get(registry) ?? { isActive: false };
   flags.set(registry, flag);

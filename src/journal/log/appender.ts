@@ -30,6 +30,7 @@ export const enum Count {
   Words = 4,
 }
 
+/** The writing end of a journal. */
 export class Appender {
   readonly counts: Float64Array = new Float64Array(Count.Words);
   readonly kinds: StoredKind[] = [];

@@ -1,9 +1,9 @@
 /** The files of a journal. Segments and snapshots are named by how many events came before them. Cold path. */
-import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { existsSync, fsyncSync, ftruncateSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { show } from '../../errors.ts';
 import { decodeText, encodeText, unwrap, wrap } from '../envelope.ts';
-import { attempt, readAligned, writeAtomically } from '../files.ts';
+import { attempt, readAligned, withFile, writeAtomically } from '../files.ts';
 import { JournalDamage } from './segment.ts';
 
 type Extension = 'segment' | 'snapshot';
@@ -12,8 +12,9 @@ const DIGITS: number = 16;
 const NUMBERED: RegExp = /^(\d{16})\.(segment|snapshot)$/;
 const DRAFT: RegExp = /^(\d{16}\.(segment|snapshot)|note)\.[0-9a-f]{8}\.tmp$/;
 
+/** Names, lists and prunes the files. */
 export class Folder {
-  readonly path: string;
+  private readonly path: string;
 
   constructor(path: string) {
     this.path = path;
@@ -39,6 +40,17 @@ export class Folder {
         if (isOld || DRAFT.test(name)) rmSync(join(this.path, name));
       }
     });
+  }
+
+  /** Cuts a segment's torn tail, if it has one, and syncs what the last writer left with the operating system. */
+  settle(position: number, tornFrom: number | undefined): void {
+    const path = this.pathOf('segment', position);
+    attempt(`settle ${show(path)}`, (): void =>
+      withFile(path, 'r+', (fd: number): void => {
+        if (tornFrom !== undefined) ftruncateSync(fd, tornFrom);
+        fsyncSync(fd);
+      }),
+    );
   }
 
   readNote(): string | undefined {

@@ -5,21 +5,15 @@ import type { Struct } from '../../memory/struct.ts';
 import type { View } from '../../memory/view.ts';
 import type { World } from '../../reactors/world.ts';
 import { decodeText } from '../envelope.ts';
-import {
-  describeLayout,
-  type Migrations,
-  migrationOf,
-  needsMigration,
-  prepareFields,
-  readFields,
-} from '../state/fields.ts';
-import { asking } from '../state/restoration.ts';
+import { describeLayout, prepareFields, readFields } from '../state/fields.ts';
+import { asking, type Migrations, migrationOf, needsMigration } from '../state/migrations.ts';
 import type { Channel, EventPayload } from './channel.ts';
 import { Head, Payload, type Segment, type StoredKind } from './segment.ts';
 
 /** Applies the event whose struct starts at a byte offset. */
 type Player = (start: number, payload: EventPayload) => void;
 
+/** Fits stored events to the present channels, and applies them. */
 export class Replayer {
   private readonly world: World;
   private readonly channels: ReadonlyMap<string, Channel>;

@@ -20,6 +20,7 @@ export const enum Head {
   Bytes = 24,
 }
 
+/** The forms of a payload, and how `Head.Type` holds one beside the kind. */
 export const enum Payload {
   None = 0,
   Bytes = 1,
@@ -61,6 +62,7 @@ export class JournalDamage extends InputError {
   }
 }
 
+/** The bytes that a segment starts with. */
 export function encodeHeader(header: Header): Uint8Array {
   return wrap('SLABJRNL', [encodeText(JSON.stringify(header))]);
 }

@@ -1,8 +1,8 @@
 /** Finds out what a recovery has to work with. It reads and checks everything, and changes nothing. Cold path. */
 import { InputError } from '../../errors.ts';
-import { readSnapshot } from '../files.ts';
 import type { SnapshotOptions } from '../options.ts';
 import type { Snapshot } from '../snapshot.ts';
+import { readSnapshot } from '../snapshot-file.ts';
 import type { Folder } from './folder.ts';
 import { JournalDamage, Segment } from './segment.ts';
 
@@ -15,7 +15,8 @@ export interface TornTail {
   readonly byteLength: number;
 }
 
-export interface Survey {
+/** What a folder holds. */
+interface Survey {
   /** The newest sound one. Absent from a new journal. */
   readonly snapshot: Snapshot | undefined;
   /** How many events came before it. */
@@ -28,6 +29,7 @@ export interface Survey {
   readonly tornTail: TornTail | undefined;
 }
 
+/** Throws `JournalDamage` unless the folder gives a true state. `check` sees each segment to replay. */
 export function survey(folder: Folder, options: SnapshotOptions, check: (segment: Segment) => void): Survey {
   const damagedSnapshots: string[] = [];
   const { snapshot, base } = newestSound(folder, options, damagedSnapshots);

@@ -31,6 +31,7 @@ export interface SavedReactors {
 
 const MAX_LISTED: number = 20;
 
+/** What saves `value`, unless that is plain data or a view. */
 export function saverOf(value: unknown): Saveable | undefined {
   return isSaveable(value) ? value : timeSaverOf(value);
 }
@@ -42,6 +43,7 @@ export function stateOf(value: unknown): unknown {
   return isView(value) ? fieldsOfView(value) : value;
 }
 
+/** Whether the state, its param or its unit is transient. */
 export function isLeftOut({ unit, param, value }: Local): boolean {
   return isTransient(param) || isTransient(unit) || isTransient(value);
 }
@@ -63,6 +65,7 @@ export function localsByName(locals: readonly Local[]): Map<string, Local> {
   return byName;
 }
 
+/** Serves one save or one digest. */
 export class Capture {
   /** The kinds that were met, by name. */
   readonly units: Map<string, Unit> = new Map();

@@ -1,5 +1,5 @@
 /** Layouts by name: how stored fields are described, read, and fitted to a struct that may have changed. Cold path. */
-import { InputError, show } from '../../errors.ts';
+import { show } from '../../errors.ts';
 import {
   ArrayType,
   array,
@@ -20,30 +20,16 @@ import {
 import { encodeValues } from '../../memory/initial-values.ts';
 import { type Field, type Layout, layOut } from '../../memory/layout.ts';
 import { Fields, isObject, put, type TypedArray } from '../values/format.ts';
+import { type Migration, needsMigration } from './migrations.ts';
 
 /** A field as it is stored: its name, its type as in `f64` or `i32[8]`, and its byte offset. */
 export type StoredField = readonly [name: string, type: string, byteOffset: number];
 
-/**
- * By the name under which something was saved: its new name, or a function from what was saved to what to load.
- * One that returns `undefined` drops it.
- */
-export type Migrations = Readonly<Record<string, string | ((saved: never) => unknown)>>;
-
-export type Migration = ((saved: unknown) => unknown) | undefined;
+const SCALARS: Readonly<Record<ScalarKind, ScalarType>> = { i8, u8, i16, u16, i32, u32, f32, f64, bool };
 
 type Table = Record<string, unknown>;
 
-/** The present name of what was saved as `name`, and the function to pass it through. */
-export function migrationOf(migrations: Migrations, name: string): { name: string; migrate: Migration } {
-  const find = (key: string): Migrations[string] | undefined =>
-    Object.hasOwn(migrations, key) ? migrations[key] : undefined;
-  const first = find(name);
-  const present = typeof first === 'string' ? first : name;
-  const migrate = find(present);
-  return { name: present, migrate: typeof migrate === 'function' ? (migrate as Migration) : undefined };
-}
-
+/** The fields of a layout, as they are stored. */
 export function describeLayout({ fields }: Layout): StoredField[] {
   return fields.map(({ name, type, byteOffset }: Field): StoredField => [name, typeName(type), byteOffset]);
 }
@@ -76,6 +62,7 @@ export function isView(value: unknown): value is Table {
   return toJSON !== undefined && toJSON === Reflect.get(value, Symbol.for('nodejs.util.inspect.custom'));
 }
 
+/** The types and the live values of a view. */
 export function fieldsOfView(view: Table): Fields {
   const prototype = Object.getPrototypeOf(view);
   const types = typesByClass.get(prototype) ?? findTypes(view);
@@ -84,7 +71,7 @@ export function fieldsOfView(view: Table): Fields {
 }
 
 /** Why `saved` cannot load into fields of these `types` as it is, if it cannot. */
-export function findMisfit(saved: Fields['types'], types: Fields['types']): string | undefined {
+function findMisfit(saved: Fields['types'], types: Fields['types']): string | undefined {
   const misfits = Object.entries(saved).flatMap(([name, type]: [string, string]): string[] => {
     if (!Object.hasOwn(types, name)) return [`the field ${show(name)} was removed`];
     return types[name] === type ? [] : [`the field ${show(name)} was ${type} and is now ${types[name]}`];
@@ -121,13 +108,6 @@ export function prepareFields(
       else if (value !== undefined) view[name] = value;
     }
   };
-}
-
-export function needsMigration(subject: string, problem: string): InputError {
-  return new InputError(
-    'NEEDS_MIGRATION',
-    `Cannot load ${subject}: ${problem}. Give it a migration in the option migrate.`,
-  );
 }
 
 function checkValues(subject: string, values: unknown, types: Fields['types']): Table {
@@ -176,5 +156,3 @@ function parseType(text: string): FieldType {
   const scalar = SCALARS[kind as ScalarKind];
   return length === undefined ? scalar : array(scalar, Number.parseInt(length, 10));
 }
-
-const SCALARS: Readonly<Record<ScalarKind, ScalarType>> = { i8, u8, i16, u16, i32, u32, f32, f64, bool };

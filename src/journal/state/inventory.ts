@@ -38,6 +38,7 @@ interface Poller {
 
 const inventories: WeakMap<World, Inventory> = new WeakMap();
 
+/** Get a world's with `ofIdle`. */
 export class Inventory implements Surroundings {
   readonly world: World;
   readonly slab: ArrayBufferLike;

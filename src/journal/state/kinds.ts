@@ -26,6 +26,7 @@ export interface Parts {
   readonly locals: readonly Local[];
 }
 
+/** The reactor in `slot`, if there is one. */
 export function partsAt(table: ReactorTable, slot: number): Parts | undefined {
   const kind = table.kinds[slot] ?? Kind.Vacant;
   if (kind === Kind.Vacant) return undefined;
@@ -34,6 +35,7 @@ export function partsAt(table: ReactorTable, slot: number): Parts | undefined {
   return { name: unit.name, unit, state: table.contexts[slot], locals };
 }
 
+/** Takes apart a reactor that is an object of its own. */
 export function partsOf(reactor: Reactor): Parts {
   if (!(reactor instanceof BoundReactor))
     return { name: reactor.name ?? 'unnamed', unit: undefined, state: reactor, locals: [] };
@@ -61,10 +63,12 @@ export function kindsByName(kinds: readonly ReactorKind[]): Map<string, ReactorK
   return byName;
 }
 
+/** Whether `kind` has the form `{ name, create }`. */
 export function isFactory(kind: ReactorKind | Unit | undefined): kind is ReactorFactory {
   return typeof kind?.name === 'string' && typeof (kind as ReactorFactory).create === 'function';
 }
 
+/** The error for two kinds with one name. */
 export function duplicateKind(name: string): UsageError {
   return new UsageError(
     'DUPLICATE_NAME',

@@ -3,23 +3,17 @@
  *
  * Invariant: everything that can refuse runs while the steps are gathered, and nothing changes until `commit`.
  */
-import { InputError, messageOf, SlabrtError, show, UsageError } from '../../errors.ts';
+import { InputError, show, UsageError } from '../../errors.ts';
 import type { Local } from '../../world/locals.ts';
 import { isKeeper, type Keeper, REHOME } from '../../world/saving.ts';
 import { Fields, isObject, Own } from '../values/format.ts';
 import { canHold, Merger } from '../values/merger.ts';
 import { isLeftOut, localsByName, saverOf, stateOf } from './capture.ts';
-import {
-  isView,
-  type Migration,
-  type Migrations,
-  migrationOf,
-  needsMigration,
-  prepareFields,
-  readFields,
-} from './fields.ts';
+import { isView, prepareFields, readFields } from './fields.ts';
 import type { Inventory, Manifest } from './inventory.ts';
+import { asking, type Migration, type Migrations, migrationOf, needsMigration } from './migrations.ts';
 
+/** Gathers the steps of one restore, and then runs them. */
 export class Restoration {
   readonly inventory: Inventory;
   readonly migrations: Migrations;
@@ -136,20 +130,9 @@ export class Restoration {
 }
 
 /** What a migration is given. */
-export function unwrapped(saved: unknown): unknown {
+function unwrapped(saved: unknown): unknown {
   if (saved instanceof Fields) return { ...saved.values };
   return saved instanceof Own ? saved.state : saved;
-}
-
-/** Runs the user's code, and names `subject` if that throws. */
-export function asking<T>(subject: string, action: () => T): T {
-  try {
-    return action();
-  } catch (cause) {
-    if (cause instanceof SlabrtError && (cause.code === 'NEEDS_MIGRATION' || cause.code === 'BAD_SAVEABLE'))
-      throw cause;
-    throw new InputError('RESTORE_REFUSED', `Cannot load ${subject}: ${messageOf(cause)}`, { cause });
-  }
 }
 
 function checkStep(subject: string, step: unknown): () => void {

@@ -7,13 +7,15 @@ import { BoundUnit } from '../../world/bound-unit.ts';
 import type { Unit } from '../../world/unit.ts';
 import { Fields, Own } from '../values/format.ts';
 import { isTransientReactor, type SavedReactor, type SavedReactors, saverOf } from './capture.ts';
-import { isView, migrationOf } from './fields.ts';
+import { isView } from './fields.ts';
 import { duplicateKind, isFactory, type Parts, partsAt, partsOf, type ReactorKind } from './kinds.ts';
-import { asking, type Restoration } from './restoration.ts';
+import { asking, migrationOf } from './migrations.ts';
+import type { Restoration } from './restoration.ts';
 
 /** Gives a slot's content. It is called at the commit, when plain contexts are merged. */
 type Filling = () => Occupant;
 
+/** Adds the steps for reactors and their wiring to a restoration. */
 export class Revival {
   private readonly restoration: Restoration;
   private readonly kinds: Map<string, ReactorKind | Unit | undefined>;

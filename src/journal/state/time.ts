@@ -36,7 +36,7 @@ const enum Stored {
   StepWords = 6,
 }
 
-/** The stored name of a class of this folder, which a bundler may have renamed. */
+/** The stored name of a class of `time/`, which a bundler may have renamed. */
 export function timeNameOf(key: unknown): string | undefined {
   if (key === Clock) return 'Clock';
   if (key === Timers) return 'Timers';

@@ -101,6 +101,7 @@ export function tagOf(value: object): Tag | undefined {
   return TAG_OF_PROTOTYPE.get(Object.getPrototypeOf(value));
 }
 
+/** Whether `value` is an object, and neither null nor a function. */
 export function isObject(value: unknown): value is object {
   return typeof value === 'object' && value !== null;
 }

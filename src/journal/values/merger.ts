@@ -16,6 +16,7 @@ export function canHold(target: unknown, saved: unknown): target is object {
   return tagOf(saved) !== Tag.TypedArray || (target as TypedArray).length === (saved as TypedArray).length;
 }
 
+/** Serves one restore. */
 export class Merger {
   private readonly owned: ReadonlyMap<unknown, string>;
   /** For each saved object, the one that it is poured into. */

@@ -3,6 +3,7 @@ import { InputError } from '../../errors.ts';
 import { padded } from '../envelope.ts';
 import { Fields, OMITTED, Own, put, Tag, TYPED_ARRAYS, type TypedArray } from './format.ts';
 
+/** Each call of `value` decodes the next one. */
 export class ValueReader {
   private readonly data: DataView;
   private readonly follow: (link: string) => unknown;

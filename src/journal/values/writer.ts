@@ -29,6 +29,7 @@ export interface Obstacle {
   readonly found: string;
 }
 
+/** Gathers what it cannot encode in `obstacles`, so that all of it is reported at once. */
 export class ValueWriter {
   obstacles: Obstacle[] = [];
   private bytes: Uint8Array<ArrayBuffer> = new Uint8Array(256);
