@@ -27,6 +27,7 @@ export function countBits(bits: number): number {
   return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
 
+/** Its size is fixed, and slots are not checked against it. */
 export class BitSet {
   readonly words: Int32Array;
   readonly summary: Int32Array;

@@ -1,6 +1,7 @@
 /** The resource that holds a world's entities and components, and the plugin that installs it. */
 import { show, UsageError } from '../errors.ts';
 import type { BaseBuilder } from '../world/base-builder.ts';
+import { checkOptions, type Rule } from '../world/options.ts';
 import { REHOME, type Saveable, transient } from '../world/saving.ts';
 import { type AnyComponent, checkComponent } from './component.ts';
 import { Entities } from './entities.ts';
@@ -10,8 +11,8 @@ import { BoundQuery, type ManualQuery } from './queries/query.ts';
 import { checkTerms, type QueryTerms } from './queries/terms.ts';
 import type { Tracker } from './queries/tracker.ts';
 import { prepareEcs, rehomeEcs, type SavedEcs, saveEcs } from './saving/saved-ecs.ts';
-import { type Storage, sparseCapacityOf } from './storage/storage.ts';
-import { Storages } from './storage/storages.ts';
+import type { Storage } from './storage/storage.ts';
+import { Storages, sparseCapacityOf } from './storage/storages.ts';
 import type { ReadStorage, StorageOptions, WriteStorage } from './storage/types.ts';
 
 /** Options of `ecsPlugin` and `new Ecs`. */
@@ -23,6 +24,11 @@ export interface EcsOptions {
 }
 
 const DEFAULT_CAPACITY: number = 10_000;
+
+const RULES: Readonly<Record<keyof EcsOptions, Rule>> = {
+  capacity: ['a number', (value: unknown): boolean => typeof value === 'number'],
+  components: ['an array', Array.isArray],
+};
 
 /** @internal What `ecsPlugin` gave each builder, for plugins that build on it. */
 export const installedEcs: WeakMap<object, Ecs> = new WeakMap();
@@ -43,11 +49,11 @@ export class Ecs implements Saveable<SavedEcs> {
 
   /** Entities without a `World`, such as a client's replica. In a world, `ecsPlugin` makes it. */
   constructor(options: EcsOptions = {}) {
-    checkOptions(options);
-    this.table = new EntityTable(options.capacity ?? DEFAULT_CAPACITY);
+    const { capacity = DEFAULT_CAPACITY, components = [] } = checkOptions('new Ecs', options, RULES);
+    this.table = new EntityTable(capacity);
     this.storages = new Storages(this.table);
     this.entities = new Entities(this.storages);
-    for (const component of options.components ?? []) this.register(component);
+    for (const component of components) this.register(component);
   }
 
   /** How many entities can exist at once. */
@@ -188,7 +194,7 @@ export class Ecs implements Saveable<SavedEcs> {
 
 /** Adds the resources `Ecs` and `Entities`: `builder.installPlugin(ecsPlugin({ capacity: 100_000 }))`. */
 export function ecsPlugin(options: EcsOptions = {}): (builder: Pick<BaseBuilder, 'register'>) => void {
-  checkOptions(options);
+  checkOptions('new Ecs', options, RULES);
   return (builder: Pick<BaseBuilder, 'register'>): void => {
     const ecs = new Ecs(options);
     builder.register(Ecs, ecs);
@@ -200,14 +206,4 @@ export function ecsPlugin(options: EcsOptions = {}): (builder: Pick<BaseBuilder,
 
 function* spawnEach(ecs: Ecs, count: number): Generator<Entity, void> {
   for (let made = 0; made < count; made++) yield ecs.spawn();
-}
-
-function checkOptions(options: EcsOptions): void {
-  const isKnown = ([name, value]: [string, unknown]): boolean =>
-    name === 'capacity' || (name === 'components' && (value === undefined || Array.isArray(value)));
-  if (typeof options === 'object' && options !== null && Object.entries(options).every(isKnown)) return;
-  throw new UsageError(
-    'BAD_OPTION',
-    'The options of ecsPlugin() have the form { capacity: 10_000, components: [Position] }.',
-  );
 }

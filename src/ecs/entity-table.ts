@@ -36,6 +36,7 @@ export class WrongGenerationError extends SlabrtError {
   }
 }
 
+/** The handles of a world's entities, and the stage of life of each. */
 export class EntityTable {
   readonly capacity: number;
   /** The length of a dense column, a multiple of 32. */

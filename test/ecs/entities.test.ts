@@ -203,6 +203,7 @@ describe('storages', () => {
     expectError(() => ecs.createIter(-1), 'BAD_VALUE');
     expectError(() => new Ecs({ capacity: 0 }), 'BAD_CAPACITY');
     expectError(() => ecsPlugin({ size: 5 }), 'BAD_OPTION');
+    expect(() => new Ecs({ size: 5 })).toThrow('no option "size". Its options are: capacity, components.');
     expect([ecs.size, ecs.components]).toEqual([0, [Health]]);
   });
 });

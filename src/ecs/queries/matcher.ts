@@ -11,6 +11,7 @@ import type { Storages } from '../storage/storages.ts';
 import { type CheckedTerms, requiredBy } from './terms.ts';
 import { Tracker } from './tracker.ts';
 
+/** Holds the lists of one query. */
 export class Matcher {
   readonly slots: Int32Array;
   readonly entities: Int32Array;

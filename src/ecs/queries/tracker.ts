@@ -9,6 +9,7 @@ import type { Lane } from '../storage/column-slab.ts';
 import { ColumnStorage } from '../storage/column-storage.ts';
 import type { LossListener, Storage } from '../storage/storage.ts';
 
+/** Listens to its storage until `stop`. */
 export class Tracker implements LossListener {
   readonly storage: Storage;
   /** Whether it finds changed values, which costs a copy of the columns. */

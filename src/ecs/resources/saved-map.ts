@@ -32,6 +32,7 @@ export interface Contents {
 
 const VERSION: number = 1;
 
+/** Sorted, so that the order of insertion leaves no trace. */
 export function saveMap(contents: Contents): SavedMap {
   keysByName(contents.keys);
   const resources = savedCells(contents).map(([{ key, id }, { value }]: [DynamicId, Cell]): SavedResource => {

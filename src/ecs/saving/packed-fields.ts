@@ -24,6 +24,7 @@ interface Pair {
   readonly width: number;
 }
 
+/** By the name of the field. */
 export type PackedFields = Readonly<Record<string, PackedField>>;
 
 /** Packs the rows of the set `slots` from `buffer`, which is laid out like the storage's slab. */

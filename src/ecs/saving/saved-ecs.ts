@@ -37,6 +37,7 @@ export interface SavedEcs {
   readonly components: Readonly<Record<string, SavedComponent>>;
 }
 
+/** Shares memory with the entities, as `saveState` may. */
 export function saveEcs({ table, all }: Storages): SavedEcs {
   const used = all.filter(({ size, component }: Storage): boolean => size > 0 && !isTransient(component));
   return {
@@ -108,7 +109,7 @@ function prepareComponent(
   const members = isLeftOut
     ? filterSlots(storage.members.words, survives)
     : (saved?.members ?? new Int32Array());
-  if (saved !== undefined && !isLeftOut) checkComponent(storage, saved, countSlots(members));
+  if (saved !== undefined && !isLeftOut) checkFit(storage, saved, countSlots(members));
 
   if (storage instanceof ColumnStorage) {
     const { buffer } = storage.slab.bytes;
@@ -139,7 +140,7 @@ function attachAll(storage: Storage, members: Int32Array): void {
   } else for (const slot of listSlots(members)) storage.attach(slot);
 }
 
-function checkComponent(storage: Storage, { fields }: SavedComponent, count: number): void {
+function checkFit(storage: Storage, { fields }: SavedComponent, count: number): void {
   const subject = `The component ${show(storage.component.name)}`;
   if (storage.sparse !== undefined && count > storage.sparse.capacity) {
     refuse(`${subject} needs ${count} rows. Raise the capacity given to registerWithStorage().`);

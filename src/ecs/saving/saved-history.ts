@@ -21,10 +21,12 @@ interface SavedTracker {
 /** By the name of the component. One that is missing has no history yet. */
 export type SavedHistory = Readonly<Record<string, SavedTracker>>;
 
+/** Leaves out transient components. */
 export function saveHistory(trackers: readonly Tracker[]): SavedHistory {
   return Object.fromEntries(trackers.filter(isSaved).map(saveTracker));
 }
 
+/** A tracker that was not saved starts afresh. */
 export function restoreHistory(trackers: readonly Tracker[], saved: SavedHistory): void {
   for (const tracker of trackers.filter(isSaved)) {
     const { name } = tracker.storage.component;

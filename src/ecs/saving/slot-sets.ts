@@ -8,11 +8,13 @@ export function saveSlots(set: BitSet): Int32Array {
   return set.words.subarray(0, end);
 }
 
+/** Makes `set` hold just the slots in `words`. */
 export function restoreSlots(set: BitSet, words: Int32Array): void {
   set.clear();
   for (let word = 0; word < words.length; word++) set.setWord(word, words[word]);
 }
 
+/** The number of slots in `words`. */
 export function countSlots(words: Int32Array): number {
   let count = 0;
   for (let word = 0; word < words.length; word++) count += countBits(words[word]);

@@ -28,6 +28,7 @@ export interface PlacedColumn {
   readonly byteOffset: number;
 }
 
+/** Its number of rows is fixed. */
 export class ColumnSlab {
   readonly columns: Readonly<Record<string, ScalarArray>>;
   readonly placed: readonly PlacedColumn[];

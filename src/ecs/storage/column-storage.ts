@@ -7,6 +7,7 @@ import { ColumnSlab } from './column-slab.ts';
 import { type EntityViewClass, entityViewClassOf } from './entity-view.ts';
 import { Storage } from './storage.ts';
 
+/** Its rows lie in a `ColumnSlab`. */
 export class ColumnStorage extends Storage<Component, readonly Patch[]> {
   slab: ColumnSlab;
   private readonly EntityView: EntityViewClass;

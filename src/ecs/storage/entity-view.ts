@@ -15,6 +15,7 @@ interface Rows {
   rowOf(entity: Entity): number;
 }
 
+/** Makes the view of one entity's row. */
 export type EntityViewClass = new (rows: Rows, entity: Entity) => object;
 
 /** Its fields are private, so that a view lists only those of its component and can be passed as values. */

@@ -4,6 +4,7 @@ import type { ObjectComponent } from '../component.ts';
 import { type Entity, type EntityTable, slotOf } from '../entity-table.ts';
 import { Storage } from './storage.ts';
 
+/** Its one column is an array. */
 export class ObjectStorage extends Storage<ObjectComponent> {
   objects: unknown[];
 

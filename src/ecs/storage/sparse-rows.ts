@@ -5,6 +5,7 @@
  */
 import { LimitError, show } from '../../errors.ts';
 
+/** A free list of rows, and the row of each slot. */
 export class SparseRows {
   readonly capacity: number;
   /** Meaningful only for slots that have the component. */

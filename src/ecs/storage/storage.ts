@@ -10,13 +10,13 @@ import { BitSet, Bits, countBits, lowestBit } from '../bit-set.ts';
 import type { AnyComponent } from '../component.ts';
 import type { Entity, EntityTable } from '../entity-table.ts';
 import { SparseRows } from './sparse-rows.ts';
-import type { StorageOptions } from './types.ts';
 
 /** Hears of slots that lose the component, 32 at a time, while their handles are still live. */
 export interface LossListener {
   lose(word: number, bits: number): void;
 }
 
+/** `Checked` is a value that has passed `check`. */
 export abstract class Storage<C extends AnyComponent = AnyComponent, Checked = unknown> {
   readonly component: C;
   readonly table: EntityTable;
@@ -154,16 +154,4 @@ export abstract class Storage<C extends AnyComponent = AnyComponent, Checked = u
       `The entity ${entity} has no component ${show(this.component.name)}. Check has() first.`,
     );
   }
-}
-
-/** The capacity of a sparse storage, or `undefined` for a dense one. */
-export function sparseCapacityOf(options: StorageOptions, { capacity }: EntityTable): number | undefined {
-  if (options?.kind === 'dense') return undefined;
-  if (options?.kind === 'sparse' && Number.isInteger(options.capacity) && options.capacity >= 1) {
-    return Math.min(options.capacity, capacity);
-  }
-  throw new UsageError(
-    'BAD_STORAGE',
-    "registerWithStorage() takes { kind: 'dense' }, or { kind: 'sparse', capacity } with a whole capacity of 1 or more.",
-  );
 }

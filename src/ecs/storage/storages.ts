@@ -9,7 +9,9 @@ import type { EntityTable } from '../entity-table.ts';
 import { ColumnStorage } from './column-storage.ts';
 import { ObjectStorage } from './object-storage.ts';
 import type { Storage } from './storage.ts';
+import type { StorageOptions } from './types.ts';
 
+/** Makes and finds them. */
 export class Storages {
   readonly table: EntityTable;
   /** In the order of registration. */
@@ -51,4 +53,16 @@ export class Storages {
     this.byName.set(component.name, storage);
     return storage;
   }
+}
+
+/** The capacity of a sparse storage, or `undefined` for a dense one. */
+export function sparseCapacityOf(options: StorageOptions, { capacity }: EntityTable): number | undefined {
+  if (options?.kind === 'dense') return undefined;
+  if (options?.kind === 'sparse' && Number.isInteger(options.capacity) && options.capacity >= 1) {
+    return Math.min(options.capacity, capacity);
+  }
+  throw new UsageError(
+    'BAD_STORAGE',
+    "registerWithStorage() takes { kind: 'dense' }, or { kind: 'sparse', capacity } with a whole capacity of 1 or more.",
+  );
 }
