@@ -13,7 +13,7 @@ const uuid: v.GenericSchema<string> = v.pipe(
   v.string(),
   v.check<string, v.ErrorMessage<v.CheckIssue<string>>>(
     isUuid,
-    ({ input }) => `${show(input)} ${NOT_A_UUID}`,
+    ({ input }: v.CheckIssue<string>): string => `${show(input)} ${NOT_A_UUID}`,
   ),
   v.toLowerCase(),
 );

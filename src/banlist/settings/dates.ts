@@ -9,6 +9,11 @@ const TIME: RegExp = /(\d\d)(?::?(\d\d)(?::?(\d\d))?)?(?:[.,](\d+))?/;
 const ZONE: RegExp = /(Z|[+-](?:[01]\d|2[0-3])(?::?[0-5]\d)?)/;
 const SHAPE: RegExp = new RegExp(`^${DAY.source}[T ]${TIME.source}${ZONE.source}$`);
 
+/** Whether `value` is a `Date` that holds a time. */
+export function isValidDate(value: unknown): boolean {
+  return value instanceof Date && !Number.isNaN(value.getTime());
+}
+
 function parseDate(text: string): Date {
   // The form that is written, and so nearly every date of a long file.
   const written = new Date(text);
@@ -33,9 +38,9 @@ function parseDate(text: string): Date {
 /** A valibot schema that turns an ISO 8601 date with a time and a zone into a `Date`. */
 export const isoDate: v.GenericSchema<string, Date> = v.pipe(
   v.string(),
-  v.rawTransform(({ dataset: { value }, addIssue }): Date => {
+  v.rawTransform(({ dataset: { value }, addIssue }: v.RawTransformContext<string>): Date => {
     const date = parseDate(value);
-    if (Number.isNaN(date.getTime())) {
+    if (!isValidDate(date)) {
       addIssue({
         message: `${show(value)} is not a real date with a time and a zone. Write it like "2031-05-17T18:30:00Z" or "2031-05-17T20:30+02:00".`,
       });

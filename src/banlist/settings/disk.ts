@@ -56,7 +56,7 @@ async function stampOf(path: string): Promise<string | undefined> {
 
 async function sync(path: string, flags: string): Promise<void> {
   const handle = await open(path, flags);
-  await handle.sync().finally(() => handle.close());
+  await handle.sync().finally((): Promise<void> => handle.close());
 }
 
 /** Replaces the file if its digest is still `expected`, and otherwise throws `EditedMeanwhile`. */
@@ -85,7 +85,7 @@ export async function replaceFile(
       throw new EditedMeanwhile('Something else keeps changing the file');
     }
   };
-  await writeAlone(() => writeFileAtomic(path, '', { tmpfileCreated }));
+  await writeAlone((): Promise<void> => writeFileAtomic(path, '', { tmpfileCreated }));
 }
 
 /** Makes the name of `path` survive a power cut. write-file-atomic syncs only the content. */

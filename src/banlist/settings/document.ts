@@ -6,7 +6,7 @@ import { parseJson } from './json.ts';
 import type { Work } from './slices.ts';
 
 /** The content of a file, in the latest version. */
-export interface Document<T> {
+interface Document<T> {
   entries: Map<string, T>;
   warnings: string[];
   wasMigrated: boolean;

@@ -43,7 +43,7 @@ function put<T>(entries: Map<string, T>, key: string, entry: T | undefined): voi
 export class Edits<T> {
   readonly inForce: Map<string, T> = new Map();
   /** Changes only in `takeIn` and `markStored`, so it can be walked in slices while edits go on. */
-  stored: Map<string, T> = new Map();
+  #stored: Map<string, T> = new Map();
   unsaved: Edit<T>[] = [];
   readonly #format: SettingsFormat<T>;
 
@@ -83,13 +83,13 @@ export class Edits<T> {
   *differences(entries: Map<string, T>): Work<Set<string>> {
     const keys = new Set<string>();
     for (const [key, entry] of entries) {
-      const known = this.stored.get(key);
+      const known = this.#stored.get(key);
       // Keeping the known object lets its twin die young.
       if (isSame(known, entry)) entries.set(key, known as T);
       else keys.add(key);
       yield;
     }
-    for (const key of this.stored.keys()) {
+    for (const key of this.#stored.keys()) {
       if (!entries.has(key)) keys.add(key);
       yield;
     }
@@ -98,7 +98,7 @@ export class Edits<T> {
 
   /** Takes `entries` as stored, in one step. Returns the edits that had to be applied again. */
   takeIn(entries: Map<string, T>, differences: ReadonlySet<string>): Edit<T>[] {
-    this.stored = entries;
+    this.#stored = entries;
     for (const key of differences) put(this.inForce, key, entries.get(key));
     const replayed = this.unsaved.filter(({ key }: Edit<T>): boolean => differences.has(key));
     for (const edit of replayed) this.apply(edit, true);
@@ -114,7 +114,7 @@ export class Edits<T> {
   *storedAfter(batch: readonly Edit<T>[]): Generator<[string, T]> {
     const edited = new Map<string, T | undefined>();
     for (const { key, entry } of batch) edited.set(key, entry);
-    for (const pair of this.stored) {
+    for (const pair of this.#stored) {
       const [key] = pair;
       const entry = edited.has(key) ? edited.get(key) : pair[1];
       edited.delete(key);
@@ -125,7 +125,7 @@ export class Edits<T> {
 
   /** Notes that `batch`, the oldest of the unsaved edits, is in the file. */
   markStored(batch: readonly Edit<T>[]): void {
-    for (const { key, entry } of batch) put(this.stored, key, entry);
+    for (const { key, entry } of batch) put(this.#stored, key, entry);
     this.unsaved = this.unsaved.slice(batch.length);
   }
 }

@@ -2,6 +2,7 @@
 import { resolve } from 'node:path';
 import { type SlabrtError, show, UsageError } from '../../errors.ts';
 import { checkOptions, FUNCTION, type Rule } from '../../world/options.ts';
+import { isValidDate } from './dates.ts';
 import type { Change, Edit, EditResult } from './edits.ts';
 import { check } from './findings.ts';
 import type { SettingsFormat, SettingsWarning } from './format.ts';
@@ -18,7 +19,7 @@ export interface SettingsOptions {
 
 const RULES: Readonly<Record<keyof SettingsOptions, Rule>> = {
   onWarning: FUNCTION,
-  now: ['a valid Date', (value: unknown): boolean => value instanceof Date && !Number.isNaN(value.getTime())],
+  now: ['a valid Date', isValidDate],
 };
 
 function emitWarning({ code, message }: SettingsWarning): void {

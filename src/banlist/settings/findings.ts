@@ -1,5 +1,5 @@
 /** Puts what is wrong with a value into words that say where it is. */
-import { type BaseIssue, type GenericSchema, isValiError, safeParse } from 'valibot';
+import { type BaseIssue, type GenericSchema, type IssuePathItem, isValiError, safeParse } from 'valibot';
 import { InputError, messageOf, show } from '../../errors.ts';
 import type { Finding } from './format.ts';
 
@@ -8,7 +8,9 @@ export type Path = readonly (string | number)[];
 
 /** The finding for an issue that valibot raised. */
 export function findingOf(issue: BaseIssue<unknown>): Finding {
-  const path = issue.path?.map(({ key }): string | number => (typeof key === 'number' ? key : String(key)));
+  const path = issue.path?.map(({ key }: IssuePathItem): string | number =>
+    typeof key === 'number' ? key : String(key),
+  );
   return { level: 'error', path, message: wordsFor(issue) };
 }
 

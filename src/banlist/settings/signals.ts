@@ -11,7 +11,7 @@ async function withSignalsKept(write: () => Promise<void>): Promise<void> {
   if (!process.listeners('SIGXFSZ').includes(ignore)) process.on('SIGXFSZ', ignore);
 
   // It stands in for one delivery, so that a second Ctrl-C still ends a program whose disk hangs.
-  const standIn = (signal: string): void => process.nextTick(() => process.off(signal, standIn));
+  const standIn = (signal: string): void => process.nextTick((): unknown => process.off(signal, standIn));
   const handled = process
     .eventNames()
     .filter((name: string | symbol): boolean => String(name).startsWith('SIG'));
@@ -27,7 +27,7 @@ let lastWrite: Promise<unknown> = Promise.resolve();
 
 /** Runs one write at a time, so that the listeners of another write are never taken for the program's. */
 export function writeAlone(write: () => Promise<void>): Promise<void> {
-  const turn = lastWrite.then(() => withSignalsKept(write));
+  const turn = lastWrite.then((): Promise<void> => withSignalsKept(write));
   lastWrite = turn.catch(ignore);
   return turn;
 }

@@ -55,12 +55,12 @@ export class Store<T> {
 
   warn(code: SettingsWarning['code'], message: string): void {
     // Outside the caller's stack, so that a callback which throws or edits never meets half-done work.
-    queueMicrotask(() => this.#onWarning({ code, message: `${this.#path}: ${message}` }));
+    queueMicrotask((): void => this.#onWarning({ code, message: `${this.#path}: ${message}` }));
   }
 
   /** Takes in the file, then writes it if that is due. Returns the keys that the file changed. */
   async reload(now: Date): Promise<string[]> {
-    const { changed } = await this.#inTurn(() => this.#read(now));
+    const { changed } = await this.#inTurn((): Promise<Intake> => this.#read(now));
     if (!this.isSaved) {
       await this.save().catch((error: SlabrtError): void => {
         this.warn('NOT_SAVED', `The file was read, but could not be written: ${messageOf(error.cause)}`);
@@ -77,7 +77,8 @@ export class Store<T> {
         if (this.#isStale || this.edits.unsaved.length > 0) await this.#readAndWrite();
         this.#retryMs = Retry.FirstMs;
       } catch (cause) {
-        this.#retryTimer = setTimeout(() => this.save().catch((): void => {}), this.#retryMs).unref();
+        const retry = (): Promise<void> => this.save().catch((): void => {});
+        this.#retryTimer = setTimeout(retry, this.#retryMs).unref();
         this.#retryMs = Math.min(2 * this.#retryMs, Retry.LongestMs);
         const why = cause instanceof InputError ? cause.message : `${this.#path}: ${messageOf(cause)}.`;
         const message = `${why} Changes are in force in memory only, and will be saved once this is mended.`;
