@@ -174,6 +174,13 @@ export class Journal {
   /** Saves the world, which must have applied every event, and prunes what no recovery needs any more. */
   snapshot(): void {
     this.appender.flush();
+    if (this.appender.isAwaitingFrame) {
+      throw new UsageError(
+        'EVENT_NOT_APPLIED',
+        'Cannot take a snapshot: the sequence has not moved since append(), so a recovery could lose that event. ' +
+          'Apply it first, or use submit() for an event that takes no sequence number.',
+      );
+    }
     this.buffer.save(this.inventory.world);
     this.appender.roll();
     const { base, eventCount } = this;

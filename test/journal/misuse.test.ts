@@ -1,6 +1,6 @@
 import { Snapshot, stateDigest } from 'slabrt/journal';
 import { expect, test } from 'vitest';
-import { reactors } from './machine.mjs';
+import { Op, opAt, reactors } from './machine.mjs';
 import { openMachine, scratchFolder } from './support.ts';
 
 const coded = (code) => expect.objectContaining({ code });
@@ -39,4 +39,19 @@ test('a closed journal allows a rollback, and a new one starts from it', async (
   journal.recover();
   journal.close();
   expect(await recoveredDigest(folder)).toBe(stateDigest(old.world));
+});
+
+test('a snapshot between an append and its frame is refused', async () => {
+  const folder = scratchFolder();
+  const { journal, world, ops, apply } = await openMachine(folder);
+  journal.recover();
+  for (let index = 0; index < 3; index++) {
+    const op = Op.create(opAt(1, index));
+    ops.append(op);
+    expect(() => journal.snapshot()).toThrow(coded('EVENT_NOT_APPLIED'));
+    apply(op);
+    journal.snapshot();
+  }
+  journal.close();
+  expect(await recoveredDigest(folder)).toBe(stateDigest(world));
 });

@@ -41,6 +41,8 @@ export class Appender {
   private readonly segmentBytes: number;
   /** Element 0 is the world's sequence. */
   private readonly sequence: Float64Array;
+  /** Element 0 is the sequence at the last `awaitFrame`. */
+  private readonly awaited: Float64Array = Float64Array.of(-1);
   private bytes!: Buffer;
   private words!: Int32Array;
   private doubles!: Float64Array;
@@ -90,6 +92,16 @@ export class Appender {
     this.buffered = start + size;
     if (this.policy === 'batch') this.counts[Count.Appended]++;
     else this.writeThrough();
+  }
+
+  /** Hot path. Notes that the last event is left to the caller to apply. */
+  awaitFrame(): void {
+    this.awaited[0] = this.sequence[0];
+  }
+
+  /** Whether the sequence has stood still since `awaitFrame`. */
+  get isAwaitingFrame(): boolean {
+    return this.awaited[0] === this.sequence[0];
   }
 
   /** Hands the buffer to the operating system. If that fails, the buffer is kept for another try. */

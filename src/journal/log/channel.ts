@@ -57,16 +57,14 @@ export class Channel<S extends Schema = Schema> {
 
   /** Records the event and then applies it. If recording fails it throws, and the event is not applied. Hot path. */
   submit(event: ReadonlyView<Struct<S>>, payload?: EventPayload): void {
-    this.append(event, payload);
+    this.record(event, payload);
     this.apply(event as unknown as View<Struct<S>>, payload);
   }
 
-  /** Only records the event. The caller applies it next, just as the channel's function would. Hot path. */
+  /** Only records the event. The caller applies it next, as the channel would, under a new sequence. Hot path. */
   append(event: ReadonlyView<Struct<S>>, payload?: EventPayload): void {
-    if (this.inventory.applying > 0) this.refuseNested();
-    if (event !== this.lastView) this.locate(event);
-    const word = (event as { $word?: number }).$word ?? 0;
-    this.appender.append(this.index, this.lastWords, 2 * word, this.wordCount, payload);
+    this.record(event, payload);
+    this.appender.awaitFrame();
   }
 
   /** @internal Hot path. */
@@ -79,6 +77,13 @@ export class Channel<S extends Schema = Schema> {
     } finally {
       inventory.applying--;
     }
+  }
+
+  private record(event: ReadonlyView<Struct<S>>, payload: EventPayload): void {
+    if (this.inventory.applying > 0) this.refuseNested();
+    if (event !== this.lastView) this.locate(event);
+    const word = (event as { $word?: number }).$word ?? 0;
+    this.appender.append(this.index, this.lastWords, 2 * word, this.wordCount, payload);
   }
 
   private locate(event: object): void {
