@@ -73,7 +73,8 @@ export class JetStreamDriver<S extends Schema = Schema> {
   #reader: StreamReader | undefined;
   /** An event that the journal could not take, for the next poll to try again. */
   #unrecorded: Delivery | undefined;
-  #isPolling: boolean = false;
+  /** @internal Snapshots read it, to refuse a frame that is half done. */
+  isPolling: boolean = false;
   #isClosed: boolean = false;
 
   /** @internal */
@@ -125,14 +126,14 @@ export class JetStreamDriver<S extends Schema = Schema> {
   /** Handles waiting events up to the budget, each under a new sequence number. Returns how many. Hot path. */
   poll(world: BaseWorld): number {
     if (world !== this.#world) throw wrongWorld('JetStream driver');
-    if (this.#isPolling) throw reentry('JetStream driver');
+    if (this.isPolling) throw reentry('JetStream driver');
     const { budget = 256 } = this.#options;
     let handled = 0;
-    this.#isPolling = true;
+    this.isPolling = true;
     try {
       while (handled < budget && !this.#isClosed && this.#handleNext()) handled++;
     } finally {
-      this.#isPolling = false;
+      this.isPolling = false;
       if (handled > 0) world.wake();
     }
     return handled;

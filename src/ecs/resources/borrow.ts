@@ -33,9 +33,9 @@ export class Cell {
   private readers: number = 0;
   private hasWriter: boolean = false;
 
-  constructor({ key, label }: DynamicId, value: unknown) {
-    this.label = label;
-    this.key = key;
+  constructor(id: DynamicId, value: unknown) {
+    this.label = id.label;
+    this.key = id.key;
     this.value = value;
   }
 

@@ -4,7 +4,7 @@
  * Invariant: it shows nothing of unused rows, of the capacity or of the kind of storage.
  */
 import { show } from '../../errors.ts';
-import { ArrayType, type FieldType, type ScalarArray, scalarOf } from '../../memory/fields.ts';
+import { type FieldType, type ScalarArray, scalarOf, typeName } from '../../memory/fields.ts';
 import { Bits, lowestBit } from '../bit-set.ts';
 import type { Component } from '../component.ts';
 import type { PlacedColumn } from '../storage/column-slab.ts';
@@ -101,8 +101,4 @@ function asIntegers(type: FieldType, buffer: ArrayBufferLike, byteOffset: number
     packed: new Integers(values.buffer as ArrayBuffer, values.byteOffset, values.byteLength / unit),
     width: (type.byteLength / unit) | 0,
   };
-}
-
-function typeName(type: FieldType): string {
-  return type instanceof ArrayType ? `${type.element.kind}[${type.length}]` : type.kind;
 }

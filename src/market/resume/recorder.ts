@@ -168,7 +168,7 @@ export class Recorder {
   #recordSymbols(): void {
     const { symbols } = this.#feed;
     for (; this.#symbolCount < symbols.size; this.#symbolCount++) {
-      this.#symbols.append(NewSymbol.create({ id: this.#symbolCount }), symbols.name(this.#symbolCount));
+      this.#symbols.submit(NewSymbol.create({ id: this.#symbolCount }), symbols.name(this.#symbolCount));
     }
   }
 
