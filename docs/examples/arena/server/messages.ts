@@ -1,0 +1,42 @@
+// Reads what clients send, none of which is believed before it is checked here.
+import { isUuid } from 'slabrt/banlist';
+import type { Message } from 'slabrt/io';
+import * as v from 'valibot';
+import type { Input } from '../shared.ts';
+
+export const MAX_MESSAGE_BYTES = 256;
+const MESSAGES_PER_SECOND = 60;
+/** Messages bunch up when the network or the server stalls. */
+const BURST = 300;
+const NAME = /^[^\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]{1,20}$/u;
+
+const within = (limit: number) => v.pipe(v.number(), v.minValue(-limit), v.maxValue(limit));
+const InputSchema = v.strictObject({ x: within(1), y: within(1), aim: within(Math.PI), fire: v.boolean() });
+
+/** Who joins, from `/play?uuid=…&name=…`. The UUID is taken on trust: a real game checks a login here. */
+export function readIdentity(requestUrl = ''): { uuid: string; name: string } | undefined {
+  const query = new URLSearchParams(requestUrl.slice(requestUrl.indexOf('?') + 1));
+  const uuid = query.get('uuid')?.toLowerCase() ?? '';
+  const name = query.get('name')?.trim() ?? '';
+  return isUuid(uuid) && NAME.test(name) ? { uuid, name } : undefined;
+}
+
+export function readInput({ data, isText }: Message): Input | undefined {
+  try {
+    return isText ? v.parse(InputSchema, JSON.parse(data.toString())) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A token bucket for the messages of one connection. */
+export class Allowance {
+  private tokens = BURST;
+  private lastMs = 0;
+
+  spend(nowMs: number): boolean {
+    this.tokens = Math.min(BURST, this.tokens + ((nowMs - this.lastMs) / 1000) * MESSAGES_PER_SECOND) - 1;
+    this.lastMs = nowMs;
+    return this.tokens >= 0;
+  }
+}
