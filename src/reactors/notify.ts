@@ -130,6 +130,29 @@ export class ReactorNotify {
     return new ReactorRegistration(this, this.spawn(createContext, definition, registry));
   }
 
+  /** The same as `register`, but returns only the token, and so allocates nothing. Hot path. */
+  spawn<Context>(
+    createContext: (token: Token) => NoInfer<Context>,
+    definition: ReactorDefinition<Context>,
+    registry: Registry,
+  ): Token {
+    let kind = this.table.findKind(definition);
+    if (kind === undefined || registry !== this.engine.registry || typeof createContext !== 'function') {
+      checkSpawn(createContext, definition);
+      kind = this.engine.kindOf(definition, registry);
+    }
+    const token = this.createReactor();
+    try {
+      const context = createContext(token);
+      if (context instanceof Promise) throw asyncContext(definition);
+      this.fill(token, kind, kind === Kind.Built ? definition.intoReactor(context, registry) : context);
+    } catch (error) {
+      this.removeReactor(token);
+      throw error;
+    }
+    return token;
+  }
+
   /** Adds a built reactor, which needs no token of its own. */
   registerBuilt(reactor: Reactor): ReactorRegistration {
     const kind = this.kindOfBuilt(reactor);
@@ -175,28 +198,6 @@ export class ReactorNotify {
       // Reactors that were woken for the next frame must not wait out a sleep of the loop.
       if (this.queue.length > 0) world.wake();
     }
-  }
-
-  private spawn<Context>(
-    createContext: (token: Token) => Context,
-    definition: ReactorDefinition<Context>,
-    registry: Registry,
-  ): Token {
-    let kind = this.table.findKind(definition);
-    if (kind === undefined || registry !== this.engine.registry || typeof createContext !== 'function') {
-      checkSpawn(createContext, definition);
-      kind = this.engine.kindOf(definition, registry);
-    }
-    const token = this.createReactor();
-    try {
-      const context = createContext(token);
-      if (context instanceof Promise) throw asyncContext(definition);
-      this.fill(token, kind, kind === Kind.Built ? definition.intoReactor(context, registry) : context);
-    } catch (error) {
-      this.removeReactor(token);
-      throw error;
-    }
-    return token;
   }
 
   private kindOfBuilt(reactor: Reactor): number {

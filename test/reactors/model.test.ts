@@ -71,6 +71,7 @@ function createSubject(world, run) {
   const sources = [];
   const spawners = [
     ...kinds.map((kind) => (reactor) => world.spawnReactor(() => reactor, kind)),
+    (reactor) => ({ token: notify.spawn(() => reactor, kinds[1], world.registry) }),
     (reactor) => world.spawnBuiltReactor({ run: () => run(reactor) }),
     (reactor) => notify.insertReactor(notify.createReactor(), kinds[0].intoReactor(reactor, world.registry)),
   ];

@@ -25,10 +25,10 @@ export function populate(shape, options = {}, contexts = createContexts(shape.re
   const takeContext = () => nextContext;
   function spawn(context, number) {
     nextContext = context;
-    return world
-      .spawnReactor(takeContext, kinds[number % KINDS])
-      .subscribe(sources[shape.firstSourceOf(number)])
-      .subscribe(sources[shape.secondSourceOf(number)]).token;
+    const token = notify.spawn(takeContext, kinds[number % KINDS], world.registry);
+    notify.subscribe(token, sources[shape.firstSourceOf(number)]);
+    notify.subscribe(token, sources[shape.secondSourceOf(number)]);
+    return token;
   }
   contexts.forEach(spawn);
 

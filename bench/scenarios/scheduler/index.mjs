@@ -20,6 +20,7 @@ function common(shape) {
   return {
     unit: 'system',
     unitsPerPass: size,
+    ...(size > 64 && { warmupMs: 800 }),
     // V8 optimises a function after some thousand calls, and a branch is called in one pass of `turns`.
     ...(shape.turns > 1 && { warmupMs: 1500 }),
     targets: [faster('loop', 2.5), ...(size >= 64 ? [faster('tseep', 1)] : []), within('native', 1.25)],
