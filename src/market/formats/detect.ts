@@ -31,6 +31,9 @@ export function findStart(lines: readonly string[], source: Source): Start {
   const sample = lines.slice(0, SAMPLE_LINES);
   let best: Start | undefined;
   let bestCount = MIN_KNOWN_NAMES - 1;
+  // A map of one name and some numbers may leave a header with too few known names.
+  const mapsName = !Object.values(source.options.columns ?? {}).every(Number.isInteger);
+  let namedOnce: Start | undefined;
   let lastTitle = 0;
   for (const [index, line] of sample.entries()) {
     if (BLANK.test(line)) continue;
@@ -40,16 +43,28 @@ export function findStart(lines: readonly string[], source: Source): Start {
     const header = new Header(csv?.first ?? []);
     const count = header.countKnown(source.options.columns);
     if (csv && count > bestCount && !holdsValues(csv.first)) {
-      const table = { csv, header, headerLine: line, sample: sample.slice(index + 1) };
-      best = { index, open: (): LineParser => new TableParser(table, source) };
+      best = startAtHeader(sample, index, csv, header, source);
       bestCount = count;
       if (isComplete(header, source)) break;
     } else if (looksLikeData(line, csv)) {
-      return best ?? startAtRow(sample, index, lastTitle, source);
+      return best ?? namedOnce ?? startAtRow(sample, index, lastTitle, source);
+    } else if (csv && mapsName && isComplete(header, source)) {
+      namedOnce = startAtHeader(sample, index, csv, header, source);
     }
     lastTitle = index;
   }
-  return best ?? unknown(sample, 0);
+  return best ?? namedOnce ?? unknown(sample, 0);
+}
+
+function startAtHeader(
+  sample: readonly string[],
+  index: number,
+  csv: CsvTable,
+  header: Header,
+  source: Source,
+): Start {
+  const table = { csv, header, headerLine: sample[index], sample: sample.slice(index + 1) };
+  return { index, open: (): LineParser => new TableParser(table, source) };
 }
 
 function isComplete(header: Header, source: Source): boolean {

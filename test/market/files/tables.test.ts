@@ -160,6 +160,11 @@ describe('columns', () => {
     expect(await table(both, { columns: { bid: 2, ask: 3 } })).toEqual([quote]);
   });
 
+  test('may be mapped by one name and otherwise by number', async () => {
+    const lines = ['Zeit,Kurs,Menge', `${T},2,5`, `${T},3,6`];
+    expect(await column(2, lines, { columns: { time: 'Zeit', price: 2, size: 3 } })).toEqual([2, 3]);
+  });
+
   test('that are mapped may be those of candles', async () => {
     const candles = ['time,open,high,low,close,volume', `${T},2,4,2,3,9`];
     expect(await column(2, candles, { columns: { price: 'close' } })).toEqual([3]);
