@@ -15,7 +15,7 @@ import { defineStruct, type Struct } from '../memory/struct.ts';
 import type { View } from '../memory/view.ts';
 import type { BaseBuilder } from '../world/base-builder.ts';
 import type { BaseWorld } from '../world/base-world.ts';
-import { reentry, wrongWorld } from '../world/bound-unit.ts';
+import { notBuilt, notItsWorld, reentry } from '../world/bound-unit.ts';
 import { defineObject } from '../world/keys.ts';
 import { FUNCTION, wholeNumber } from '../world/options.ts';
 import { transient } from '../world/saving.ts';
@@ -113,9 +113,7 @@ export class JetStreamDriver<S extends Schema = Schema> {
   /** Starts to read after the world's position, so restore or recover first. A failure is thrown by `poll`. */
   connect(): void {
     const world = this.#world;
-    if (world === undefined) {
-      throw new UsageError('NOT_BUILT', 'The JetStream driver has no world yet. Call builder.build() first.');
-    }
+    if (world === undefined) throw notBuilt('JetStream driver');
     if (this.#isClosed || this.#reader !== undefined) {
       const code = this.#isClosed ? 'DRIVER_CLOSED' : 'ALREADY_STARTED';
       throw new UsageError(code, 'A JetStream driver connects only once. Install a new one.');
@@ -125,7 +123,7 @@ export class JetStreamDriver<S extends Schema = Schema> {
 
   /** Handles waiting events up to the budget, each under a new sequence number. Returns how many. Hot path. */
   poll(world: BaseWorld): number {
-    if (world !== this.#world) throw wrongWorld('JetStream driver');
+    if (world !== this.#world) throw notItsWorld('JetStream driver', this.#world);
     if (this.isPolling) throw reentry('JetStream driver');
     const { budget = 256 } = this.#options;
     let handled = 0;
