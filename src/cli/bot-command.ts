@@ -1,7 +1,7 @@
 /** What the commands that run the bot have in common: the strategy, the journal, Ctrl-C and the summary. */
 import { readFileSync } from 'node:fs';
 import type { Summary } from '../market/index.ts';
-import type { RunOptions } from '../market/run.ts';
+import type { CommandOptions } from '../market/run.ts';
 import { excerpt } from '../market/text.ts';
 import { abortOnSignal, badArguments, printNote } from './command.ts';
 import { loadStrategy } from './load-strategy.ts';
@@ -26,7 +26,7 @@ type Values = { strategy?: string; journal?: string; 'snapshot-every'?: string; 
 /** Runs a bot as the command line asks, and resolves to its summary as text. */
 export async function runBot(
   values: Values,
-  start: (options: RunOptions) => Promise<Summary>,
+  start: (options: CommandOptions) => Promise<Summary>,
 ): Promise<string> {
   const { strategy: path } = values;
   const journaling = parseJournaling(values);
@@ -37,7 +37,7 @@ export async function runBot(
   return values.json ? summaryAsJson(summary) : summaryAsTable(summary);
 }
 
-function parseJournaling({ journal, 'snapshot-every': every }: Values): RunOptions {
+function parseJournaling({ journal, 'snapshot-every': every }: Values): CommandOptions {
   if (journal === '') throw badArguments('--journal takes the path of a folder.');
   if (every === undefined) return { journal };
   if (journal === undefined) throw badArguments('--snapshot-every needs --journal DIR.');

@@ -1,7 +1,7 @@
 /** `slabrt live`. Invariant: the address may hold a secret, so no message repeats it. */
 import type { Feed } from '../market/feed.ts';
 import type { Summary } from '../market/index.ts';
-import { type RunOptions, run } from '../market/run.ts';
+import { type CommandOptions, run } from '../market/run.ts';
 import { StreamFeed } from '../market/stream/stream-feed.ts';
 import { isKey } from '../nats/options.ts';
 import { BOT_HELP, BOT_OPTIONS, runBot } from './bot-command.ts';
@@ -57,14 +57,14 @@ export const liveCommand: Command = {
         { ...(await parseNatsOptions(url, values)), ...share },
         values.drain ?? false,
       );
-      return runBot(values, (options: RunOptions): Promise<Summary> => run(feed, feed, options));
+      return runBot(values, (options: CommandOptions): Promise<Summary> => run(feed, feed, options));
     }
     checkSocketAddress(url);
     const misplaced = Object.keys(STREAM_OPTIONS).find((name: string): boolean => name in values);
     if (misplaced !== undefined) throw badArguments(`--${misplaced} is for a nats:// or tls:// address.`);
     return runBot(
       values,
-      async (options: RunOptions): Promise<Summary> =>
+      async (options: CommandOptions): Promise<Summary> =>
         run(await socketFeed(url, values.worker), { kind: 'socket' }, options),
     );
   },

@@ -1,7 +1,6 @@
 /** `slabrt replay`. */
-
 import type { Summary } from '../market/index.ts';
-import type { RunOptions } from '../market/run.ts';
+import type { CommandOptions } from '../market/run.ts';
 import { BOT_HELP, BOT_OPTIONS, runBot } from './bot-command.ts';
 import { COMMON_HELP, type Command, parseArguments, parseSpeed } from './command.ts';
 import { parseReadOptions, READ_HELP, READ_OPTIONS } from './read-options.ts';
@@ -39,7 +38,7 @@ export const replayCommand: Command = {
     const reading = parseReadOptions(files, values);
     return runBot(
       values,
-      (options: RunOptions): Promise<Summary> =>
+      (options: CommandOptions): Promise<Summary> =>
         watchReplay(files, { ...options, ...reading, speed }, values),
     );
   },

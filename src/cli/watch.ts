@@ -2,14 +2,16 @@
 import { messageOf } from '../errors.ts';
 import type { Bot } from '../market/bot/bot.ts';
 import type { Feed } from '../market/feed.ts';
-import { type ReplayOptions, replay, type Summary } from '../market/index.ts';
+import type { ReplayOptions, Summary } from '../market/index.ts';
+import { runTape } from '../market/replay.ts';
+import type { CommandOptions } from '../market/run.ts';
 import { ExitCode, printNote } from './command.ts';
 import { showProgress } from './progress.ts';
 
 /** Replays, and resolves once the terminal is clean and the report is written. */
 export async function watchReplay(
   files: readonly string[],
-  options: ReplayOptions,
+  options: ReplayOptions & CommandOptions,
   { report: path, strategy }: { report?: string; strategy?: string },
 ): Promise<Summary> {
   const report =
@@ -21,7 +23,7 @@ export async function watchReplay(
     report?.record(bot);
     stopProgress = showProgress(bot.world, feed);
   };
-  const summary = await replay(files, { ...options, onStart }).finally((): void => stopProgress?.());
+  const summary = await runTape(files, { ...options, onStart }).finally((): void => stopProgress?.());
   // The totals of a long replay are still worth printing.
   await report?.write(summary).catch((error: unknown): void => {
     printNote(messageOf(error));

@@ -1,6 +1,6 @@
 /** One run of a bot, from its making to its summary, with a journal or without. Cold path. */
 import { createHash } from 'node:crypto';
-import { SlabrtError, show, UsageError } from '../errors.ts';
+import { SlabrtError } from '../errors.ts';
 import { stateDigest } from '../journal/index.ts';
 import { Bot, type Strategy } from './bot/bot.ts';
 import { referenceStrategy } from './bot/reference-strategy.ts';
@@ -22,16 +22,20 @@ export interface RunOptions {
   readonly journal?: string;
   /** After about so many ticks, the journal takes a snapshot. Default: a million. */
   readonly snapshotEvery?: number;
-  /** @internal What tells the strategy from another. Default: the text of its function. */
+}
+
+/** What the command adds to a run's options. */
+export interface CommandOptions extends RunOptions {
+  /** What tells the strategy from another. Default: the text of its function. */
   readonly strategyText?: string;
-  /** @internal Takes what a recovery has to report. */
+  /** Takes what a recovery has to report. */
   readonly onNote?: (note: string) => void;
-  /** @internal Called before the first new tick, once any recovery is over. */
+  /** Called before the first new tick, once any recovery is over. */
   readonly onStart?: (bot: Bot, feed: Feed) => void;
 }
 
 /** Builds a bot, plays the feed through it and sums up. The feed is untouched if the bot cannot be built. */
-export async function run(feed: Feed, input: Input, options: RunOptions): Promise<Summary> {
+export async function run(feed: Feed, input: Input, options: CommandOptions): Promise<Summary> {
   const { strategy = referenceStrategy, codegen, signal } = options;
   const bot = new Bot({ symbols: feed.symbols, strategy, codegen });
   let recorder: Recorder | undefined;
@@ -63,15 +67,9 @@ async function openRecorder(
   bot: Bot,
   feed: Feed,
   input: Input,
-  options: RunOptions,
+  options: CommandOptions,
 ): Promise<Recorder | undefined> {
   const { journal: folder, snapshotEvery, strategy, strategyText = String(strategy), onNote } = options;
-  if (snapshotEvery !== undefined && !(Number.isSafeInteger(snapshotEvery) && snapshotEvery > 0)) {
-    throw new UsageError(
-      'BAD_OPTION',
-      `snapshotEvery is a whole number above 0, not ${show(snapshotEvery)}.`,
-    );
-  }
   if (folder === undefined) return undefined;
   const strategyId = strategy ? createHash('sha256').update(strategyText).digest('hex') : 'reference';
   return Recorder.open(bot, feed, { folder, input, strategyId, snapshotEvery, onNote });

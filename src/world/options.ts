@@ -10,6 +10,12 @@ export const BOOLEAN: Rule = ['true or false', (value: unknown): boolean => type
 /** The rule for a callback. */
 export const FUNCTION: Rule = ['a function', (value: unknown): boolean => typeof value === 'function'];
 
+/** The rule for text. */
+export const STRING: Rule = ['a string', (value: unknown): boolean => typeof value === 'string'];
+
+/** The rule for an option that is checked in another place. */
+export const CHECKED_APART: Rule = ['anything', (): boolean => true];
+
 /** The rule for a count. */
 export function wholeNumber(least: number, most: number = Infinity): Rule {
   return [

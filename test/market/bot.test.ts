@@ -185,4 +185,18 @@ describe('replay', () => {
 
   test('refuses a path that is not in an array', () =>
     expect(replay('ticks.csv')).rejects.toMatchObject({ code: 'BAD_FILE_LIST' }));
+
+  test.each([
+    [{ jornal: 'state' }, 'has no option "jornal"'],
+    [{ strategy: './mine.mjs' }, 'strategy takes a function'],
+    [{ journal: '' }, 'journal takes the path of a folder'],
+    [{ snapshotEvery: 0 }, 'snapshotEvery takes a whole number of 1 or more'],
+    [{ signal: new AbortController() }, 'signal takes an AbortSignal'],
+    [null, 'takes its options as an object'],
+  ])('refuses the options %o', (options, words) =>
+    expect(replay([], options)).rejects.toMatchObject({
+      code: 'BAD_OPTION',
+      message: expect.stringContaining(words),
+    }),
+  );
 });

@@ -2,7 +2,6 @@
  * A world that takes one tick a frame, wherever ticks come from. Its only time is that of its ticks and it
  * draws no random number, so the same ticks always leave the same state.
  */
-
 import { messageOf } from '../../errors.ts';
 import {
   Clock,

@@ -2,7 +2,6 @@
  * Merges files by receive time. Each file keeps its own order, and a tie goes to the file named first.
  * A file is parsed only one tick ahead, so symbol ids do not depend on how its blocks arrive.
  */
-
 import type { Feed } from '../feed.ts';
 import { checkReadOptions } from '../formats/read-options.ts';
 import { Symbols } from '../symbols.ts';

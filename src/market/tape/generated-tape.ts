@@ -1,5 +1,4 @@
 /** A made-up market for runs without a file: seeded random walks, the same on every machine. */
-
 import type { Feed } from '../feed.ts';
 import { Symbols } from '../symbols.ts';
 import { Kind, Side, type Tick } from '../tick.ts';
