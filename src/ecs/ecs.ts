@@ -1,5 +1,6 @@
 /** The resource that holds a world's entities and components, and the plugin that installs it. */
 import { show, UsageError } from '../errors.ts';
+import { printAs } from '../inspect.ts';
 import type { BaseBuilder } from '../world/base-builder.ts';
 import { checkOptions, type Rule } from '../world/options.ts';
 import { REHOME, type Saveable, transient } from '../world/saving.ts';
@@ -191,6 +192,14 @@ export class Ecs implements Saveable<SavedEcs> {
     rehomeEcs(this.storages, homes);
   }
 }
+
+printAs('Ecs', Ecs.prototype, ({ size, capacity, storages }: Ecs): object => ({
+  size,
+  capacity,
+  components: new Map(
+    storages.all.map(({ component, size }: Storage): [string, number] => [component.name, size]),
+  ),
+}));
 
 /** Adds the resources `Ecs` and `Entities`: `builder.installPlugin(ecsPlugin({ capacity: 100_000 }))`. */
 export function ecsPlugin(options: EcsOptions = {}): (builder: Pick<BaseBuilder, 'register'>) => void {

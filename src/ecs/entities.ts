@@ -1,4 +1,5 @@
 /** Creation and deletion that wait for `maintain`, and so are safe in the middle of any loop. */
+import { printAs } from '../inspect.ts';
 import { Bits, lowestBit } from './bit-set.ts';
 import { EntityBuilder } from './entity-builder.ts';
 import type { Entity, EntityTable } from './entity-table.ts';
@@ -54,3 +55,5 @@ export class Entities {
     return entities.values();
   }
 }
+
+printAs('Entities', Entities.prototype, ({ size }: Entities): object => ({ size }));

@@ -9,6 +9,7 @@ import { EntityBuilder } from '../ecs/entity-builder.ts';
 import { type Entity, slotOf } from '../ecs/entity-table.ts';
 import type { ColumnStorage } from '../ecs/storage/column-storage.ts';
 import { show, UsageError } from '../errors.ts';
+import { printAs } from '../inspect.ts';
 import { Handles } from '../memory/handles.ts';
 import type { Saveable } from '../world/saving.ts';
 import {
@@ -233,3 +234,5 @@ export class Sync implements Saveable<SavedSync> {
     return this.receiver;
   }
 }
+
+printAs('Sync', Sync.prototype, ({ tick }: Sync): object => ({ tick }));
