@@ -23,10 +23,7 @@ type Builder = Pick<BaseBuilder, 'register' | 'contains'> & {
 /** Adds the resource `Buffs`, and registers its components. Install it after `ecsPlugin`. */
 export function buffsPlugin(options: BuffsOptions = {}): (builder: Builder) => void {
   const { capacity, kinds = [] } = checkOptions('buffs plugin', options, {
-    capacity: [
-      `a whole number from 1 to ${MAX_BUFFS}`,
-      (value: unknown): boolean => wholeNumber(1)[1](value) && (value as number) <= MAX_BUFFS,
-    ],
+    capacity: wholeNumber(1, MAX_BUFFS),
     kinds: ['a list of kinds from defineBuffKind()', Array.isArray],
   });
   const allKinds = BuffKind.with(kinds);

@@ -4,10 +4,8 @@
  * Invariant: the position is a resource and moves in the same step as the state. So any snapshot or journal holds
  * both or neither, and each event affects the state once.
  */
-import type { Handler } from '../dispatch/handler.ts';
+import { BINDABLE, type Handler, type HandlerOf } from '../dispatch/handler.ts';
 import { UsageError } from '../errors.ts';
-import type { HandlerOf } from '../io/options.ts';
-import { HANDLER } from '../io/options.ts';
 import type { Journal } from '../journal/journal.ts';
 import type { Channel } from '../journal/log/channel.ts';
 import { f64, type Schema } from '../memory/fields.ts';
@@ -49,8 +47,7 @@ export class JetStreamInstaller<S extends Schema> {
   readonly #options: JetStreamOptions<S>;
 
   constructor(options: JetStreamOptions<S>) {
-    const onEvent = [HANDLER.expected, HANDLER.accepts] as const;
-    const rules = { ...READER_RULES, onEvent, afterEvent: FUNCTION, budget: wholeNumber(1) };
+    const rules = { ...READER_RULES, onEvent: BINDABLE, afterEvent: FUNCTION, budget: wholeNumber(1) };
     this.#options = checkStreamOptions('JetStreamInstaller', options, rules, 'onEvent');
   }
 

@@ -2,7 +2,7 @@
 import { UsageError } from '../errors.ts';
 import type { Schema } from '../memory/fields.ts';
 import { Struct } from '../memory/struct.ts';
-import { BOOLEAN, checkOptions, FUNCTION, type Rule } from '../world/options.ts';
+import { BOOLEAN, CHECKED_APART, checkOptions, FUNCTION, type Rule, STRING } from '../world/options.ts';
 
 /** Which stream, on which server. */
 export interface StreamOptions<S extends Schema = Schema> {
@@ -42,14 +42,14 @@ export function isKey(key: unknown): key is string {
 
 /** The rules of `StreamOptions`. */
 export const STREAM_RULES: Readonly<Record<keyof StreamOptions, Rule>> = {
-  url: ['a string', (value: unknown): boolean => typeof value === 'string'],
+  url: STRING,
   stream: [
     'a name of up to 64 letters, digits, - and _',
     (value: unknown): boolean => typeof value === 'string' && /^[\w-]{1,64}$/.test(value),
   ],
   event: ['a struct from defineStruct()', (value: unknown): boolean => value instanceof Struct],
-  // Checked apart, since a failed rule shows the value.
-  connection: ['an object', (): boolean => true],
+  // A failed rule would show the value.
+  connection: CHECKED_APART,
   onNote: FUNCTION,
 };
 

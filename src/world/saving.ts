@@ -47,6 +47,12 @@ export function isTransient(value: unknown): boolean {
   return false;
 }
 
+/** The `savedName` that a class has set for itself. One that it inherits is its parent's. */
+export function ownSavedName(key: object): string | undefined {
+  const name: unknown = Object.hasOwn(key, 'savedName') ? Reflect.get(key, 'savedName') : undefined;
+  return typeof name === 'string' ? name : undefined;
+}
+
 /** Whether `value` has both methods. */
 export function isSaveable(value: unknown): value is Saveable {
   const candidate = value as Partial<Saveable> | undefined;

@@ -1,6 +1,6 @@
 /** The saved form of a `ResourceMap`: its values by the name of their key, and by id. Cold path. */
 import { InputError, show, UsageError } from '../../errors.ts';
-import { isKeeper, isSaveable, isTransient, REHOME } from '../../world/saving.ts';
+import { isKeeper, isSaveable, isTransient, ownSavedName, REHOME } from '../../world/saving.ts';
 import { ownArrays, replacer } from '../saving/own-arrays.ts';
 import type { Cell } from './borrow.ts';
 import { type DynamicId, dynamicId, type MapKey } from './ids.ts';
@@ -118,7 +118,7 @@ function keysByName(keys: ReadonlySet<MapKey>): Map<string, MapKey> {
 }
 
 function nameOf(key: MapKey): string {
-  return Object.hasOwn(key, 'savedName') ? String(Reflect.get(key, 'savedName')) : key.name;
+  return ownSavedName(key) ?? key.name;
 }
 
 function refuse(message: string): never {

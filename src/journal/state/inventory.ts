@@ -16,7 +16,7 @@ import { type ResourceClass, type ResourceKey, SlabResource } from '../../world/
 import { stampWordOf } from '../../world/plan.ts';
 import type { Entry } from '../../world/registry.ts';
 import { isPristine } from '../../world/saved-handles.ts';
-import { isTransient } from '../../world/saving.ts';
+import { isTransient, ownSavedName } from '../../world/saving.ts';
 import { Sequence } from '../../world/sequence.ts';
 import { isObject, put } from '../values/format.ts';
 import { type Surroundings, ValueWriter } from '../values/writer.ts';
@@ -169,8 +169,5 @@ function isChannelToOutside(value: unknown): boolean {
 }
 
 function nameOf(key: ResourceKey): string {
-  const savedName: unknown = Object.hasOwn(key, 'savedName')
-    ? Reflect.get(key, 'savedName')
-    : timeNameOf(key);
-  return typeof savedName === 'string' ? savedName : key.name;
+  return ownSavedName(key) ?? timeNameOf(key) ?? key.name;
 }
