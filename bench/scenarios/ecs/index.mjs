@@ -28,6 +28,8 @@ function row(name, description, shape, unitsPerPass, targets) {
     unitsPerPass,
     // Few enough that doubling has not yet shifted the values out.
     checkPasses: 21,
+    // Node 24 holds a schedule in its middle tier for some thousand passes, at a steady but lower speed.
+    warmupMs: 400,
     singleRound: ['bitecs', 'koota'],
     contenders: contendersOf(PEERS, (library) => library(shape)),
     targets,
@@ -35,14 +37,10 @@ function row(name, description, shape, unitsPerPass, targets) {
 }
 
 function scale(name, count) {
-  const variant = (options) => () => (shape) => slabrt(shape, options);
-  const variants = {
-    'slabrt-hoisted': variant({ hoists: true }),
-    'slabrt-relisting': variant({ relists: true }),
-  };
+  const variants = { 'slabrt-relisting': () => (shape) => slabrt(shape, { relists: true }) };
   return {
     name,
-    description: `${count.toLocaleString('en')} entities with two components; add one to the other. Hoisted, the columns are constants, as for the peers. Relisting, the query's members change before each pass`,
+    description: `${count.toLocaleString('en')} entities with two components; add one to the other. Relisting, the query's members change before each pass`,
     unit: 'entity',
     unitsPerPass: count,
     checkPasses: 3,

@@ -43,25 +43,12 @@ function describe(kind, A, B) {
   }
 }
 
-/** The one system of a shape, closed over its lists and columns as the peers' systems are. */
-function hoistedSystem(ecs, components, system) {
-  const matches = ecs.query({ write: { A: components[system.a], B: components[system.b] } });
-  return compileSystem(
-    system,
-    { matches, slots: matches.slots, a: matches.A.value, b: matches.B.value },
-    `() => {
-      const { size } = matches.refresh();
-      ${loop(`const id = slots[index]; ${ARITHMETIC[system.kind]}`)}
-    }`,
-  );
-}
-
 /** With `relists`, an entity loses and regains a component before each pass, so that no query can keep its list. */
-export function slabrt(shape, { relists = false, hoists = false } = {}) {
+export function slabrt(shape, { relists = false } = {}) {
   const tally = new Int32Array(1);
   const components = byName(shape.components, (name) => defineComponent(name, { value: i32 }));
   const installer = new SchedulerInstaller();
-  for (const system of hoists ? [] : shape.systems) {
+  for (const system of shape.systems) {
     const [params, source] = describe(system.kind, components[system.a], components[system.b]);
     installer.add(defineSystem(system.kind, params, compileSystem(system, { tally }, source)));
     // What is spawned must be alive before the next system looks for it.
@@ -74,7 +61,6 @@ export function slabrt(shape, { relists = false, hoists = false } = {}) {
   const world = builder.build();
   const ecs = world.resourceMut(Ecs);
   const storages = byName(shape.components, (name) => ecs.writeStorage(components[name]));
-  const run = hoists ? hoistedSystem(ecs, components, shape.systems[0]) : () => scheduler.run(world);
 
   let newest;
   function relist() {
@@ -94,7 +80,7 @@ export function slabrt(shape, { relists = false, hoists = false } = {}) {
     },
     update() {
       if (relists) relist();
-      run();
+      scheduler.run(world);
       ecs.maintain();
     },
   });

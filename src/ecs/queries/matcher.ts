@@ -11,6 +11,19 @@ import type { Storages } from '../storage/storages.ts';
 import { type CheckedTerms, requiredBy } from './terms.ts';
 import { Tracker } from './tracker.ts';
 
+/**
+ * Large buffers all start at one offset in a page, and a processor stalls a load that follows a store to the same
+ * offset in another page. A loop would do just that, with a column and then the list, unless the list is shifted.
+ */
+const LIST_SHIFT_BYTES: number = 2048;
+
+function createList(length: number): Int32Array {
+  return new Int32Array(
+    new ArrayBuffer(LIST_SHIFT_BYTES + length * Int32Array.BYTES_PER_ELEMENT),
+    LIST_SHIFT_BYTES,
+  );
+}
+
 /** Holds the lists of one query. */
 export class Matcher {
   readonly slots: Int32Array;
@@ -57,8 +70,8 @@ export class Matcher {
     this.required = required.length > 0 ? required : [table.alive];
     this.admitsDeleted = required.length === 0;
     this.inputs = [...this.required, ...this.excluded];
-    this.slots = new Int32Array(table.capacity);
-    this.entities = new Int32Array(table.capacity);
+    this.slots = createList(table.capacity);
+    this.entities = createList(table.capacity);
   }
 
   /** Brings the lists up to date, and returns their length. It costs next to nothing while no input changes. */

@@ -1,13 +1,15 @@
 /** Queries as their users see them: two lists, and columns under the names that the terms gave. */
 import { show, UsageError } from '../../errors.ts';
+import { printAs } from '../../inspect.ts';
 import type { Saveable } from '../../world/saving.ts';
 import type { AnyComponent, Columns, ReadonlyColumns } from '../component.ts';
 import type { Entity } from '../entity-table.ts';
+import { defineArrays } from '../pinning.ts';
 import { restoreHistory, type SavedHistory, saveHistory } from '../saving/saved-history.ts';
 import type { Storages } from '../storage/storages.ts';
 import type { WriteStorage } from '../storage/types.ts';
 import { Matcher } from './matcher.ts';
-import type { CheckedTerms, QueryTerms } from './terms.ts';
+import { type CheckedTerms, type QueryTerms, requiredBy } from './terms.ts';
 import type { Tracker } from './tracker.ts';
 
 /** The entities that matched, in the order of their slots. `for...of` gives their handles, and allocates. */
@@ -45,8 +47,8 @@ export type ManualQuery<Terms extends QueryTerms = QueryTerms> = Query<Terms> &
 /** A query in one world. */
 export class BoundQuery {
   size: number = 0;
-  readonly slots: Int32Array;
-  readonly entities: Int32Array;
+  declare readonly slots: Int32Array;
+  declare readonly entities: Int32Array;
   // Private in earnest, since users choose the other property names.
   #matcher: Matcher | undefined;
 
@@ -65,8 +67,13 @@ export class BoundQuery {
       ]),
     ];
     const matcher = new Matcher(terms, storages);
-    this.slots = matcher.slots;
-    this.entities = matcher.entities;
+    const { slots, entities } = matcher;
+    const [subject] = requiredBy(terms);
+    defineArrays(
+      this,
+      Object.entries({ slots, entities }),
+      subject !== undefined && storages.ensure(subject).isFirst,
+    );
     this.#matcher = matcher;
     for (const tracker of matcher.trackers) reaper.register(this, tracker);
     for (const [name, value] of held) Object.defineProperty(this, name, { value, enumerable: true });
@@ -98,6 +105,8 @@ export class BoundQuery {
     for (let index = 0; index < this.size; index++) yield this.entities[index] as Entity;
   }
 }
+
+printAs('Query', BoundQuery.prototype, (matches: BoundQuery): object => ({ entities: [...matches] }));
 
 function columnsOf(component: AnyComponent, storages: Storages): object {
   const storage = storages.ensure(component);

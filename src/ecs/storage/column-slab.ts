@@ -5,10 +5,12 @@
  * place, and box each fraction. So a row is also described as lanes, each one word or one byte of it.
  */
 import { show } from '../../errors.ts';
+import { printAs } from '../../inspect.ts';
 import { type ScalarArray, scalarOf } from '../../memory/fields.ts';
 import type { Patch } from '../../memory/initial-values.ts';
 import { checkSlabSize, type Field, WORD_BYTES } from '../../memory/layout.ts';
 import type { Component } from '../component.ts';
+import { defineArrays } from '../pinning.ts';
 
 /**
  * Its part of row `r` is element `start + r * stride` of `words` or of `bytes`. Lanes are linked, since following a
@@ -38,7 +40,7 @@ export class ColumnSlab {
   readonly byteLanes: Lane | undefined;
 
   /** Cold path. */
-  constructor(component: Component, rows: number) {
+  constructor(component: Component, rows: number, isPinned: boolean) {
     const { name, layout } = component;
     let end = 0;
     this.placed = layout.fields.map((field: Field): PlacedColumn => {
@@ -51,19 +53,19 @@ export class ColumnSlab {
     this.words = new Int32Array(buffer);
     this.bytes = new Uint8Array(buffer);
 
-    // A class of its own keeps the type of each column known to V8, whatever other components name their fields.
-    const columns = new (class Columns {})();
+    const arrays: [string, ScalarArray][] = [];
     let wordLanes: Lane | undefined;
     let byteLanes: Lane | undefined;
     for (const { field, byteOffset } of this.placed) {
       const width = field.type.byteLength;
       const { ArrayClass, byteLength } = scalarOf(field.type);
-      const value = new ArrayClass(buffer, byteOffset, (rows * width) / byteLength);
-      Object.defineProperty(columns, field.name, { value, enumerable: true });
+      arrays.push([field.name, new ArrayClass(buffer, byteOffset, (rows * width) / byteLength)]);
       if (width % LANE_BYTES === 0)
         wordLanes = withLanes(wordLanes, byteOffset / LANE_BYTES, width / LANE_BYTES);
       else byteLanes = withLanes(byteLanes, byteOffset, width);
     }
+    const columns = new (columnsClassOf(component))();
+    defineArrays(columns, arrays, isPinned);
     this.columns = Object.preventExtensions(columns) as Record<string, ScalarArray>;
     this.wordLanes = wordLanes;
     this.byteLanes = byteLanes;
@@ -88,6 +90,18 @@ export class ColumnSlab {
       }
     }
   }
+}
+
+const columnsClasses: WeakMap<Component, new () => object> = new WeakMap();
+
+/** A class of its own keeps the type of each column known to V8, whatever other components name their fields. */
+function columnsClassOf(component: Component): new () => object {
+  const known = columnsClasses.get(component);
+  if (known !== undefined) return known;
+  class Columns {}
+  printAs('Columns', Columns.prototype, (columns: object): object => ({ ...columns }));
+  columnsClasses.set(component, Columns);
+  return Columns;
 }
 
 /** Puts the lanes of a column, whose rows are `stride` elements long, before `rest`. */

@@ -16,13 +16,13 @@ export class ColumnStorage extends Storage<Component, readonly Patch[]> {
   /** Cold path. */
   constructor(component: Component, table: EntityTable, sparseCapacity: number | undefined) {
     super(component, table, sparseCapacity);
-    this.slab = new ColumnSlab(component, this.rowCount);
+    this.slab = new ColumnSlab(component, this.rowCount, this.isFirst);
     this.EntityView = entityViewClassOf(component.layout);
     this.label = `the component ${show(component.name)}`;
   }
 
   get columns(): ColumnSlab['columns'] {
-    this.isPinned = true;
+    this.areColumnsTaken = true;
     return this.slab.columns;
   }
 
@@ -49,6 +49,6 @@ export class ColumnStorage extends Storage<Component, readonly Patch[]> {
   }
 
   protected allocate(rows: number): void {
-    this.slab = new ColumnSlab(this.component, rows);
+    this.slab = new ColumnSlab(this.component, rows, this.isFirst);
   }
 }

@@ -15,7 +15,7 @@ export class ObjectStorage extends Storage<ObjectComponent> {
   }
 
   get columns(): unknown[] {
-    this.isPinned = true;
+    this.areColumnsTaken = true;
     return this.objects;
   }
 

@@ -16,22 +16,28 @@ export interface LossListener {
   lose(word: number, bits: number): void;
 }
 
+const stored: WeakSet<AnyComponent> = new WeakSet();
+
 /** `Checked` is a value that has passed `check`. */
 export abstract class Storage<C extends AnyComponent = AnyComponent, Checked = unknown> {
   readonly component: C;
   readonly table: EntityTable;
   readonly members: BitSet;
   readonly listeners: LossListener[] = [];
+  /** Whether no other world has stored the component before, so that its arrays can be pinned. */
+  readonly isFirst: boolean;
   size: number = 0;
   /** Absent in a dense storage, where an entity's row is its slot. */
   sparse: SparseRows | undefined = undefined;
   /** Whether its columns have been handed out, so that they cannot be replaced. */
-  protected isPinned: boolean = false;
+  protected areColumnsTaken: boolean = false;
 
   /** Cold path. */
   constructor(component: C, table: EntityTable, sparseCapacity: number | undefined) {
     this.component = component;
     this.table = table;
+    this.isFirst = !stored.has(component);
+    stored.add(component);
     this.members = new BitSet(table.slotCount);
     if (sparseCapacity !== undefined)
       this.sparse = new SparseRows(component.name, sparseCapacity, table.slotCount);
@@ -112,7 +118,7 @@ export abstract class Storage<C extends AnyComponent = AnyComponent, Checked = u
   reshape(sparseCapacity: number | undefined): void {
     if (sparseCapacity === this.sparse?.capacity) return;
     const { name } = this.component;
-    if (this.isPinned || this.size !== 0) {
+    if (this.areColumnsTaken || this.size !== 0) {
       throw new UsageError(
         'STORAGE_IN_USE',
         `The storage of ${show(name)} cannot change its kind: it holds components, or a query or a caller has ` +
