@@ -193,11 +193,17 @@ export class ReactorNotify {
       return this.engine.runFrame(world);
     } finally {
       this.isDispatching = false;
-      if (this.removals.count > 0) this.removals.flush(this);
-      this.queue.compact();
-      // Reactors that were woken for the next frame must not wait out a sleep of the loop.
-      if (this.queue.length > 0) world.wake();
+      if (this.queue.cursor === this.queue.length && this.removals.count === 0) this.queue.rewind();
+      else this.carryOver(world);
     }
+  }
+
+  /** Apart from `dispatch`, which is then small enough to be inlined into a frame. */
+  private carryOver(world: BaseWorld): void {
+    this.removals.flush(this);
+    this.queue.compact();
+    // Reactors that were woken for the next frame must not wait out a sleep of the loop.
+    if (this.queue.length > 0) world.wake();
   }
 
   private kindOfBuilt(reactor: Reactor): number {

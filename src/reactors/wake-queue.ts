@@ -37,6 +37,12 @@ export class WakeQueue {
     this.holes++;
   }
 
+  /** Hot path. `compact` for a queue that has been run to its end. */
+  rewind(): void {
+    this.cursor = 0;
+    this.length = 0;
+  }
+
   /** Hot path. Moves those still waiting to the front, and closes the holes. Not for the middle of a frame. */
   compact(): void {
     const { slots, tickets } = this;
