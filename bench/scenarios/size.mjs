@@ -3,6 +3,7 @@ import { within } from '../harness/targets.mjs';
 import { costOf } from '../support/cost.mjs';
 import { populateAtCost } from './reactors/growth.mjs';
 import { population } from './reactors/shape.mjs';
+import { loop } from './scheduler/peers.mjs';
 import { chain } from './scheduler/shapes.mjs';
 import { bodiesOf, slabrt } from './scheduler/slabrt.mjs';
 
@@ -27,6 +28,12 @@ function systems(count) {
   return atSize('system', count, cost, cost.built);
 }
 
+/** What so many distinct functions cost V8 without slabrt. */
+function handLoop(count) {
+  const figures = ({ nanosecondsPerPass }) => ({ 'ns/system': nanosecondsPerPass / count });
+  return { ...loop(chain(count)), figures };
+}
+
 function reactors(count) {
   const cost = populateAtCost(population(count));
   return atSize('reactor', count, cost, { pass: cost.built.wakeAll, checksum: cost.built.checksum });
@@ -46,7 +53,11 @@ export default [
     ...linear('system', '1k', '10k'),
     // V8 optimises a system only after thousands of passes, which a long chain may not reach: try --warmup.
     warmupMs: 3000,
-    contenders: { '1k': () => systems(1000), '10k': () => systems(10_000) },
+    contenders: {
+      '1k': () => systems(1000),
+      '10k': () => systems(10_000),
+      'loop-10k': () => handLoop(10_000),
+    },
   },
   {
     name: 'reactors',
