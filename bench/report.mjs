@@ -1,11 +1,13 @@
-// Turns the output of `npm run bench --json` into Markdown tables on stdout and, with --chart, an SVG file.
+// Turns the output of `npm run bench --json` into Markdown tables, on stdout or in a page, and with --chart, an SVG file.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { fail } from './harness/options.mjs';
 import { chart } from './report/chart.mjs';
 import { markdown } from './report/markdown.mjs';
+import { fillPage } from './report/page.mjs';
+import { selected } from './report/tables.mjs';
 
-const USAGE = 'Usage: node bench/report.mjs RESULTS.json [FILTER...] [--chart=FILE.svg]';
+const USAGE = 'Usage: node bench/report.mjs RESULTS.json... [FILTER...] [--chart=FILE.svg] [--page=FILE.md]';
 
 function readResults(file) {
   const text = readFileSync(file, 'utf8');
@@ -18,18 +20,18 @@ function readResults(file) {
 
 try {
   const { values, positionals } = parseArgs({
-    options: { chart: { type: 'string' } },
+    options: { chart: { type: 'string' }, page: { type: 'string' } },
     allowPositionals: true,
   });
-  const [file, ...words] = positionals;
-  if (file === undefined) throw new Error('Name the file of results.');
-  const results = readResults(file);
-  const rows = results.rows.filter(
-    ({ name }) => words.length === 0 || words.some((word) => name.includes(word)),
-  );
-  if (rows.length === 0) throw new Error(`No row of ${file} matches "${words.join(' ')}".`);
-  if (values.chart) writeFileSync(values.chart, chart({ ...results, rows }));
-  console.log(markdown({ ...results, rows }));
+  const isFile = (word, index) => index === 0 || word.endsWith('.json');
+  const runs = positionals.filter(isFile).map(readResults);
+  if (runs.length === 0) throw new Error('Name the file of results.');
+  if (runs.length > 1 && !values.page) throw new Error('Only --page takes several files of results.');
+  const words = positionals.filter((word, index) => !isFile(word, index));
+  const results = { ...runs[0], rows: selected(runs[0].rows, words) };
+  if (values.chart) writeFileSync(values.chart, chart(results));
+  if (values.page) writeFileSync(values.page, fillPage(readFileSync(values.page, 'utf8'), runs));
+  else console.log(markdown(results));
 } catch (error) {
   fail(`${error.message}\n${USAGE}`);
 }

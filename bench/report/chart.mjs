@@ -4,12 +4,12 @@ import { formatNumber, formatRatio, timeLabel, timeRatio } from './tables.mjs';
 
 const MARGIN = 20;
 const COLUMNS = 2;
-const PANEL_WIDTH = 440;
+const PANEL_WIDTH = 466;
 const HEADER_HEIGHT = 86;
 const TITLE_HEIGHT = 22;
 const LINE_HEIGHT = 17;
 const PANEL_GAP = 16;
-const NAME_WIDTH = 108;
+const NAME_WIDTH = 134;
 const BAR_WIDTH = 150;
 const BAR_HEIGHT = 11;
 /** A bar longer than this many times the subject's is cut short, and ends in a point. */

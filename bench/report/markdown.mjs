@@ -12,26 +12,30 @@ export function markdown({ machine, rows }) {
   const blocks = [
     `Measured on ${plain(machineLine(machine))}: ${tally(rows)}.`,
     '### Targets',
-    table([['row', 'target', 'measured', 'verdict'], ...targets], 2),
+    table(marked([['row', 'target', 'measured', 'verdict'], ...targets]), 2),
     ...rows.flatMap((row) => [
       `### ${plain(row.name)}`,
       `${plain(row.description.replace(/^./, (first) => first.toUpperCase()))}.`,
-      table(figureTable(row), 1),
+      table(marked(figureTable(row)), 1),
       ...notes(row).map(plain),
     ]),
   ];
   return blocks.filter((block) => block !== '').join('\n\n');
 }
 
-/** The first `textColumns` are set left, and the figures right. */
-function table([heading, ...body], textColumns) {
+function marked(lines) {
+  return lines.map((cells) => cells.map((cell) => (cell === 'missed' ? '**missed**' : plain(cell))));
+}
+
+/** Takes cells that are Markdown already. The first `textColumns` are set left, and the figures right. */
+export function table([heading, ...body], textColumns) {
   if (body.length === 0) return '';
-  const line = (cells) =>
-    `| ${cells.map((cell) => (cell === 'missed' ? '**missed**' : plain(cell))).join(' | ')} |`;
+  const line = (cells) => `| ${cells.join(' | ')} |`;
   const rule = `|${heading.map((_, column) => (column < textColumns ? '---' : '--:')).join('|')}|`;
   return [line(heading), rule, ...body.map(line)].join('\n');
 }
 
-function plain(text) {
+/** Text that Markdown shows as it is. */
+export function plain(text) {
   return text.replace(/[\\|*_`<>[\]]/g, '\\$&');
 }

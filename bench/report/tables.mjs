@@ -6,6 +6,14 @@ export function formatNumber(value) {
   return Math.abs(value) < 0.01 ? value.toFixed(4) : value.toPrecision(3);
 }
 
+/** The rows whose name contains one of the words, in the order of the words; or all if there are none. */
+export function selected(rows, words) {
+  const matching = words.flatMap((word) => rows.filter(({ name }) => name.includes(word)));
+  const chosen = words.length === 0 ? rows : [...new Set(matching)];
+  if (chosen.length === 0) throw new Error(`No row of the results matches "${words.join(' ')}".`);
+  return chosen;
+}
+
 /** The label of a row's time figure. */
 export function timeLabel(row) {
   return `ns/${row.unit}`;

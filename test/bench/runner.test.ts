@@ -113,6 +113,24 @@ describe('the report', () => {
       expect(svg).toContain(`>${text}</text>`);
   });
 
+  it('fills the marked regions of a page, with two runs side by side and a miss in bold', () => {
+    const page = join(folder, 'page.md');
+    writeFileSync(results, run('run', [FIXTURES, '--json', '--rounds=1', 'verdicts']).stdout);
+    writeFileSync(page, 'Before.\n<!-- bench ratios verdicts -->\nstale\n<!-- /bench -->\nAfter.\n');
+    expect(run('report', [results, results, `--page=${page}`]).status).toBe(0);
+    const filled = readFileSync(page, 'utf8');
+    expect(filled).toContain('| 3.00x / 3.00x | **0.50x** / **0.50x** |');
+    expect(filled).toMatch(
+      /^Before\.\n<!-- bench ratios verdicts -->\n\n\|.*\|\n\n<!-- \/bench -->\nAfter\.\n$/s,
+    );
+    expect(filled).not.toContain('stale');
+
+    writeFileSync(page, '<!-- bench ratios nothing -->\n<!-- /bench -->\n');
+    expect(run('report', [results, `--page=${page}`]).stderr).toContain(
+      'No row of the results matches "nothing"',
+    );
+  });
+
   it('refuses the results of a quick run', () => {
     writeFileSync(results, run('run', [FIXTURES, '--json', '--quick', 'no-data']).stdout);
     const { status, stderr } = run('report', [results]);
