@@ -20,6 +20,7 @@ Options:
   --nats URL         The server: nats://HOST:PORT, or tls://HOST:PORT to insist on TLS
 ${NATS_HELP}
   --speed N          Publish at N times recorded time, instead of as fast as possible
+  --overlap          Add new files even if the stream has later ticks of their symbols
   --json             Print one JSON object instead of a sentence
 ${READ_HELP}
 ${COMMON_HELP}
@@ -40,21 +41,18 @@ export const publishCommand: Command = {
         ...READ_OPTIONS,
         nats: { type: 'string' },
         speed: { type: 'string' },
+        overlap: { type: 'boolean' },
         json: { type: 'boolean' },
       },
     });
-    // An address among the files would be repeated by the error of a missing file.
-    if (
-      values.nats === undefined ||
-      files.length === 0 ||
-      files.some((file: string): boolean => file.includes('://'))
-    ) {
+    if (values.nats === undefined || files.length === 0) {
       throw badArguments('Give files and a server, as in `slabrt publish FILE --nats nats://HOST:PORT`.');
     }
     const speed = parseSpeed(values.speed);
     const reading = parseReadOptions(files, values);
     const target = await parseNatsOptions(values.nats, values);
-    const result = await publish(files, { ...target, reading, speed, signal: abortOnSignal() });
+    const mayOverlap = values.overlap ?? false;
+    const result = await publish(files, { ...target, reading, speed, mayOverlap, signal: abortOnSignal() });
     if (values.json) return JSON.stringify(result, null, 2);
     const [added, had] = [result.published, result.resumedAt].map((count: number): string =>
       count.toLocaleString('en-US'),

@@ -23,6 +23,12 @@ export function parseReadOptions(
   files: readonly string[],
   values: { symbol?: string; columns?: string[]; dates?: string; decimal?: string },
 ): ReadOptions {
+  // The error of a missing file would repeat it, with any secret that it holds.
+  if (files.some((file: string): boolean => file.includes('://'))) {
+    throw badArguments(
+      'An address stands where a file should. `slabrt live` reads a feed, and `--nats` names a server.',
+    );
+  }
   const { symbol, dates, decimal } = values;
   const options = { symbol, dates, decimal, columns: parseColumns(values.columns ?? []) } as ReadOptions;
   try {

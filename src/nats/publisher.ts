@@ -11,7 +11,7 @@ import { wholeNumber } from '../world/options.ts';
 import { checkStreamOptions, isKey, STREAM_RULES, type StreamOptions } from './options.ts';
 import { backOff, describe, Session, throwIfFinal } from './session.ts';
 import { type Outgoing, Tail } from './tail.ts';
-import { sourceTag, Wire } from './wire.ts';
+import { Head, sourceTag, Wire } from './wire.ts';
 
 const enum Limit {
   Queued = 1024,
@@ -65,6 +65,15 @@ export class JetStreamPublisher<S extends Schema = Schema> {
   /** How many of the source's events the stream has, those of earlier runs included. */
   get storedCount(): number {
     return this.#stored;
+  }
+
+  /** @internal Reads a key's newest event in the stream into `event`. False if it has none. */
+  async readNewest(key: string): Promise<boolean> {
+    const newest = await this.#tail
+      ?.newest(key)
+      .catch((error: unknown): Promise<void> => this.#fail(error, true));
+    if (newest) this.#bytes.set(newest.data.subarray(Head.Bytes));
+    return newest !== undefined;
   }
 
   /** Queues a copy of `event` as the source's next, unless the stream has it. Returns whether there is room for more. */

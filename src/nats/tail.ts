@@ -62,7 +62,9 @@ export class Tail {
   /** Sends the events that follow `stored`, all at once, and waits until the server has them. */
   async append(events: readonly Outgoing[]): Promise<void> {
     const { session, wire, source, ordinals, id } = this;
-    for (const { key } of events) if (!ordinals.has(key)) ordinals.set(key, await this.lastOrdinal(key));
+    for (const { key } of events) {
+      if (!ordinals.has(key)) ordinals.set(key, (await this.newest(key))?.ordinal ?? 0);
+    }
     const acks = events.map(({ key, index, bytes }: Outgoing, at: number): Promise<PubAck> => {
       const ordinal = (ordinals.get(key) ?? 0) + 1;
       ordinals.set(key, ordinal);
@@ -80,8 +82,9 @@ export class Tail {
     this.stored += events.length;
   }
 
-  private async lastOrdinal(key: string): Promise<number> {
+  /** A key's newest message, checked. */
+  async newest(key: string): Promise<{ ordinal: number; data: Uint8Array } | undefined> {
     const last = await this.session.find({ last_by_subj: this.wire.subjectOf(key) });
-    return last === undefined ? 0 : this.wire.decode(last.data, last.seq, true).ordinal;
+    return last && { ordinal: this.wire.decode(last.data, last.seq, true).ordinal, data: last.data };
   }
 }

@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { cpSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -80,6 +81,36 @@ describeNats('publish and live', () => {
     const journaled = ['live', url, '--drain', '--journal', newFolder(), '--symbols'];
     expect(Object.keys((await resultOf([...journaled, '*,C\\,D'])).symbols)).toEqual(['C,D', '*']);
     expect((await command([...journaled, 'A.B'])).stderr).toContain('differs in the symbols');
+  });
+
+  test('send nothing of a broken file, and no tick again from a file that has changed', async () => {
+    const { url } = await startNats();
+    const lines = [0, 1, 2, 3].map((at) => tradeMessage({ E: 1_700_000_000_000 + at }));
+    const publish = (content, ...flags) =>
+      command(['publish', file(content.join('\n')), '--nats', url, ...flags]);
+    expect((await publish([...Array(2000).fill(lines[0]), '{"e":'])).stderr).toContain(':2001:');
+    expect((await publish(lines.slice(0, 2))).stdout).toContain('Published 2 ticks');
+    expect(await publish(lines)).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('Nothing was sent'),
+    });
+    expect((await resultOf(['live', url, '--drain'])).events).toBe(2);
+    expect((await publish(lines.slice(0, 2))).stdout).toContain('Published 0 ticks');
+
+    expect((await publish(lines.slice(2))).stdout).toContain('Published 2 ticks');
+    expect((await publish(lines.slice(3))).status).toBe(1);
+    expect((await publish(lines, '--overlap')).stdout).toContain('Published 4 ticks');
+  });
+
+  test('name a source as the format says, so that a later release resumes it', async () => {
+    const { url, manage } = await startNats();
+    const text = tradeMessage({ s: 'AB', E: 1_700_000_000_000 });
+    await resultOf(['publish', file(text), '--nats', url, '--decimal', 'dot', '--columns', 'size=3,price=2']);
+    const sha256 = (input) => createHash('sha256').update(input).digest();
+    const options = '{"decimal":"dot","columns":[["price",2],["size",3]]}';
+    const name = `[["${sha256(text).toString('hex')}"],${options},[["AB",1700000000000000]]]`;
+    const { data } = await manage(({ streams }) => streams.getMessage('ticks', { seq: 1 }));
+    expect(Buffer.from(data).readDoubleLE(16)).toBe(sha256(name).readUIntLE(0, 6));
   });
 
   /** Runs both commands, which must not print the secret. Gives their exit codes and all that they said. */

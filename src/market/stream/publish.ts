@@ -6,11 +6,14 @@ import { identifyFiles } from '../resume/input.ts';
 import { FileTape } from '../tape/file-tape.ts';
 import { PacedTape } from '../tape/paced-tape.ts';
 import { Tick, type TickFields } from '../tick.ts';
+import { refuseOverlap, surveySpans } from './overlap.ts';
 
 /** How to publish. */
 export interface PublishOptions extends Omit<StreamOptions, 'event'> {
   readonly reading: ReadOptions;
   readonly speed: number | undefined;
+  /** Whether new files may start before a symbol's newest tick in the stream. */
+  readonly mayOverlap: boolean;
   /** Ends it early, once the server has what was read. */
   readonly signal: AbortSignal;
 }
@@ -29,12 +32,15 @@ export interface Publication {
 
 /** Goes on after the last tick of these files that the stream has. */
 export async function publish(files: readonly string[], options: PublishOptions): Promise<Publication> {
-  const { reading, speed, signal, ...target } = options;
+  const { reading, speed, mayOverlap, signal, ...target } = options;
+  // Streams store this name, so its form is fixed: see docs/nats.md.
   const source = JSON.stringify(Object.values(await identifyFiles(files, reading)));
+  const spans = await surveySpans(new FileTape(files, reading), signal);
   const tape = new FileTape(files, reading);
   const publisher = await JetStreamPublisher.open({ ...target, event: Tick, source });
   const resumedAt = publisher.storedCount;
   try {
+    if (resumedAt === 0 && !mayOverlap) await refuseOverlap(spans, publisher);
     // What the stream has is passed over at full speed.
     await copy(tape, publisher, signal, resumedAt);
     await copy(speed === undefined ? tape : new PacedTape(tape, speed), publisher, signal, Infinity);

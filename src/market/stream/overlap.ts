@@ -1,0 +1,49 @@
+/** Keeps the same ticks from reaching a stream under two sources, as when a file was mended or has grown. Cold path. */
+import { InputError } from '../../errors.ts';
+import type { JetStreamPublisher } from '../../nats/index.ts';
+import type { Feed } from '../feed.ts';
+import { excerpt } from '../text.ts';
+import { Tick, type TickFields } from '../tick.ts';
+
+/** The earliest and the latest time of each symbol. */
+export type Spans = Map<string, { first: number; last: number }>;
+
+/** Reads a tape to its end, which also finds any fault in it before a tick has been sent. */
+export async function surveySpans(tape: Feed, signal: AbortSignal): Promise<Spans> {
+  const spans: Spans = new Map();
+  const tick = Tick.create();
+  try {
+    while (!signal.aborted && (await tape.fill())) {
+      while (tape.next(tick)) {
+        const { time } = tick;
+        const name = tape.symbols.name(tick.symbol);
+        const span = spans.get(name) ?? { first: time, last: time };
+        span.first = Math.min(span.first, time);
+        span.last = Math.max(span.last, time);
+        spans.set(name, span);
+      }
+    }
+  } finally {
+    await tape.close();
+  }
+  return spans;
+}
+
+/** Throws unless each symbol goes on from its newest tick in the stream. Two files may meet in one instant. */
+export async function refuseOverlap(spans: Spans, publisher: JetStreamPublisher<TickFields>): Promise<void> {
+  for (const [name, { first, last }] of spans) {
+    if (!(await publisher.readNewest(name))) continue;
+    const { time } = publisher.event;
+    if (time <= first && time < last) continue;
+    throw new InputError(
+      'OVERLAP',
+      `The stream has ticks of ${excerpt(name)} up to ${dateOf(time)}, and these files start at ${dateOf(first)}, ` +
+        'so some may be there already. Nothing was sent. To resume a run, repeat its files and options exactly. ' +
+        'Or name another --stream, or add them all the same with --overlap.',
+    );
+  }
+}
+
+function dateOf(microseconds: number): string {
+  return new Date(microseconds / 1000).toJSON();
+}
