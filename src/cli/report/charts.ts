@@ -81,9 +81,19 @@ export function drawCharts(browser: Browser, { isTimed, series }: ChartData): vo
   const prices = chart('price', 250);
   const positions = chart('position', 190, Plot.paths.stepped?.({ align: 1 }));
 
+  /** uPlot needs rising values, and at the edge would draw only one of several equal ones. A step is under 1 µs. */
+  function spreadTies(values: ArrayLike<number>): number[] {
+    let last = -Infinity;
+    return Array.from(values, (value: number): number => {
+      last = value > last ? value : last + Math.max(last * Number.EPSILON, Number.MIN_VALUE);
+      return last;
+    });
+  }
+
   function showChosen(): void {
     const chosen = Number(document.querySelector('[name=symbol]:checked').value);
-    const { x, price, position } = series[chosen];
+    const { price, position } = series[chosen];
+    const x = spreadTies(series[chosen].x);
     prices.setData([x, price]);
     positions.setData([x, position]);
     document.querySelectorAll('.caption').forEach((caption: Element, row: number): void => {

@@ -63,6 +63,29 @@ describeInBrowser('the report', ({ open }) => {
     expect(await page.locator('.caption:visible').innerText()).toMatch(/^CD Every tick is drawn: 2\./);
   });
 
+  test.each([
+    ['at its end', [0, 1, 2, 2, 2]],
+    ['throughout', [0, 0, 0, 0, 0]],
+  ])('draws every price of a tape whose ticks share one instant %s', async (_, offsets) => {
+    const prices = ['100', '101', '102', '150', '50'];
+    const { page, errors } = await open(
+      report(trades(5, (at) => ({ E: START + offsets[at], p: prices[at] }))).url,
+    );
+    const labels = await page.evaluate(() => {
+      const written = [];
+      const { fillText } = CanvasRenderingContext2D.prototype;
+      CanvasRenderingContext2D.prototype.fillText = function (text, ...place) {
+        written.push(text);
+        fillText.call(this, text, ...place);
+      };
+      document.querySelector('#symbols').dispatchEvent(new Event('change'));
+      return new Promise((resolve) => requestAnimationFrame(() => resolve(written)));
+    });
+    const figures = labels.map(Number).filter(Number.isFinite);
+    expect(Math.max(...figures)).toBeGreaterThanOrEqual(140);
+    expect(errors).toEqual([]);
+  });
+
   test('counts ticks where a tape has no times', async () => {
     const tape = file(
       [quoteMessage({ a: '0', A: '0' }), quoteMessage(), quoteMessage({ a: '11.75' })].join('\n'),
