@@ -50,9 +50,8 @@ export class Header {
   constructor(names: readonly string[], publisher?: Publisher) {
     this.names = names;
     this.#plain = names.map(plainName);
-    this.publisher =
-      publisher ??
-      (this.#has('localtimestamp') ? 'tardis' : this.#has('isbuyermaker') ? 'binance' : undefined);
+    const isTardis = this.#has('localtimestamp') && this.#has('exchange');
+    this.publisher = publisher ?? (isTardis ? 'tardis' : this.#has('isbuyermaker') ? 'binance' : undefined);
   }
 
   /** Whether the rows are Tardis's, but neither trades nor quotes. */
@@ -76,6 +75,10 @@ export class Header {
     for (const [role, column] of Object.entries(map)) columns[role as Role] = this.#findMapped(column);
     const taken = Object.values(columns);
     for (const role of Object.keys(NAMES) as Role[]) columns[role] ??= this.#findByName(role, taken);
+
+    // A market may as well be a venue, so the user's own word for the symbol goes first.
+    const isMarket = map.symbol === undefined && this.#plain[columns.symbol ?? -1] === 'market';
+    if (isMarket && source.isAlone && source.options.symbol !== undefined) columns.symbol = undefined;
 
     const mapsQuote = map.bid !== undefined || map.ask !== undefined;
     const isTardisQuote = this.publisher === 'tardis' && (this.#has('bidprice') || this.#has('askprice'));

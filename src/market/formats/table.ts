@@ -1,7 +1,7 @@
 /** Reads the rows of a CSV table as ticks. Every form of table comes here, once its columns are known. */
 import { InputError } from '../../errors.ts';
 import type { Symbols } from '../symbols.ts';
-import { printable } from '../text.ts';
+import { excerpt, printable } from '../text.ts';
 import { Kind, Side, type Tick } from '../tick.ts';
 import type { Columns, Header, Publisher, Role } from './columns.ts';
 import type { CsvTable } from './csv.ts';
@@ -29,6 +29,8 @@ export interface FoundTable {
 }
 
 const NUMBER_ROLES: readonly Role[] = ['price', 'size', 'bid', 'bidSize', 'ask', 'askSize'];
+const TIME_OF_DAY: RegExp = /^\d\d?:\d\d/;
+const HAS_CLOCK: RegExp = /:|\d{9}|\d[T ]\d{6}/;
 const STARTS_WITH_DATE: RegExp = /^(\d{8}|\d+[-/. ]\w+[-/. ]\d)/;
 
 /** The parser of one table. */
@@ -63,7 +65,9 @@ export class TableParser implements LineParser {
       isEst: isNamedHistData(source),
       isCount: this.#isTardis,
     });
-    for (const line of sample) if (csv.fits(line)) this.#study(csv.cells(line));
+    const rows = sample.flatMap((line: string): string[][] => (csv.fits(line) ? [csv.cells(line)] : []));
+    for (const cells of rows) this.#study(cells);
+    if (!columns.time) refuseStrayClock(rows, columns.date, header);
   }
 
   parse(line: string, tick: Tick): Line {
@@ -133,6 +137,19 @@ function named(indexes: Columns, header: Header): Partial<Record<Role, Column>> 
 function presumedMarks(delimiter: string, publisher: Publisher | undefined): Mark[] {
   if (publisher !== undefined) return delimiter === ';' ? ['.', ','] : ['.'];
   return delimiter === ',' ? ['.'] : [];
+}
+
+/** A date alone would put every tick at midnight, while its time of day stands in a column with an unknown name. */
+function refuseStrayClock(rows: readonly string[][], date: Column | undefined, header: Header): void {
+  for (const cells of rows) {
+    const index = cells.findIndex((cell: string): boolean => TIME_OF_DAY.test(cell));
+    if (index < 0 || HAS_CLOCK.test(cellOf(cells, date))) continue;
+    throw new InputError(
+      'AMBIGUOUS',
+      `The column ${excerpt(header.names[index])} holds times of day, and its name may give a zone. ` +
+        `To read them as UTC, add --columns time=${index + 1}.`,
+    );
+  }
 }
 
 function cellOf(cells: string[], column: Column | undefined): string {

@@ -1,10 +1,10 @@
 /**
  * Merges files by receive time. Each file keeps its own order, and a tie goes to the file named first.
- * A file is parsed only one tick ahead, so symbol ids do not depend on how its blocks arrive.
+ * Symbols are numbered as their first ticks are handed out, so ids follow from the order of the ticks alone.
  */
 import type { Feed } from '../feed.ts';
 import { checkReadOptions } from '../formats/read-options.ts';
-import { Symbols } from '../symbols.ts';
+import { MAX_SYMBOLS, Symbols } from '../symbols.ts';
 import { copyTick, type Tick } from '../tick.ts';
 import { FileReader, type TapeOptions } from './file-reader.ts';
 import { Meter } from './meter.ts';
@@ -12,6 +12,9 @@ import { Meter } from './meter.ts';
 /** The ticks of any number of files. Nothing is opened before the first `fill`. */
 export class FileTape implements Feed {
   readonly symbols: Symbols = new Symbols();
+  /** The readers' own table, which is a tick ahead in each file, and for each of its ids the tape's. */
+  readonly #read: Symbols = new Symbols();
+  readonly #idOfRead: Int32Array = new Int32Array(MAX_SYMBOLS).fill(-1);
   readonly #readers: readonly FileReader[];
   readonly #meter: Meter;
   readonly #signal: AbortSignal | undefined;
@@ -25,7 +28,7 @@ export class FileTape implements Feed {
     checkReadOptions(paths, options);
     this.#signal = options.signal;
     this.#meter = new Meter(paths);
-    const run = { options, meter: this.#meter, symbols: this.symbols, isAlone: paths.length === 1 };
+    const run = { options, meter: this.#meter, symbols: this.#read, isAlone: paths.length === 1 };
     this.#readers = paths.map((path: string, rank: number): FileReader => new FileReader(path, rank, run));
   }
 
@@ -72,6 +75,9 @@ export class FileTape implements Feed {
       sinkTop(heap);
     }
     copyTick(heap[0].tick, tick);
+    const read = tick.symbol;
+    if (this.#idOfRead[read] < 0) this.#idOfRead[read] = this.symbols.intern(this.#read.name(read));
+    tick.symbol = this.#idOfRead[read];
     this.#topIsSpent = true;
     return true;
   }

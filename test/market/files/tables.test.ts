@@ -46,6 +46,22 @@ describe('a time', () => {
     },
   );
 
+  test('is not left at midnight when its time of day has an unknown name', async () => {
+    const lines = ['Date,Time (EST),Price,Volume', '2024-02-13,10:00:01.250,1,1'];
+    await expect(table(lines)).rejects.toMatchObject({
+      code: 'AMBIGUOUS',
+      message: expect.stringMatching(/"Time \(EST\)" holds times of day.*--columns time=2/),
+    });
+    expect(await column(1, lines, { columns: { time: 2 } })).toEqual([T * 1000]);
+    expect(await column(1, ['Date,Held,Price,Volume', '2024-02-13 10:00:01.250,0:05,1,1'])).toEqual([
+      T * 1000,
+    ]);
+  });
+
+  test('is read as in any table under the name local_timestamp, which alone does not make a file one of Tardis', async () => {
+    expect(await column(1, ['local_timestamp,price,size', '20240213100001250,1,1'])).toEqual([T * 1000]);
+  });
+
   test('has its day and month in the order that another row or the user gives', async () => {
     expect(await times(['01/02/2024', '13/02/2024'])).toEqual(['2024-02-01', '2024-02-13'].map(micros));
     expect(await times(['01/02/2024', '01/13/2024'])).toEqual(['2024-01-02', '2024-01-13'].map(micros));
@@ -191,3 +207,14 @@ test.each([
 ])('the option %j is refused', (options) =>
   expect(replay([file('')], options)).rejects.toMatchObject({ name: 'UsageError', code: 'BAD_READ_OPTION' }),
 );
+
+test('a column called market gives way to the symbol that the user names', async () => {
+  const path = file(`time,market,price,size\n${T},NYSE,1,1`);
+  expect(Object.keys((await replay([path])).symbols)).toEqual(['NYSE']);
+  expect(Object.keys((await replay([path], { symbol: 'IBM' })).symbols)).toEqual(['IBM']);
+});
+
+test('the same ticks give the same state, in whichever order their files are named', async () => {
+  const paths = ['A', 'B'].map((symbol, at) => file(`time,symbol,price,size\n${T + at},${symbol},1,1`));
+  expect((await replay(paths.toReversed())).stateHash).toBe((await replay(paths)).stateHash);
+});
