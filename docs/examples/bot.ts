@@ -2,7 +2,7 @@
 import * as rt from 'slabrt';
 import { array, defineHandler, defineResource, defineSystem, f64, i32, read, write } from 'slabrt';
 import { type Connection, type Message, WebSocketClientInstaller, WebSocketServerInstaller } from 'slabrt/io';
-import { Journal, replay } from 'slabrt/journal';
+import { Journal, replaying } from 'slabrt/journal';
 
 const [folder = 'bot-journal', fatalId] = process.argv.slice(2);
 const SYMBOLS = 2;
@@ -36,9 +36,13 @@ const sellAll = defineSystem('sellAll', [read(Market), write(Account)], ({ price
   for (let symbol = 0; symbol < SYMBOLS; symbol++) account.cash += account.lots[symbol] * prices[symbol];
   account.lots.fill(0);
 });
-const report = defineHandler('report', [read(rt.Clock), read(Account), replay()], (clock, account, run) => {
-  if (!run.isActive) console.log(`${clock.now} ms: cash ${account.cash}, lots ${account.lots}`);
-});
+const report = defineHandler(
+  'report',
+  [read(rt.Clock), read(Account), replaying()],
+  (clock, account, run) => {
+    if (!run.isActive) console.log(`${clock.now} ms: cash ${account.cash}, lots ${account.lots}`);
+  },
+);
 
 // The bot tells the feed its last tick, and the feed, which stands in for an exchange, sends the rest.
 const serve = defineHandler('serve', [], ({ connection, data }: Message) => {

@@ -7,7 +7,7 @@ export type { Channel, EventPayload } from './log/channel.ts';
 export { JournalDamage } from './log/segment.ts';
 export type { TornTail } from './log/survey.ts';
 export type { JournalOptions, SnapshotOptions } from './options.ts';
-export { type Replay, replay } from './replaying.ts';
+export { type Replaying, replaying } from './replaying.ts';
 export { Snapshot } from './snapshot.ts';
 export { readSnapshot, writeSnapshot } from './snapshot-file.ts';
 export type { ReactorFactory, ReactorKind } from './state/kinds.ts';

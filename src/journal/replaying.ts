@@ -2,8 +2,8 @@
 import { type Argument, Param } from '../world/params.ts';
 import type { Registry } from '../world/registry.ts';
 
-/** What the param `replay()` gives. */
-export interface Replay {
+/** What the param `replaying()` gives. */
+export interface Replaying {
   /** True while a journal is recovered. Change state as always, and leave out what acts on the outside. */
   readonly isActive: boolean;
 }
@@ -11,7 +11,7 @@ export interface Replay {
 const flags: WeakMap<Registry, { isActive: boolean }> = new WeakMap();
 
 /** A param that tells whether the unit is being replayed. It needs no resource, and works without a journal. */
-export function replay(): Param<Replay> {
+export function replaying(): Param<Replaying> {
   return new Param({
     accesses: [],
     isPrivate: false,

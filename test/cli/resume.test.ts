@@ -1,4 +1,4 @@
-import { renameSync } from 'node:fs';
+import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { describeRecorded, expectTotals, recordings, scratchFiles, tradeMessage } from '../support/market.ts';
@@ -30,8 +30,8 @@ const tape = file(`${trades(6000).join('\n')}\n{"id":1}\n`);
 const timed = (last) =>
   file(
     `import { defineHandler, local, read, Shutdown, TimerInstaller } from 'slabrt';
-    import { replay } from 'slabrt/journal';
-    const onTimer = defineHandler('onTimer', [local(() => ({ count: 0 })), read(Shutdown), replay()], (fired, shutdown, replay) => {
+    import { replaying } from 'slabrt/journal';
+    const onTimer = defineHandler('onTimer', [local(() => ({ count: 0 })), read(Shutdown), replaying()], (fired, shutdown, replay) => {
       if (++fired.count === ${last}) shutdown.trigger();
       if (!replay.isActive) console.log('fired ' + fired.count);
     });
@@ -171,4 +171,65 @@ describe.each([[[]], [['--worker']]])('live --journal %j', (flags) => {
     expect(resumedAt).toBeGreaterThanOrEqual(20);
     expect(/fired (\d+)/.exec(second.stderr)[1]).toBe(`${resumedAt + 1}`);
   });
+});
+
+test('a changed live strategy migrates its state, and can add reactors for known symbols', async () => {
+  const { url, accept } = await serve();
+  const args = [url, '--json', '--journal', newFolder()];
+  const strategy = (field, rest = '') =>
+    file(
+      `import * as rt from 'slabrt';
+      import { Now, Positions, Symbols } from 'slabrt/market';
+      const Own = rt.defineResource('Own', { ${field}: rt.f64 });
+      export default (builder, bot) => {
+        builder.register(Own);
+        bot.schedule.add(rt.defineSystem('count', [rt.write(Own)], (own) => console.log('count', ++own.${field})));
+        ${rest}
+      };`,
+      'changing.mjs',
+    );
+  const first = startLive([...args, '--strategy', strategy('ticks')]);
+  await deliver(await accept(), trades(3, ['AB']));
+  await first.stop();
+
+  const refused = await command(['live', ...args, '--strategy', strategy('seen')]);
+  expect(refused).toMatchObject({ status: 1, stderr: expect.stringContaining('bot.useMigrations()') });
+
+  const upgraded = strategy(
+    'seen',
+    `bot.useMigrations({ Own: ({ ticks }) => ({ seen: ticks }) });
+    const Added = rt.defineResource('Added', { has: rt.array(rt.u8, 8) });
+    const greet = rt.defineReactor('greet', [], () => console.log('greeted'));
+    builder.register(Added);
+    bot.useReactors(greet);
+    const params = [rt.write(Added), rt.read(Now), rt.read(Symbols), rt.read(rt.SourceRegistry), rt.write(rt.ReactorNotify), rt.read(rt.Registry)];
+    bot.schedule.add(rt.defineSystem('add', params, (added, { symbol }, symbols, sources, notify, registry) => {
+      if (added.has[symbol]++ === 0) notify.register(() => ({}), greet, registry).subscribe(sources.get(symbols.name(symbol)));
+    }));`,
+  );
+  const second = startLive([...args, '--strategy', upgraded]);
+  await deliver(await accept(), trades(2, ['AB']));
+  await second.stop();
+  expect(second.stderr).toMatch(/The strategy has changed.*count 4.*greeted.*count 5/s);
+
+  const third = startLive([...args, '--strategy', upgraded]);
+  await accept();
+  await third.stop();
+  expect(third.stderr).not.toContain('has changed');
+});
+
+test("a file of the user's that is called note is refused, and kept", async () => {
+  const folder = newFolder();
+  mkdirSync(folder);
+  writeFileSync(`${folder}/note`, 'buy milk');
+  expect(await command(['replay', tape, '--journal', folder])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('note'),
+  });
+  expect(readFileSync(`${folder}/note`, 'utf8')).toBe('buy milk');
+});
+
+test('replay does not repeat an address that was given as a file', async () => {
+  const { status, stderr } = await command(['replay', 'nats://bot:s3cret@127.0.0.1:1']);
+  expect([status, stderr.includes('s3cret')]).toEqual([2, false]);
 });

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { array, bool, defineHandler, defineStruct, f64, i32 } from 'slabrt';
-import { Journal, replay, stateDigest } from 'slabrt/journal';
+import { Journal, replaying, stateDigest } from 'slabrt/journal';
 import { Ring } from 'slabrt/threads';
 import { expect, test } from 'vitest';
 import { expectError } from '../support/worlds.ts';
@@ -126,7 +126,7 @@ test('a unit knows when it is replayed', async () => {
   const flags = [];
   for (let run = 0; run < 2; run++) {
     const world = worldOf();
-    const send = defineHandler('send', [replay()], ({ isActive }) => flags.push(isActive)).intoHandler(
+    const send = defineHandler('send', [replaying()], ({ isActive }) => flags.push(isActive)).intoHandler(
       world.registry,
     );
     const journal = await Journal.open(folder, world);

@@ -1,5 +1,5 @@
 import { defineHandler, defineReactor, defineStruct, f64, local, type Param, transient, World } from 'slabrt';
-import { Journal, replay, Snapshot } from 'slabrt/journal';
+import { Journal, replaying, Snapshot } from 'slabrt/journal';
 
 const Quote = defineStruct({ price: f64 });
 const Fill = defineStruct({ size: f64 });
@@ -15,7 +15,7 @@ new Snapshot({ reactors: [defineHandler('idle', [], () => {})] });
 
 transient(local(() => new Set<string>())) satisfies Param<Set<string>>;
 
-defineHandler('send', [replay()], (status) => {
+defineHandler('send', [replaying()], (status) => {
   // @ts-expect-error only the journal sets it
   status.isActive = false;
 });

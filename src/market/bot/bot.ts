@@ -20,7 +20,7 @@ import {
   World,
   type WorldBuilder,
 } from '../../index.ts';
-import type { ReactorKind } from '../../journal/index.ts';
+import type { Migrations, ReactorKind } from '../../journal/index.ts';
 import { Symbols } from '../symbols.ts';
 import { Kind, type Tick } from '../tick.ts';
 import { Books, Feeds, Now, onQuote, onTrade, Totals } from './books.ts';
@@ -40,6 +40,8 @@ export interface BotSetup {
   useClock(): void;
   /** Names the kinds of reactor that the strategy spawns, so that a journal can bring them back. */
   useReactors(...kinds: ReactorKind[]): void;
+  /** Says how a live bot's journal loads what an earlier version of the strategy saved. */
+  useMigrations(migrations: Migrations): void;
 }
 
 /** A plugin that also gets the bot's setup. The bot's own resources are registered before it runs. */
@@ -61,6 +63,8 @@ export class Bot {
   readonly progress: Progress = new Progress();
   /** Those that the strategy named. */
   readonly reactorKinds: ReactorKind[] = [];
+  /** Those that the strategy gave. */
+  migrations: Migrations = {};
   readonly scheduler: SystemScheduler;
   /** What a step gives its tick to: the bot itself, or something that watches it and passes the tick on. */
   frames: { frame(tick: Tick): void } = this;
@@ -90,6 +94,9 @@ export class Bot {
       schedule,
       onSymbol: (listener: SymbolListener): void => void this.#listeners.push(listener),
       useReactors: (...kinds: ReactorKind[]): void => void this.reactorKinds.push(...kinds),
+      useMigrations: (migrations: Migrations): void => {
+        this.migrations = { ...this.migrations, ...migrations };
+      },
       useClock: (): void => {
         time ??= builder.installDriver(new TimeInstaller({ clock: 'event' }));
       },

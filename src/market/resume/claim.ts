@@ -6,15 +6,26 @@ import type { Identity } from './input.ts';
 
 const VERSION: number = 1;
 
-/** Notes the identity in a new journal. Throws, and changes nothing, if an older one has another. */
-export function claim(journal: Journal, folder: string, identity: Identity): void {
+type Note = { slabrtBot?: number; identity?: Identity; strategy?: string };
+
+/**
+ * Notes the identity in a new journal. Throws, and changes nothing, if an older one has another. Returns the id of
+ * the strategy that last ran on it.
+ */
+export function claim(
+  journal: Journal,
+  folder: string,
+  identity: Identity,
+  strategy: string,
+): string | undefined {
+  // Read in any case, which refuses somebody else's file of that name.
+  const { slabrtBot, identity: saved, strategy: earlier } = parse(journal.readNote());
   // A note alone is what a run leaves that failed to start, and binds nobody.
   if (!readdirSync(folder).some((name: string): boolean => /^\d+\.(snapshot|segment)$/.test(name))) {
-    journal.writeNote(JSON.stringify({ slabrtBot: VERSION, identity }));
-    return;
+    writeClaim(journal, identity, strategy);
+    return strategy;
   }
   const subject = `The journal ${show(folder)}`;
-  const { slabrtBot, identity: saved } = parse(journal.readNote());
   if (slabrtBot === undefined || saved === undefined) {
     throw new InputError('OTHER_INPUT', `${subject} was written by another program. Give a new folder.`);
   }
@@ -27,9 +38,15 @@ export function claim(journal: Journal, folder: string, identity: Identity): voi
       `${subject} belongs to another run, which differs in ${part}. Run it as it was begun, or give a new folder.`,
     );
   }
+  return earlier;
 }
 
-function parse(note: string = ''): { slabrtBot?: number; identity?: Identity } {
+/** Replaces the journal's note. */
+export function writeClaim(journal: Journal, identity: Identity, strategy: string): void {
+  journal.writeNote(JSON.stringify({ slabrtBot: VERSION, identity, strategy }));
+}
+
+function parse(note: string = ''): Note {
   try {
     return JSON.parse(note) ?? {};
   } catch {

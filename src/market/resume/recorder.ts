@@ -5,7 +5,7 @@
  * again for each of their frames, and counts as read only with its own. A symbol is recorded before any step or
  * snapshot that knows it.
  */
-import { show, UsageError } from '../../errors.ts';
+import { InputError, show, UsageError } from '../../errors.ts';
 import { defineStruct, i32, type Shutdown, type View } from '../../index.ts';
 import { type Channel, type EventPayload, Journal, type ReactorKind } from '../../journal/index.ts';
 import { isTransientReactor } from '../../journal/state/capture.ts';
@@ -16,13 +16,16 @@ import type { Counts } from '../bot/progress.ts';
 import type { Feed } from '../feed.ts';
 import { printable } from '../text.ts';
 import { Kind, Tick, type TickFields } from '../tick.ts';
-import { claim } from './claim.ts';
+import { claim, writeClaim } from './claim.ts';
 import { type Input, isTape, MarkWord } from './input.ts';
 
 const enum Snapshots {
   EverySteps = 1_000_000,
   AtLeastEveryMs = 60_000,
 }
+
+const STRATEGY_CHANGED: string =
+  'The strategy has changed. Its reactors come back as they were, and onSymbol does not run again for known symbols.';
 
 /** Its payload is the symbol's name. */
 const NewSymbol = defineStruct({ id: i32 });
@@ -86,15 +89,23 @@ export class Recorder {
     };
     // What a kill loses of a tape is read again.
     const sync = isTape(input) ? 'batch' : 'os';
-    const journal = await Journal.open(folder, bot.world, { sync, reactors: bot.reactorKinds });
+    const journal = await Journal.open(folder, bot.world, {
+      sync,
+      reactors: bot.reactorKinds,
+      migrate: bot.migrations,
+    });
     try {
-      claim(journal, folder, identity);
+      const earlierStrategy = claim(journal, folder, identity, strategyId);
       const recorder = new Recorder(bot, feed, journal, recording);
       recorder.#recover();
+      if (earlierStrategy !== strategyId) {
+        writeClaim(journal, identity, strategyId);
+        if (earlierStrategy !== undefined) recording.onNote?.(STRATEGY_CHANGED);
+      }
       return recorder;
     } catch (error) {
       journal.close();
-      throw error;
+      throw forStrategy(error);
     }
   }
 
@@ -187,4 +198,12 @@ export class Recorder {
       );
     }
   }
+}
+
+/** A strategy has no option `migrate`, which is what the journal's own advice names. */
+function forStrategy(error: unknown): unknown {
+  if (!(error instanceof InputError && error.code === 'NEEDS_MIGRATION')) return error;
+  return new InputError(error.code, `${error.message} A strategy sets that with bot.useMigrations().`, {
+    cause: error,
+  });
 }
