@@ -82,3 +82,37 @@ test('bad arguments are refused', async () => {
     await expect(SettingsFile.load(...args)).rejects.toMatchObject({ code: 'BAD_OPTION' });
   }
 });
+
+test.each([
+  [
+    'changes its own output',
+    '2',
+    v.pipe(
+      v.number(),
+      v.transform((seconds) => seconds * 1000),
+    ),
+  ],
+  [
+    'gives a Set',
+    '["ann"]',
+    v.pipe(
+      v.array(v.string()),
+      v.transform((names) => new Set(names)),
+    ),
+  ],
+  [
+    'gives a Map',
+    '{"a":1}',
+    v.pipe(
+      v.record(v.string(), v.number()),
+      v.transform((all) => new Map(Object.entries(all))),
+    ),
+  ],
+])('a schema that %s is refused before a save can corrupt the file', async (_, json, schema) => {
+  const { dir } = folder();
+  const lossy = { fileName: 'lossy.json', version: 1, schema };
+  const file = await SettingsFile.load(lossy, dir);
+  expect((await file.edit('a', () => JSON.parse(json))).status).toBe('invalid');
+  writeFileSync(SettingsFile.getPath(lossy, dir), `{"version":1,"entries":{"a":${json}}}`);
+  await expect(SettingsFile.load(lossy, dir)).rejects.toThrow(/entries\.a: .* read back the same/);
+});

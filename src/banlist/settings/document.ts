@@ -1,4 +1,5 @@
 /** Between the bytes of a settings file and its checked entries. Whatever is accepted here can be read back. */
+import { safeParse } from 'valibot';
 import { InputError, show } from '../../errors.ts';
 import { check, describe, invalid, invalidBecause, type Path } from './findings.ts';
 import type { SettingsFormat } from './format.ts';
@@ -51,11 +52,34 @@ function versionOf<T>(format: SettingsFormat<T>, root: JsonObject): number {
 /** The entry for `json`. Throws its first error, and adds its warnings to `warnings`. */
 export function checkEntry<T>(format: SettingsFormat<T>, json: unknown, path: Path, warnings: string[]): T {
   const entry = check(format.schema, json, path);
+  checkWritable(format, entry, json, path);
   for (const finding of format.validate?.(entry) ?? []) {
     if (finding.level === 'error') throw invalid(finding, path);
     warnings.push(describe(finding, path));
   }
   return entry;
+}
+
+/** An entry is written as the JSON of what the schema gave. If that read back as something else, a save would corrupt it. */
+function checkWritable<T>({ schema }: SettingsFormat<T>, entry: T, json: unknown, path: Path): void {
+  if (entry !== undefined && isJsonData(entry)) {
+    const text = JSON.stringify(entry);
+    if (text === JSON.stringify(json)) return;
+    const again = safeParse(schema, JSON.parse(text));
+    if (again.success && JSON.stringify(again.output) === text) return;
+  }
+  throw invalidAt(
+    path,
+    "The format's schema turns this into something that would not read back the same once written. " +
+      'Make the schema give JSON data or Dates, and leave its own output as it is.',
+  );
+}
+
+function isJsonData(value: unknown): boolean {
+  if (typeof value !== 'object') return !['bigint', 'function', 'symbol'].includes(typeof value);
+  if (value === null || value instanceof Date) return true;
+  const isPlain = Array.isArray(value) || [Object.prototype, null].includes(Object.getPrototypeOf(value));
+  return isPlain && Object.values(value).every(isJsonData);
 }
 
 /** Parses, migrates and validates a file. */
