@@ -44,9 +44,18 @@ export class RingConsumer<S extends Schema = Schema> extends RingEnd<S> {
   }
 
   /** @internal */
+  protected override handOver(): void {
+    const distance = (this.position - this.shared) | 0;
+    if (distance === 0) return;
+    this.shared = this.position;
+    if ((Atomics.add(this.control, Word.Head, distance) & Counter.Awaited) === 0) return;
+    Atomics.and(this.control, Word.Head, ~Counter.Awaited);
+    Atomics.notify(this.control, Word.Head);
+  }
+
+  /** @internal */
   protected override look(): void {
-    // The tail that came with the closing is final, whatever a producer that has not heard yet adds to it.
-    if (!this.hasSeenClose) this.seen = Atomics.load(this.control, Word.Tail);
+    this.seen = Atomics.load(this.control, Word.Tail);
     const unread = ((this.seen & ~Counter.Flags) - this.position) | 0;
     const untilRelease = (this.shared + this.stride - this.position) | 0;
     this.limit = (this.position + Math.min(unread, Math.max(untilRelease, Counter.Step))) | 0;

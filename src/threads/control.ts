@@ -2,11 +2,11 @@
  * The words by which the two ends of a ring agree. They lie at the start of its buffer, before the records.
  *
  * Each end has one counter, which only it advances: the tail counts records published, the head records released.
- * A counter's two low bits are flags, so one atomic add both hands records over and learns whether the other
- * end sleeps or has gone. That add, and the load that sees it, also order the plain accesses to the records.
+ * A counter's two low bits are flags, so one atomic operation both hands records over and learns whether the other
+ * end sleeps or has gone. That operation, and the load that sees it, also order the plain accesses to the records.
  *
- * Invariants: counters wrap as 32-bit integers and are only ever subtracted. `Closed` is never cleared. Whoever
- * clears `Awaited` notifies afterwards, so no wake-up is lost.
+ * Invariants: counters wrap as 32-bit integers and are only ever subtracted. `Closed` is never cleared, and a
+ * closed tail never moves. Whoever clears `Awaited` notifies afterwards, so no wake-up is lost.
  */
 
 /** Indexes of 32-bit words in the buffer. The envelope's preamble has the first line, and each counter its own. */

@@ -41,7 +41,6 @@ export abstract class RingEnd<S extends Schema> {
   /** @internal */
   protected readonly capacity: number;
   private readonly cursor: Cursor<S>;
-  private readonly ownWord: Word;
   private readonly peerWord: Word;
 
   /** @internal */
@@ -53,7 +52,6 @@ export abstract class RingEnd<S extends Schema> {
     this.control = control;
     this.capacity = capacity;
     this.cursor = new Cursor(struct, control.buffer, RECORDS_OFFSET, capacity);
-    this.ownWord = ownWord;
     this.peerWord = peerWord;
     closeWithThisWorker(control);
   }
@@ -122,22 +120,7 @@ export abstract class RingEnd<S extends Schema> {
   }
 
   /** @internal Hot path. Gives the records taken so far to the other end. */
-  protected handOver(): void {
-    const distance = (this.position - this.shared) | 0;
-    if (distance === 0) return;
-    this.shared = this.position;
-    const before = Atomics.add(this.control, this.ownWord, distance);
-    if ((before & Counter.Flags) !== 0) this.answer(before);
-  }
-
-  private answer(flags: number): void {
-    if ((flags & Counter.Awaited) !== 0) {
-      Atomics.and(this.control, this.ownWord, ~Counter.Awaited);
-      Atomics.notify(this.control, this.ownWord);
-    }
-    // Closing again, because the thread that closed may not have reached the other counter yet.
-    if ((flags & Counter.Closed) !== 0 && !this.hasSeenClose) this.close();
-  }
+  protected abstract handOver(): void;
 
   /** Hands over first: two ends that each kept records back would wait for each other for ever. */
   private check(): WaitResult | undefined {

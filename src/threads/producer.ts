@@ -54,7 +54,7 @@ export class RingProducer<S extends Schema = Schema> extends RingEnd<S> {
     this.look();
   }
 
-  /** Shows all claimed records to the consumer at once. False if it finds the ring closed. Hot path. */
+  /** Shows all claimed records to the consumer at once. False if it finds the ring closed, and drops them. Hot path. */
   publish(): boolean {
     this.handOver();
     return !this.hasSeenClose;
@@ -62,7 +62,21 @@ export class RingProducer<S extends Schema = Schema> extends RingEnd<S> {
 
   /** @internal Records that the close found unpublished may be half written, and stay unseen. */
   protected override handOver(): void {
-    if (!this.hasSeenClose) super.handOver();
+    const { control, position } = this;
+    if (position === this.shared) return;
+    let expected = this.shared;
+    for (;;) {
+      const found = Atomics.compareExchange(control, Word.Tail, expected, position);
+      if (found === expected) break;
+      if ((found & Counter.Closed) !== 0) {
+        // Closing again, because the thread that closed may not have reached the head yet.
+        if (!this.hasSeenClose) this.close();
+        return;
+      }
+      expected = found;
+    }
+    this.shared = position;
+    if ((expected & Counter.Awaited) !== 0) Atomics.notify(control, Word.Tail);
   }
 
   /** @internal */

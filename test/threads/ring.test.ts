@@ -71,6 +71,14 @@ describe('closing', () => {
     expect([drain(consumer), consumer.isDone, consumer.wait()]).toEqual([[1, 2, 3], true, 'closed']);
   });
 
+  test('drops the claims of a producer that had not heard of it', () => {
+    const { ring, producer, consumer } = open();
+    send(producer, 1);
+    producer.claim().id = 2;
+    ring.close();
+    expect([producer.publish(), ring.size, drain(consumer), consumer.isDone]).toEqual([false, 1, [1], true]);
+  });
+
   test('is reported by the next publish, and a consumer that is done stays done', () => {
     const { ring, producer, consumer } = open();
     const tick = producer.claim();
