@@ -16,6 +16,8 @@ export interface Feed {
   readonly malformed?: number;
   /** The share of the input that has been read, from 0 to 1, where its length is known. */
   readonly progress?: number;
+  /** @internal Whether a tick's time is read off this host's clock. */
+  readonly isOnHostTime?: boolean;
   /**
    * Waits for more input, and resolves to false once the feed has ended. A feed that runs in real time waits no
    * longer than until the time `alarm`, and gives a `Kind.Silence` if nothing else has come by then.

@@ -22,14 +22,17 @@ export async function play(feed: Feed, bot: Bot, signal?: AbortSignal, recorder?
   const shutdown = bot.world.shutdownHandle();
   const player = new Player(feed, bot, shutdown, recorder ?? bot);
   const stop = (): void => (feed.stop ? feed.stop() : shutdown.trigger());
+  const clock = feed.isOnHostTime ? bot.clock : undefined;
+  const idle = <T>(wait: () => Promise<T>): Promise<T> => clock?.followHostDuring(wait) ?? wait();
+  const fill = (): Promise<boolean> => feed.fill(bot.alarm().time);
   signal?.addEventListener('abort', stop);
   try {
     if (signal?.aborted) stop();
     let turnEnd = performance.now() + Pace.TurnMs;
-    while (!shutdown.isTriggered && (await feed.fill(bot.alarm().time))) {
+    while (!shutdown.isTriggered && (await idle(fill))) {
       while (!player.playUntil(turnEnd)) {
         recorder?.pause();
-        await hostTurn();
+        await idle(hostTurn);
         turnEnd = performance.now() + Pace.TurnMs;
       }
       recorder?.pause();

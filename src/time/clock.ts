@@ -97,12 +97,31 @@ export class Clock {
    * until the next poll or until the host gets control, whichever comes first.
    */
   readHost(): void {
+    if (this.mode === 'event') {
+      this.words[Time.Now] = Math.max(this.words[Time.Now], performance.timeOrigin + performance.now());
+      return;
+    }
     this.words[Time.Now] = this.words[Time.Origin] + performance.now();
     if (!this.isStale || !this.isStarted) return;
     this.isStale = false;
     if (this.isExpiring) return;
     this.isExpiring = true;
     void Promise.resolve().then(this.expire);
+  }
+
+  /**
+   * @internal Has an event clock whose events carry the host's time show that time while `wait` lasts, so that a
+   * callback's timer counts from when it is set. Frames never see that time, and so stay repeatable.
+   */
+  async followHostDuring<T>(wait: () => Promise<T>): Promise<T> {
+    const now = this.words[Time.Now];
+    this.isStale = this.isStarted;
+    try {
+      return await wait();
+    } finally {
+      this.isStale = false;
+      this.words[Time.Now] = now;
+    }
   }
 
   /** @internal */

@@ -100,6 +100,23 @@ describe.each([[[]], [['--worker']]])('live %j', (mode) => {
     expect(times).toHaveLength(200 + live.stderr.match(/beat/g).length);
   });
 
+  test("counts a callback's timer from when it is set, not from the last tick", async () => {
+    const late = strategy(`bot.useClock();
+      let setAt;
+      const report = defineHandler('report', [], ({ deadline }) => console.log('delay', deadline - setAt));
+      const timers = builder.installDriver(new TimerInstaller(report));
+      bot.onSymbol(() => void setTimeout(() => {
+        setAt = performance.timeOrigin + performance.now();
+        timers.after(50);
+      }, 300));`);
+    const server = await serve();
+    const live = startLive([server.url, '--json', ...late, ...mode]);
+    await deliver(await server.accept(), [tradeMessage()]);
+    await until(() => expect(live.stderr).toMatch(/delay .*\n/));
+    await live.stop();
+    expect(Number(/delay (.*)/.exec(live.stderr)[1])).toBeGreaterThan(49.9);
+  });
+
   test('pushes back on the socket while the bot is stuck, and loses nothing', async () => {
     const gate = file('shut');
     const stuck = strategy(

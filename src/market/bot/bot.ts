@@ -120,6 +120,11 @@ export class Bot {
     this.#onQuote = onQuote.intoHandler(this.world.registry);
   }
 
+  /** Its clock, if the strategy asked for one. */
+  get clock(): Clock | undefined {
+    return this.#time?.clock;
+  }
+
   /**
    * When the bot next needs to hear of the time, in microseconds: at its earliest deadline, or at once if its clock
    * has yet to start. It is a view so that the number is not boxed.

@@ -25,6 +25,7 @@ const MAX_MESSAGE_BYTES: number = 2 ** 24;
 /** A feed that connects at its first `fill`, and reconnects until it is stopped. */
 export class SocketFeed implements Feed {
   readonly symbols: Symbols = new Symbols();
+  readonly isOnHostTime: boolean = true;
   skipped: number = 0;
   readonly #url: string;
   readonly #notes: Notes;

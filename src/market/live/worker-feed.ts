@@ -31,6 +31,7 @@ const Times = defineStruct({ latest: f64, turnStart: f64 });
 /** A feed whose worker starts at the first `fill`. */
 export class WorkerFeed implements Feed {
   readonly symbols: Symbols = new Symbols();
+  readonly isOnHostTime: boolean = true;
   readonly #url: string;
   readonly #notify: Notify;
   readonly #ring: Ring<TickFields> = Ring.create(Tick, Limit.RingTicks);
