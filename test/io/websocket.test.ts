@@ -141,3 +141,36 @@ test('a handshake that gets no answer times out', async () => {
   client.drain();
   expect(failures).toEqual([expect.stringContaining('no answer in 20 ms')]);
 });
+
+test('a server without a path gets only what no other has', async () => {
+  const http = createServer();
+  const [rest, play] = [{}, { path: '/play' }].map((options) => record(WebSocketServerInstaller, options));
+  for (const { driver } of [rest, play]) driver.attach(http);
+  const port = await portOf(http);
+  for (const path of ['/play', '/other']) await webSocket.peer(port, {}, path);
+  const urls = [rest, play].map(({ driver, drain, opens }) => {
+    driver.close();
+    drain();
+    return opens.map(({ requestUrl }) => requestUrl);
+  });
+  expect(urls).toEqual([['/other'], ['/play']]);
+});
+
+test('a client offers its subprotocols', async () => {
+  const http = createServer();
+  record(WebSocketServerInstaller).driver.attach(http);
+  const upgrade = once(http, 'upgrade');
+  const client = webSocket.client(await portOf(http), { protocols: ['feed.v2', 'feed.v1'] });
+  expect((await upgrade)[0].headers['sec-websocket-protocol']).toBe('feed.v2,feed.v1');
+  await client.pollUntil(() => client.opens.length === 1);
+});
+
+test('subprotocols and origins that could never match are refused', () => {
+  for (const protocols of ['feed', ['a b'], ['a', 'a']])
+    expectError(() => new WebSocketClientInstaller({ protocols }), 'BAD_OPTION', 'protocols');
+  expectError(
+    () => new WebSocketServerInstaller({ origins: ['https://game.example:443'] }),
+    'BAD_OPTION',
+    'default ports',
+  );
+});

@@ -12,11 +12,18 @@ import { protocolOptions, WebSocketLink } from './link.ts';
 export interface WebSocketClientOptions extends ClientOptions {
   /** Sent with each opening request. */
   readonly headers?: Readonly<Record<string, string>> | undefined;
+  /** The subprotocols to offer, of which the server must choose one. */
+  readonly protocols?: readonly string[] | undefined;
 }
 
 const RULES: Rules<WebSocketClientOptions> = {
   ...CLIENT_RULES,
   headers: { initial: {}, expected: 'an object of valid HTTP header names and strings', accepts: areHeaders },
+  protocols: {
+    initial: [],
+    expected: `a list of different names, such as ['chat.v1']`,
+    accepts: areProtocols,
+  },
 };
 
 /** Describes a client: `builder.installDriver(new WebSocketClientInstaller({ onMessage }))`. */
@@ -36,18 +43,20 @@ export class WebSocketClientInstaller {
 /** Keeps a WebSocket connection up. */
 export class WebSocketClient extends Client {
   private readonly options: object;
+  private readonly protocols: string[];
 
   /** @internal */
   constructor(builder: Builder, settings: Settings<WebSocketClientOptions>) {
     super('WebSocket client', builder, settings);
     this.options = { ...protocolOptions(settings), headers: { ...settings.headers } };
+    this.protocols = [...settings.protocols];
   }
 
   /** Starts to connect to a `ws://` or `wss://` URL. The outcome arrives as an event. */
   connect(url: string | URL): void {
     const { protocol, host, href } = parseUrl(String(url));
     this.keepConnected(`${protocol}//${host}`, (hub: Hub, { succeed, fail }: Attempt): (() => void) => {
-      const ws = new WebSocket(href, this.options).on('error', fail);
+      const ws = new WebSocket(href, this.protocols, this.options).on('error', fail);
       ws.once('upgrade', ({ socket }: IncomingMessage): void => {
         ws.once('open', (): void => succeed(new WebSocketLink(hub, ws, socket, '')));
       });
@@ -77,4 +86,9 @@ function areHeaders(headers: unknown): boolean {
   } catch {
     return false;
   }
+}
+
+function areProtocols(names: unknown): boolean {
+  const isToken = (name: unknown): boolean => typeof name === 'string' && /^[\w!#$%&'*+.^`|~-]+$/.test(name);
+  return Array.isArray(names) && names.every(isToken) && new Set(names).size === names.length;
 }

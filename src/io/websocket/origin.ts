@@ -5,10 +5,13 @@ import { isIP } from 'node:net';
 /** The origins to accept besides the server's own, or `'any'`. */
 export type Origins = readonly string[] | 'any';
 
+/** A browser leaves these out, so an origin that has one would never match. */
+const DEFAULT_PORT: RegExp = /^http:.*:80$|^https:.*:443$/;
+
 /** Whether `value` is fit to be `Origins`, each written as a browser sends it. */
 export function areOrigins(value: unknown): boolean {
   const isOrigin = (item: unknown): boolean =>
-    typeof item === 'string' && /^[a-z][a-z\d+.-]*:\/\/[^\sA-Z/*]+$/.test(item);
+    typeof item === 'string' && /^[a-z][a-z\d+.-]*:\/\/[^\sA-Z/*]+$/.test(item) && !DEFAULT_PORT.test(item);
   return value === 'any' || (Array.isArray(value) && value.every(isOrigin));
 }
 

@@ -25,7 +25,11 @@ export interface WebSocketServerOptions extends ServerOptions {
 
 const RULES: Rules<WebSocketServerOptions> = {
   ...SERVER_RULES,
-  origins: { initial: [], expected: `'any', or a list such as ['https://example.com']`, accepts: areOrigins },
+  origins: {
+    initial: [],
+    expected: `'any', or a list such as ['https://example.com'], without default ports`,
+    accepts: areOrigins,
+  },
   path: {
     initial: '',
     expected: 'a path that starts with / and has no query',
@@ -113,7 +117,8 @@ export class WebSocketServer extends Server {
       const mayServe = (listener: object): boolean => [undefined, '', path].includes(PATHS.get(listener));
       const listeners = http.listeners('upgrade');
       const ours = listeners.filter((listener: object): boolean => PATHS.has(listener));
-      if (ours.find(mayServe) === onUpgrade) this.upgrade(request, socket, head);
+      const exact = ours.find((listener: object): boolean => PATHS.get(listener) === path);
+      if ((exact ?? ours.find(mayServe)) === onUpgrade) this.upgrade(request, socket, head);
       else if (listeners[0] === onUpgrade && !listeners.some(mayServe)) this.refuse(socket, Status.NotFound);
     };
     PATHS.set(onUpgrade, this.settings.path);
