@@ -26,6 +26,15 @@ interface Node extends Required<SystemEdges> {
 export class SchedulerInstaller {
   private readonly nodes: Map<System, Node> = new Map();
 
+  constructor();
+  constructor(...given: unknown[]) {
+    if (given.length > 0)
+      throw new UsageError(
+        'BAD_OPTION',
+        'A SchedulerInstaller takes no arguments. Pass each system to add().',
+      );
+  }
+
   /** Adds a system. With no upstream it is a root, and runs on every pass. */
   add(system: System, edges: SystemEdges = {}): this {
     if (!(system instanceof System)) {

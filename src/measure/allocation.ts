@@ -5,7 +5,7 @@
  * earlier work. So the probe warms up until the function is quiet, and keeps the quietest of a few measurements.
  */
 import { UsageError } from '../errors.ts';
-import { checkFunction, checkWhole, MAX_INDEX } from './checks.ts';
+import { checkFunction, checkKeys, checkWhole, MAX_INDEX } from './checks.ts';
 import { watchHeap } from './heap.ts';
 
 /** Options of {@link measureAllocation}. */
@@ -46,8 +46,10 @@ const sink: { result: unknown } = { result: undefined };
  */
 export function measureAllocation(
   operation: (index: number) => unknown,
-  { calls = 1_000_000, warmupMs = 2000 }: AllocationOptions = {},
+  options: AllocationOptions = {},
 ): Allocation {
+  checkKeys('measureAllocation', options, ['calls', 'warmupMs']);
+  const { calls = 1_000_000, warmupMs = 2000 } = options;
   checkFunction('The operation to measure', operation);
   checkWhole('calls', calls, 1, MAX_INDEX);
   checkWhole('warmupMs', warmupMs, 0, MAX_INDEX);

@@ -18,3 +18,16 @@ export function checkFunction(name: string, value: unknown): void {
   if (typeof value === 'function') return;
   throw new UsageError('BAD_MEASURE_ARGUMENT', `${name} must be a function, not ${show(value)}.`);
 }
+
+/** Throws unless `options` is a plain object with no other keys than `known`, as a stray one would measure nothing. */
+export function checkKeys(caller: string, options: unknown, known: readonly string[]): void {
+  const isPlain = typeof options === 'object' && options !== null && options.constructor?.name === 'Object';
+  const stray = isPlain
+    ? Object.keys(options).find((key: string): boolean => !known.includes(key))
+    : undefined;
+  if (isPlain && stray === undefined) return;
+  throw new UsageError(
+    'BAD_MEASURE_ARGUMENT',
+    `${caller}() takes the options { ${known.join(', ')} }, not ${show(stray ?? options)}.`,
+  );
+}

@@ -6,7 +6,7 @@
 import type { Handler } from '../dispatch/handler.ts';
 import type { SystemScheduler } from '../dispatch/scheduler.ts';
 import type { World } from '../reactors/world.ts';
-import { checkFunction, checkWhole, MAX_INDEX } from './checks.ts';
+import { checkFunction, checkKeys, checkWhole, MAX_INDEX } from './checks.ts';
 
 /** Options of {@link driveHandler}. */
 export interface HandlerDrive<Event> {
@@ -23,10 +23,9 @@ export interface FrameDrive<Event> extends Partial<HandlerDrive<Event>> {
 }
 
 /** Returns a function that advances the sequence and runs the handler, and nothing else. */
-export function driveHandler<Event>(
-  world: World,
-  { handler, event, batch = 1 }: HandlerDrive<Event>,
-): () => void {
+export function driveHandler<Event>(world: World, options: HandlerDrive<Event>): () => void {
+  checkKeys('driveHandler', options, ['handler', 'event', 'batch']);
+  const { handler, event, batch = 1 } = options;
   checkFunction('handler.run (bind a definition with intoHandler)', handler?.run);
   checkDrive(world, event, batch);
   let index = 0;
@@ -40,10 +39,9 @@ export function driveHandler<Event>(
 }
 
 /** Returns a function that runs a frame: a new sequence number, the handler, the woken reactors, the scheduler. */
-export function driveFrame<Event = void>(
-  world: World,
-  { handler, event, scheduler, batch = 1 }: FrameDrive<Event> = {},
-): () => void {
+export function driveFrame<Event = void>(world: World, options: FrameDrive<Event> = {}): () => void {
+  checkKeys('driveFrame', options, ['handler', 'event', 'scheduler', 'batch']);
+  const { handler, event, scheduler, batch = 1 } = options;
   checkDrive(world, event, batch);
   if (scheduler !== undefined)
     checkFunction('scheduler.run (pass what installDriver returned)', scheduler?.run);

@@ -173,3 +173,7 @@ test('a schedule refuses more than 100,000 systems', () => {
   for (let count = 0; count < 100_000; count++) installer.add(idle('one'));
   expectError(() => installer.add(idle('extra')), 'TOO_MANY_SYSTEMS', 'extra', '100000');
 });
+
+test('systems given to the installer itself are refused, not ignored', () => {
+  expectError(() => new SchedulerInstaller([idle('a')]), 'BAD_OPTION', 'add()');
+});

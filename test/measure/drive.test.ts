@@ -88,3 +88,11 @@ describe('driveFrame', () => {
     expect(state()).toEqual([0, 0, 0, 0]);
   });
 });
+
+it('refuses options that would leave nothing to measure', () => {
+  const { world, handler, scheduler } = setUp();
+  for (const options of [handler, scheduler, { schedule: scheduler }])
+    expect(() => driveFrame(world, options)).toThrow('takes the options');
+  expect(() => driveHandler(world)).toThrow('takes the options');
+  expect(() => measureAllocation(() => 0, { iterations: 5 })).toThrow('"iterations"');
+});
