@@ -36,6 +36,7 @@ describe('a connection', () => {
   test.each([
     {},
     { uuid: 'me', name: 'a' },
+    { uuid: randomUUID(), name: '\u200b' },
     ...[' ', 'x'.repeat(21), 'a\nb', '\u001b[2J', 'a\u202eb'].map((name) => ({ uuid: randomUUID(), name })),
   ])('that joins with %j is told why not, and nothing else', async (identity) => {
     const client = connect((await openArena()).port, identity);
@@ -86,6 +87,7 @@ describe('the console', () => {
     await expectToPlayAlone(other);
 
     expect(await type('bans')).toBe(`Sir Grief ${uuid} for good: ${reason}`);
+    expect(await type(`ban ${uuid} 1h`)).toMatch(/^Banned Sir Grief until/);
     expect(await type('unban "Sir Grief"')).toBe('Unbanned Sir Grief.');
     expect((await enter(port, 'back', uuid)).own().name).toBe('back');
   });

@@ -53,7 +53,7 @@ export class Commands {
             this.banned().map(({ name, uuid }) => `${name} ${uuid} ${termsOfBan(this.bans, uuid)}`),
           );
         case 'ban':
-          return [await this.act(find(who, this.present(), 'players'), readBan(rest))];
+          return [await this.act(find(who, this.present(), 'players', this.banned()), readBan(rest))];
         case 'unban':
           return [await this.act(find(who, this.banned(), 'bans'), { type: 'unban', info: OPERATOR })];
         case 'reload':
@@ -101,10 +101,11 @@ export class Commands {
   }
 }
 
-/** The one of `people` that `who` means. A UUID may also be that of somebody else. */
-function find(who: string, people: Person[], listCommand: string): Person {
+/** The one of `people` that `who` means. A UUID may also be that of somebody else, whose name `others` may know. */
+function find(who: string, people: Person[], listCommand: string, others: Person[] = []): Person {
   if (who === '') throw new Error('Say who: a name or a UUID. Type "help".');
-  if (isUuid(who)) return people.find(({ uuid }) => uuid === who.toLowerCase()) ?? { uuid: who, name: who };
+  if (isUuid(who))
+    return [...people, ...others].find(({ uuid }) => uuid === who.toLowerCase()) ?? { uuid: who, name: who };
   const name = who.replace(/^"(.+)"$/, '$1');
   const found = people.filter((person) =>
     /^#\d+$/.test(who) ? person.number === who : person.name === name,

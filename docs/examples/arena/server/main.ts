@@ -29,7 +29,9 @@ async function main(): Promise<void> {
   process.stdin.destroy();
   http.close();
   http.closeAllConnections();
-  await bans.save();
+  await bans.save().catch((error: Error) => {
+    throw new Error(`The last changes to the bans are lost. ${error.message}`);
+  });
   say('The arena is closed.');
 }
 

@@ -9,6 +9,7 @@ const MESSAGES_PER_SECOND = 60;
 /** Messages bunch up when the network or the server stalls. */
 const BURST = 300;
 const NAME = /^[^\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]{1,20}$/u;
+const VISIBLE = /[^\p{Default_Ignorable_Code_Point}\s]/u;
 
 const within = (limit: number) => v.pipe(v.number(), v.minValue(-limit), v.maxValue(limit));
 const InputSchema = v.strictObject({ x: within(1), y: within(1), aim: within(Math.PI), fire: v.boolean() });
@@ -18,7 +19,7 @@ export function readIdentity(requestUrl = ''): { uuid: string; name: string } | 
   const query = new URLSearchParams(requestUrl.slice(requestUrl.indexOf('?') + 1));
   const uuid = query.get('uuid')?.toLowerCase() ?? '';
   const name = query.get('name')?.trim() ?? '';
-  return isUuid(uuid) && NAME.test(name) ? { uuid, name } : undefined;
+  return isUuid(uuid) && NAME.test(name) && VISIBLE.test(name) ? { uuid, name } : undefined;
 }
 
 export function readInput({ data, isText }: Message): Input | undefined {
