@@ -43,7 +43,7 @@ const STOP_LATE = `(frame) => frame === 20 && process.kill(process.pid, 'SIGINT'
 
 describe.skipIf(!hasScript && !process.env.CI)('on a terminal', () => {
   test('a long replay shows progress, which gives way to logs and to the totals', async () => {
-    const terminal = replayOnTerminal(`(frame) => console.log('frame', frame)`);
+    const terminal = replayOnTerminal(`(frame) => console.log('frame', String(frame))`);
     await terminal.shows(/\d+%, \d+ ticks, \d+ a second, at 2023-11-14 22:1\d:\d\d UTC.*frame/s);
     terminal.pressCtrlC();
     const screen = await terminal.screen();
