@@ -61,7 +61,9 @@ export type { ResourceDescription } from './world/description.ts';
 export {
   defineObject,
   defineResource,
+  type MutableResource,
   type ObjectResource,
+  type ReadonlyResource,
   type ResourceId,
   type ResourceKey,
   type ResourceOptions,

@@ -79,6 +79,12 @@ export class Buffs implements Saveable<SavedBuffs> {
   /** Makes an entity a bearer, with full pools. On a bearer, it sets these figures anew and revives. */
   enrol(entity: Entity, options: BearerOptions = {}): void {
     checkOptions('bearer', options, { health: POSITIVE, energy: POSITIVE, mass: POSITIVE, shown: BOOLEAN });
+    if (this.engine === undefined) {
+      throw new UsageError(
+        'MISSING_RESOURCE',
+        'Buffs are not set up yet. Install buffsPlugin() before adding this hook.',
+      );
+    }
     const { ecs, bearer, health, energy } = this.engine.vitals;
     const slot = ecs.table.checkedSlot(entity);
     for (const component of [Bearer, Health, Energy, Stats])
@@ -189,13 +195,14 @@ export class Buffs implements Saveable<SavedBuffs> {
 
   /** No entity has slot 0, so it has no buffs. */
   private slotOrNone(entity: Entity): number {
-    return this.engine.vitals.bearers.has(entity) ? slotOf(entity) : 0;
+    const { vitals } = this.engine;
+    return vitals.bearers.has(entity) && vitals.isEnrolled(slotOf(entity)) ? slotOf(entity) : 0;
   }
 
   private checkedSlot(entity: Entity): number {
-    const { ecs, bearers } = this.engine.vitals;
-    const slot = ecs.table.checkedSlot(entity);
-    if (bearers.members.has(slot)) return slot;
+    const { vitals } = this.engine;
+    const slot = vitals.ecs.table.checkedSlot(entity);
+    if (vitals.isEnrolled(slot)) return slot;
     throw new UsageError(
       'NOT_ENROLLED',
       `The entity ${entity} has no health or buffs. Call buffs.enrol() on it first.`,

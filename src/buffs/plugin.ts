@@ -28,7 +28,6 @@ export function buffsPlugin(options: BuffsOptions = {}): (builder: Builder) => v
   });
   const allKinds = BuffKind.with(kinds);
   return (builder: Builder): void => {
-    // A snapshot restores resources in this order, and restoring the entities ends their buffs.
     if (!builder.contains(Ecs)) {
       throw new UsageError(
         'MISSING_RESOURCE',

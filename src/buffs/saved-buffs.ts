@@ -60,7 +60,7 @@ export function saveBuffs({ slab, timeline, triggers }: Engine): SavedBuffs {
 
 /** Refuses what does not fit, and returns the function that restores the rest. */
 export function prepareBuffs(engine: Engine, known: BuffKinds, saved: SavedBuffs): () => void {
-  const { slab, timeline, triggers } = engine;
+  const { slab, timeline, triggers, vitals } = engine;
   const { version, names, kinds, slots, ints, floats } = saved;
   if (version !== VERSION) refuse(`The buffs were saved in format ${show(version)}. Use a later slabrt.`);
   if (slots.length > slab.capacity)
@@ -85,6 +85,8 @@ export function prepareBuffs(engine: Engine, known: BuffKinds, saved: SavedBuffs
     timeline.moment.at = saved.now;
     triggers.droppedCount = saved.droppedCount;
     for (let index = 0; index < slots.length; index++) {
+      // A migration may have dropped the bearer.
+      if (!vitals.isEnrolled(slots[index])) continue;
       const row = slab.append(slots[index]);
       slab.ints[2 * row + Int.Kind] = indices[kinds[index]];
       for (let at = 0; at < INTS.length; at++) slab.ints[2 * row + INTS[at]] = ints[index * INTS.length + at];

@@ -10,12 +10,12 @@ import type { InitialValues } from '../memory/initial-values.ts';
 import { sharedMemoryUnavailable } from '../memory/shared.ts';
 import type { BaseWorld, Blueprint } from './base-world.ts';
 import type {
+  MutableResource,
   ObjectResource,
   ResourceClass,
   ResourceId,
   ResourceKey,
   SlabResource,
-  Writable,
 } from './keys.ts';
 import type { UnitObserver } from './observer.ts';
 import { BOOLEAN, checkOptions, FUNCTION } from './options.ts';
@@ -58,7 +58,10 @@ export abstract class BaseBuilder<W extends BaseWorld = BaseWorld> {
     values?: InitialValues<NoInfer<S>>,
   ): ResourceId<SlabResource<S>>;
   /** Adds an object resource, keyed by its class or by a key from `defineObject`. */
-  register<Key extends ObjectResource | ResourceClass>(key: Key, value: Writable<Key>): ResourceId<Key>;
+  register<Key extends ObjectResource | ResourceClass>(
+    key: Key,
+    value: MutableResource<Key>,
+  ): ResourceId<Key>;
   register(key: ResourceKey, value?: unknown): ResourceId {
     this.checkOpen(`register the resource ${show(key?.name)}`);
     if (this.builtIns.includes(key)) {

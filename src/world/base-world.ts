@@ -8,7 +8,13 @@ import { applyPatches } from '../memory/initial-values.ts';
 import { WORD_BYTES } from '../memory/layout.ts';
 import { BoundUnit } from './bound-unit.ts';
 import { describeResource, type ResourceDescription, registeredIn } from './description.ts';
-import { type Readable, type ResourceId, type ResourceKey, SlabResource, type Writable } from './keys.ts';
+import {
+  type MutableResource,
+  type ReadonlyResource,
+  type ResourceId,
+  type ResourceKey,
+  SlabResource,
+} from './keys.ts';
 import { Loop, type Poll } from './loop.ts';
 import { type Placement, type SlabPlan, stampWordOf, tracksChanges } from './plan.ts';
 import { type DispatchMode, type DispatchSettings, type Entry, Registry } from './registry.ts';
@@ -84,23 +90,23 @@ export abstract class BaseWorld {
   }
 
   /** A resource, to read. Every call gives the same object, so keep it rather than look it up in a hot loop. */
-  resource<Key extends ResourceKey>(key: Key): Readable<Key> {
-    return this.registry.entry(key, 'resource').value as Readable<Key>;
+  resource<Key extends ResourceKey>(key: Key): ReadonlyResource<Key> {
+    return this.registry.entry(key, 'resource').value as ReadonlyResource<Key>;
   }
 
   /** A resource, to write. */
-  resourceMut<Key extends ResourceKey>(key: Key): Writable<Key> {
-    return handOut(this.registry.entry(key, 'resourceMut')) as Writable<Key>;
+  resourceMut<Key extends ResourceKey>(key: Key): MutableResource<Key> {
+    return handOut(this.registry.entry(key, 'resourceMut')) as MutableResource<Key>;
   }
 
   /** The resource with this id, to read. */
-  get<Key extends ResourceKey>(id: ResourceId<Key>): Readable<Key> {
-    return this.registry.entryAt(id).value as Readable<Key>;
+  get<Key extends ResourceKey>(id: ResourceId<Key>): ReadonlyResource<Key> {
+    return this.registry.entryAt(id).value as ReadonlyResource<Key>;
   }
 
   /** The resource with this id, to write. */
-  getMut<Key extends ResourceKey>(id: ResourceId<Key>): Writable<Key> {
-    return handOut(this.registry.entryAt(id)) as Writable<Key>;
+  getMut<Key extends ResourceKey>(id: ResourceId<Key>): MutableResource<Key> {
+    return handOut(this.registry.entryAt(id)) as MutableResource<Key>;
   }
 
   /** The raw bytes of a slab resource, not a copy. Writes to them are not seen by `changedAt`. */

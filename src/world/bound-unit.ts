@@ -145,7 +145,7 @@ function checkAccesses(unit: Unit, registry: Registry): void {
     throw new UsageError(
       'MISSING_RESOURCE',
       `The ${label(unit)} needs the resource ${show(missing.key.name)}, which is not registered. ` +
-        'Pass it to builder.register() before build(), or wrap the param in optional().',
+        'Install the plugin or driver that provides it, pass it to builder.register(), or wrap the param in optional().',
     );
   }
   const isWritten = new Map<ResourceKey, boolean>();

@@ -54,7 +54,7 @@ export type ResourceClass<T = unknown> = Function & { readonly prototype: T };
 export type ResourceKey = SlabResource | ObjectResource | ResourceClass;
 
 /** What a key gives for writing. */
-export type Writable<Key> = Key extends SlabResource
+export type MutableResource<Key> = Key extends SlabResource
   ? View<Key>
   : Key extends ObjectResource<infer T>
     ? T
@@ -63,7 +63,9 @@ export type Writable<Key> = Key extends SlabResource
       : never;
 
 /** What a key gives for reading. */
-export type Readable<Key> = Key extends SlabResource ? ReadonlyView<Key> : Frozen<Writable<Key>>;
+export type ReadonlyResource<Key> = Key extends SlabResource
+  ? ReadonlyView<Key>
+  : Frozen<MutableResource<Key>>;
 
 type Frozen<T> =
   T extends Map<infer K, infer V>

@@ -4,7 +4,7 @@ import type { Schema } from '../memory/fields.ts';
 import type { InitialValues } from '../memory/initial-values.ts';
 import { Struct } from '../memory/struct.ts';
 import type { View } from '../memory/view.ts';
-import { checkKey, type Readable, type ResourceKey, type Writable } from './keys.ts';
+import { checkKey, type MutableResource, type ReadonlyResource, type ResourceKey } from './keys.ts';
 import type { Registry } from './registry.ts';
 
 declare const gives: unique symbol;
@@ -59,13 +59,13 @@ export type ArgumentsOf<Params extends readonly Param[]> = {
 };
 
 /** A resource, to read. Writing a field through it does not compile. */
-export function read<Key extends ResourceKey>(key: Key): Param<Readable<Key>> {
+export function read<Key extends ResourceKey>(key: Key): Param<ReadonlyResource<Key>> {
   checkKey(key, 'read');
   return resourceParam(key, false);
 }
 
 /** A resource, to read and write. */
-export function write<Key extends ResourceKey>(key: Key): Param<Writable<Key>> {
+export function write<Key extends ResourceKey>(key: Key): Param<MutableResource<Key>> {
   checkKey(key, 'write');
   return resourceParam(key, true);
 }

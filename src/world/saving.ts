@@ -59,6 +59,24 @@ export function isSaveable(value: unknown): value is Saveable {
   return typeof candidate?.saveState === 'function' && typeof candidate.prepareRestore === 'function';
 }
 
+const leading: WeakSet<() => void> = /* @__PURE__ */ new WeakSet();
+
+/** Marks a step of a restore that others build on, as uids and buffs do on the entities. */
+export function leadingStep(step: () => void): () => void {
+  leading.add(step);
+  return step;
+}
+
+/** Whether `step` was marked. */
+export function isLeadingStep(step: () => void): boolean {
+  return leading.has(step);
+}
+
+/** The leading steps, and then the rest. */
+export function inRestoreOrder(steps: readonly (() => void)[]): (() => void)[] {
+  return [...steps.filter(isLeadingStep), ...steps.filter((step: () => void): boolean => !leading.has(step))];
+}
+
 /** A symbol, so that no method of a user's class is taken for it. */
 export const REHOME: unique symbol = /* @__PURE__ */ Symbol('rehome');
 

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { World } from 'slabrt';
-import { ActiveBuffs, Bearer, BuffKind, buffsPlugin, defineBuffKind } from 'slabrt/buffs';
-import { slotOf } from 'slabrt/ecs';
+import { ActiveBuffs, Bearer, BuffKind, Buffs, buffsPlugin, defineBuffKind } from 'slabrt/buffs';
+import { Ecs, ecsPlugin, slotOf } from 'slabrt/ecs';
 import { Snapshot, stateDigest } from 'slabrt/journal';
 import { expect, test } from 'vitest';
 import { expectError } from '../support/worlds.ts';
@@ -190,4 +190,28 @@ test('the resource and a kind print in a line', () => {
   buffs.apply(me, BuffKind.Wet, { strength: 1 });
   expect(inspect(buffs)).toBe('Buffs { size: 1, capacity: 9, droppedCount: 0 }');
   expect(inspect(buffs.list(me)[0].kind)).toBe("BuffKind { name: 'Wet' }");
+});
+
+test('a Bearer that was added by hand is not enrolled', () => {
+  const { buffs, ecs, foe } = arena();
+  const rock = ecs.createEntity().with(Bearer, { mass: 80 }).build();
+  expectError(() => buffs.apply(rock, Hastened, one), 'NOT_ENROLLED');
+  expect(buffs.attack(rock, foe, { damage: 20 }).damage).toBe(20);
+});
+
+test('buffs are dropped with their entities', () => {
+  const { world, buffs, me } = arena();
+  buffs.apply(me, Hastened, one);
+  const fresh = World.builder()
+    .installPlugin(ecsPlugin({ capacity: 64 }))
+    .installPlugin(buffsPlugin())
+    .build();
+  Snapshot.fromBytes(new Snapshot().save(world).toBytes(), { migrate: { Ecs: () => null } }).restore(fresh);
+  expect([buffs.size, fresh.resource(Buffs).size]).toEqual([1, 0]);
+});
+
+test('a hook that runs before the plugin is told so', () => {
+  const builder = World.builder().installPlugin(ecsPlugin({ capacity: 4 }));
+  builder.onBuild((world) => world.resourceMut(Buffs).enrol(world.resourceMut(Ecs).spawn()));
+  expectError(() => builder.installPlugin(buffsPlugin()).build(), 'MISSING_RESOURCE', 'buffsPlugin()');
 });

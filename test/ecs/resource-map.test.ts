@@ -131,3 +131,14 @@ test('bad input changes nothing', () => {
   expectError(() => map.setup([Score]), 'BAD_PARAM');
   expect([map.size, map.getMut(Round)]).toEqual([2, 1]);
 });
+
+test.each(['tryFetch', 'tryFetchMut', 'fetchById', 'fetchMutById', 'tryFetchById', 'tryFetchMutById'])(
+  '%s takes a scope',
+  (method) => {
+    const map = filled();
+    const key = method.endsWith('ById') ? dynamicId(Round) : Round;
+    expect(map[method](key, (round) => round + 1)).toBe(2);
+    expect(map.remove(Round)).toBe(1);
+    if (method.startsWith('try')) expect(map[method](key, () => 'ran')).toBeUndefined();
+  },
+);

@@ -98,15 +98,15 @@ test('events load by name, and a changed one is refused or migrated', async () =
   expect(await session(folder, { cents: Cents }, undefined, { migrate })).toEqual([
     ['cents', 1, { cents: 150 }, undefined],
   ]);
-  expect(await session(folder, {}, undefined, { migrate: { quote: () => undefined } })).toEqual([]);
+  expect(await session(folder, {}, undefined, { migrate: { quote: () => null } })).toEqual([]);
 });
 
-test('a migration keeps the fields that fit, and an event for which it returns nothing is dropped', async () => {
+test('a migration keeps the fields that fit, and an event for which it returns null is dropped', async () => {
   const folder = scratchFolder();
   await session(folder, { quote: Quote }, (quotes) => {
     for (const price of [1, 2]) quotes.submit(Quote.create({ price, isBuy: true }));
   });
-  const migrate = { quote: ({ price }) => (price > 1 ? { cents: price * 100 } : undefined) };
+  const migrate = { quote: ({ price }) => (price > 1 ? { cents: price * 100 } : null) };
   expect(
     await session(folder, { quote: defineStruct({ cents: i32, isBuy: bool }) }, undefined, { migrate }),
   ).toEqual([['quote', 2, { cents: 200, isBuy: true }, undefined]]);

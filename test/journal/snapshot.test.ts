@@ -79,7 +79,7 @@ describe('layouts by name', () => {
     const Limits = defineResource('Limits', Risk.schema);
     const world = worldOf([Limits]);
     expectError(() => load(savedRisk(), world), 'NEEDS_MIGRATION', '"Risk"');
-    load(savedRisk(), world, { migrate: { Risk: () => undefined } });
+    load(savedRisk(), world, { migrate: { Risk: () => null } });
     expect(world.resource(Limits).limit).toBe(0);
     load(savedRisk(), world, { migrate: { Risk: 'Limits' } });
     expect(world.resource(Limits).limit).toBe(2.5);

@@ -141,7 +141,7 @@ describeBothPaths('reactors', ({ builder }) => {
     expectError(() => copy(from, to), 'UNKNOWN_REACTOR', '"twap"');
     expect(to.currentSequence).toBe(0);
     const counts = [
-      { migrate: { twap: () => undefined } },
+      { migrate: { twap: () => null } },
       { reactors: [defineReactor('vwap', [], idle)], migrate: { twap: 'vwap' } },
       { reactors: [twap] },
     ].map((options) => {

@@ -19,6 +19,7 @@ export class Vitals {
   readonly ecs: Ecs;
   readonly bearers: ColumnStorage;
   readonly dead: ColumnStorage;
+  private readonly withStats: ColumnStorage;
   readonly bearer: Columns<typeof Bearer>;
   readonly health: Columns<typeof Health>;
   readonly energy: Columns<typeof Energy>;
@@ -39,13 +40,19 @@ export class Vitals {
     this.ecs = ecs;
     this.bearers = denseStorage(ecs, Bearer);
     this.dead = denseStorage(ecs, Dead);
-    for (const component of [Health, Energy, Stats]) denseStorage(ecs, component);
+    this.withStats = denseStorage(ecs, Stats);
+    for (const component of [Health, Energy]) denseStorage(ecs, component);
     this.bearer = ecs.writeStorage(Bearer).columns;
     this.health = ecs.writeStorage(Health).columns;
     this.energy = ecs.writeStorage(Energy).columns;
     this.stats = ecs.writeStorage(Stats).columns;
     this.killers = ecs.writeStorage(Dead).columns.killer;
     this.dying = new Int32Array(ecs.capacity);
+  }
+
+  /** A `Bearer` that was added by hand has no stats, and does not count. */
+  isEnrolled(slot: number): boolean {
+    return this.bearers.members.has(slot) && this.withStats.members.has(slot);
   }
 
   isDead(slot: number): boolean {

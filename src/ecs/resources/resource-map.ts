@@ -4,7 +4,7 @@
  * Invariant: a borrowed resource is neither replaced, removed nor handed out in conflict with its borrows.
  */
 import { show, UsageError } from '../../errors.ts';
-import type { Readable, Writable } from '../../world/keys.ts';
+import type { MutableResource, ReadonlyResource } from '../../world/keys.ts';
 import type { Access, ArgumentsOf, Param } from '../../world/params.ts';
 import { REHOME, type Saveable } from '../../world/saving.ts';
 import { type Borrow, type BorrowMut, Cell, within } from './borrow.ts';
@@ -47,12 +47,12 @@ export class ResourceMap implements Saveable<SavedMap> {
   }
 
   /** Adds a resource, or replaces one that is not borrowed. */
-  insert<Key extends MapKey>(key: Key, value: Writable<Key>): void {
+  insert<Key extends MapKey>(key: Key, value: MutableResource<Key>): void {
     this.insertById(dynamicId(key), value);
   }
 
   /** Takes out a resource that is not borrowed, and returns it if it was there. */
-  remove<Key extends MapKey>(key: Key): Writable<Key> | undefined {
+  remove<Key extends MapKey>(key: Key): MutableResource<Key> | undefined {
     return this.removeById(dynamicId(key));
   }
 
@@ -62,54 +62,65 @@ export class ResourceMap implements Saveable<SavedMap> {
   }
 
   /** The place of a resource, to fill if it is empty. */
-  entry<Key extends MapKey>(key: Key): ResourceEntry<Writable<Key>> {
+  entry<Key extends MapKey>(key: Key): ResourceEntry<MutableResource<Key>> {
     const id = dynamicId(key);
-    const orInsertWith = (create: () => Writable<Key>): BorrowMut<Writable<Key>> => {
+    const orInsertWith = (create: () => MutableResource<Key>): BorrowMut<MutableResource<Key>> => {
       checkFactory(create, 'orInsertWith');
       if (!this.hasValueById(id)) this.insertById(id, create());
       return this.fetchMutById(id);
     };
     return {
       orInsertWith,
-      orInsert: (value: Writable<Key>): BorrowMut<Writable<Key>> => orInsertWith((): Writable<Key> => value),
+      orInsert: (value: MutableResource<Key>): BorrowMut<MutableResource<Key>> =>
+        orInsertWith((): MutableResource<Key> => value),
     };
   }
 
   /** Borrows a resource to read. Throws if it is missing or has a writer. */
-  fetch<Key extends MapKey>(key: Key): Borrow<Readable<Key>>;
+  fetch<Key extends MapKey>(key: Key): Borrow<ReadonlyResource<Key>>;
   /** Borrows a resource to read while `scope` runs, and returns its result. */
-  fetch<Key extends MapKey, Result>(key: Key, scope: (value: Readable<Key>) => Result): Result;
-  fetch<Key extends MapKey>(key: Key, scope?: (value: Readable<Key>) => unknown): unknown {
-    const borrow = this.fetchById(dynamicId(key));
-    return scope === undefined ? borrow : within(borrow, scope);
+  fetch<Key extends MapKey, Result>(key: Key, scope: (value: ReadonlyResource<Key>) => Result): Result;
+  fetch<Key extends MapKey>(key: Key, scope?: (value: ReadonlyResource<Key>) => unknown): unknown {
+    return scoped(this.fetchById(dynamicId(key)), scope);
   }
 
   /** Borrows a resource to write. Throws if it is missing or borrowed. */
-  fetchMut<Key extends MapKey>(key: Key): BorrowMut<Writable<Key>>;
+  fetchMut<Key extends MapKey>(key: Key): BorrowMut<MutableResource<Key>>;
   /** Borrows a resource to write while `scope` runs, and returns its result. */
-  fetchMut<Key extends MapKey, Result>(key: Key, scope: (value: Writable<Key>) => Result): Result;
-  fetchMut<Key extends MapKey>(key: Key, scope?: (value: Writable<Key>) => unknown): unknown {
-    const borrow = this.fetchMutById(dynamicId(key));
-    return scope === undefined ? borrow : within(borrow, scope);
+  fetchMut<Key extends MapKey, Result>(key: Key, scope: (value: MutableResource<Key>) => Result): Result;
+  fetchMut<Key extends MapKey>(key: Key, scope?: (value: MutableResource<Key>) => unknown): unknown {
+    return scoped(this.fetchMutById(dynamicId(key)), scope);
   }
 
   /** Like `fetch`, but gives `undefined` for a missing resource. A conflict still throws. */
-  tryFetch<Key extends MapKey>(key: Key): Borrow<Readable<Key>> | undefined {
-    return this.tryFetchById(dynamicId(key));
+  tryFetch<Key extends MapKey>(key: Key): Borrow<ReadonlyResource<Key>> | undefined;
+  /** The same, while `scope` runs. */
+  tryFetch<Key extends MapKey, Result>(
+    key: Key,
+    scope: (value: ReadonlyResource<Key>) => Result,
+  ): Result | undefined;
+  tryFetch<Key extends MapKey>(key: Key, scope?: (value: ReadonlyResource<Key>) => unknown): unknown {
+    return scoped(this.tryFetchById(dynamicId(key)), scope);
   }
 
   /** Like `fetchMut`, but gives `undefined` for a missing resource. A conflict still throws. */
-  tryFetchMut<Key extends MapKey>(key: Key): BorrowMut<Writable<Key>> | undefined {
-    return this.tryFetchMutById(dynamicId(key));
+  tryFetchMut<Key extends MapKey>(key: Key): BorrowMut<MutableResource<Key>> | undefined;
+  /** The same, while `scope` runs. */
+  tryFetchMut<Key extends MapKey, Result>(
+    key: Key,
+    scope: (value: MutableResource<Key>) => Result,
+  ): Result | undefined;
+  tryFetchMut<Key extends MapKey>(key: Key, scope?: (value: MutableResource<Key>) => unknown): unknown {
+    return scoped(this.tryFetchMutById(dynamicId(key)), scope);
   }
 
   /** The resource itself, with no borrow to end. Throws if it is borrowed. */
-  getMut<Key extends MapKey>(key: Key): Writable<Key> | undefined {
+  getMut<Key extends MapKey>(key: Key): MutableResource<Key> | undefined {
     return this.getMutById(dynamicId(key));
   }
 
   /** `insert`, by dynamic id. */
-  insertById<Key extends MapKey>(id: DynamicId<Key>, value: Writable<Key>): void {
+  insertById<Key extends MapKey>(id: DynamicId<Key>, value: MutableResource<Key>): void {
     this.cellOf(id)?.checkFree(true, 'replace');
     const { key } = id;
     const cell = new Cell(id, value);
@@ -118,12 +129,12 @@ export class ResourceMap implements Saveable<SavedMap> {
   }
 
   /** `remove`, by dynamic id. */
-  removeById<Key extends MapKey>(id: DynamicId<Key>): Writable<Key> | undefined {
+  removeById<Key extends MapKey>(id: DynamicId<Key>): MutableResource<Key> | undefined {
     const cell = this.cellOf(id);
     cell?.checkFree(true, 'remove');
     const cells = this.cells.get(id.key);
     if (cells?.delete(id.id) && cells.size === 0) this.cells.delete(id.key);
-    return cell?.value as Writable<Key> | undefined;
+    return cell?.value as MutableResource<Key> | undefined;
   }
 
   /** `hasValue`, by dynamic id. */
@@ -132,34 +143,70 @@ export class ResourceMap implements Saveable<SavedMap> {
   }
 
   /** `fetch`, by dynamic id. */
-  fetchById<Key extends MapKey>(id: DynamicId<Key>): Borrow<Readable<Key>> {
-    return this.tryFetchById(id) ?? refuseMissing(id);
+  fetchById<Key extends MapKey>(id: DynamicId<Key>): Borrow<ReadonlyResource<Key>>;
+  /** The same, while `scope` runs. */
+  fetchById<Key extends MapKey, Result>(
+    id: DynamicId<Key>,
+    scope: (value: ReadonlyResource<Key>) => Result,
+  ): Result;
+  fetchById<Key extends MapKey>(
+    id: DynamicId<Key>,
+    scope?: (value: ReadonlyResource<Key>) => unknown,
+  ): unknown {
+    return scoped(this.tryFetchById(id) ?? refuseMissing(id), scope);
   }
 
   /** `fetchMut`, by dynamic id. */
-  fetchMutById<Key extends MapKey>(id: DynamicId<Key>): BorrowMut<Writable<Key>> {
-    return this.tryFetchMutById(id) ?? refuseMissing(id);
+  fetchMutById<Key extends MapKey>(id: DynamicId<Key>): BorrowMut<MutableResource<Key>>;
+  /** The same, while `scope` runs. */
+  fetchMutById<Key extends MapKey, Result>(
+    id: DynamicId<Key>,
+    scope: (value: MutableResource<Key>) => Result,
+  ): Result;
+  fetchMutById<Key extends MapKey>(
+    id: DynamicId<Key>,
+    scope?: (value: MutableResource<Key>) => unknown,
+  ): unknown {
+    return scoped(this.tryFetchMutById(id) ?? refuseMissing(id), scope);
   }
 
   /** `tryFetch`, by dynamic id. */
-  tryFetchById<Key extends MapKey>(id: DynamicId<Key>): Borrow<Readable<Key>> | undefined {
-    return this.cellOf(id)?.borrow(false);
+  tryFetchById<Key extends MapKey>(id: DynamicId<Key>): Borrow<ReadonlyResource<Key>> | undefined;
+  /** The same, while `scope` runs. */
+  tryFetchById<Key extends MapKey, Result>(
+    id: DynamicId<Key>,
+    scope: (value: ReadonlyResource<Key>) => Result,
+  ): Result | undefined;
+  tryFetchById<Key extends MapKey>(
+    id: DynamicId<Key>,
+    scope?: (value: ReadonlyResource<Key>) => unknown,
+  ): unknown {
+    return scoped(this.cellOf(id)?.borrow<ReadonlyResource<Key>>(false), scope);
   }
 
   /** `tryFetchMut`, by dynamic id. */
-  tryFetchMutById<Key extends MapKey>(id: DynamicId<Key>): BorrowMut<Writable<Key>> | undefined {
-    return this.cellOf(id)?.borrow(true);
+  tryFetchMutById<Key extends MapKey>(id: DynamicId<Key>): BorrowMut<MutableResource<Key>> | undefined;
+  /** The same, while `scope` runs. */
+  tryFetchMutById<Key extends MapKey, Result>(
+    id: DynamicId<Key>,
+    scope: (value: MutableResource<Key>) => Result,
+  ): Result | undefined;
+  tryFetchMutById<Key extends MapKey>(
+    id: DynamicId<Key>,
+    scope?: (value: MutableResource<Key>) => unknown,
+  ): unknown {
+    return scoped(this.cellOf(id)?.borrow<MutableResource<Key>>(true), scope);
   }
 
   /** `getMut`, by dynamic id. */
-  getMutById<Key extends MapKey>(id: DynamicId<Key>): Writable<Key> | undefined {
+  getMutById<Key extends MapKey>(id: DynamicId<Key>): MutableResource<Key> | undefined {
     const cell = this.cellOf(id);
     cell?.checkFree(true, 'write');
-    return cell?.value as Writable<Key> | undefined;
+    return cell?.value as MutableResource<Key> | undefined;
   }
 
   /** Says how `setup` makes a resource. A class whose constructor needs no argument has a default without this. */
-  setDefault<Key extends MapKey>(key: Key, create: () => Writable<Key>): this {
+  setDefault<Key extends MapKey>(key: Key, create: () => MutableResource<Key>): this {
     checkFactory(create, 'setDefault');
     this.keys.add(dynamicId(key).key);
     this.defaults.set(key, create);
@@ -228,6 +275,11 @@ export class ResourceMap implements Saveable<SavedMap> {
     checkId(id);
     return this.cells.get(id.key)?.get(id.id);
   }
+}
+
+/** The borrow itself, or what `scope` makes of it. */
+function scoped<T>(borrow: Borrow<T> | undefined, scope: ((value: T) => unknown) | undefined): unknown {
+  return borrow === undefined || scope === undefined ? borrow : within(borrow, scope);
 }
 
 function refuseMissing({ label }: DynamicId): never {

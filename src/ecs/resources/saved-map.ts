@@ -1,6 +1,15 @@
 /** The saved form of a `ResourceMap`: its values by the name of their key, and by id. Cold path. */
 import { InputError, show, UsageError } from '../../errors.ts';
-import { isKeeper, isSaveable, isTransient, ownSavedName, REHOME } from '../../world/saving.ts';
+import {
+  inRestoreOrder,
+  isKeeper,
+  isLeadingStep,
+  isSaveable,
+  isTransient,
+  leadingStep,
+  ownSavedName,
+  REHOME,
+} from '../../world/saving.ts';
 import { ownArrays, replacer } from '../saving/own-arrays.ts';
 import type { Cell } from './borrow.ts';
 import { type DynamicId, dynamicId, type MapKey } from './ids.ts';
@@ -52,7 +61,8 @@ export function prepareMap(contents: Contents, { version, resources }: SavedMap)
   const present = savedCells(contents);
   for (const [, cell] of present) cell.checkFree(true, 'restore');
 
-  const steps = resources.map(({ name, id, savesItself, state }: SavedResource): (() => void) => {
+  const refills: (() => void)[] = [];
+  const inserts = resources.map(({ name, id, savesItself, state }: SavedResource): (() => void) => {
     const key =
       keys.get(name) ??
       refuse(`It has never met the key ${show(name)}. Pass that to new ResourceMap([...keys]).`);
@@ -71,15 +81,14 @@ export function prepareMap(contents: Contents, { version, resources }: SavedMap)
         `prepareRestore() of the resource ${show(name)} returned ${show(refill)}. It must change nothing, and return the function that does.`,
       );
     }
-    return (): void => {
-      refill?.();
-      contents.insertById(dynamicId(key, id), value);
-    };
+    if (refill !== undefined) refills.push(refill);
+    return (): void => contents.insertById(dynamicId(key, id), value);
   });
-  return (): void => {
+  const restore = (): void => {
     for (const [id] of present) contents.removeById(id);
-    for (const step of steps) step();
+    for (const step of [...inRestoreOrder(refills), ...inserts]) step();
   };
+  return refills.some(isLeadingStep) ? leadingStep(restore) : restore;
 }
 
 /** Makes its values share again what they shared with plain data elsewhere in the world. */

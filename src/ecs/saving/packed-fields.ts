@@ -87,6 +87,8 @@ export function findMisfit(saved: PackedFields, { schema }: Component, count: nu
     const field = `its field ${show(name)}`;
     if (!Object.hasOwn(schema, name)) return `${field} was removed`;
     if (type !== typeName(schema[name])) return `${field} was ${type} and is now ${typeName(schema[name])}`;
+    const { ArrayClass } = scalarOf(schema[name]);
+    if (!(values instanceof ArrayClass)) return `the values of ${field} are no ${ArrayClass.name}`;
     if (values.byteLength !== count * schema[name].byteLength)
       return `${field} does not hold ${count} values`;
   }

@@ -7,7 +7,7 @@
 import { InputError, show } from '../../errors.ts';
 import { Handles } from '../../memory/handles.ts';
 import { restoreHandles, type SavedHandles, saveHandles } from '../../world/saved-handles.ts';
-import { isTransient } from '../../world/saving.ts';
+import { isTransient, leadingStep } from '../../world/saving.ts';
 import type { Entity, EntityTable } from '../entity-table.ts';
 import { ColumnStorage } from '../storage/column-storage.ts';
 import { ObjectStorage } from '../storage/object-storage.ts';
@@ -15,7 +15,7 @@ import type { Storage } from '../storage/storage.ts';
 import type { Storages } from '../storage/storages.ts';
 import { ownArrays, replacer } from './own-arrays.ts';
 import { findMisfit, type PackedFields, packFields, unpackFields } from './packed-fields.ts';
-import { countSlots, filterSlots, listSlots, restoreSlots, saveSlots } from './slot-sets.ts';
+import { countSlots, listSlots, restoreSlots, saveSlots } from './slot-sets.ts';
 
 const VERSION: number = 1;
 
@@ -64,15 +64,17 @@ export function prepareEcs(storages: Storages, saved: SavedEcs): () => void {
     if (!storages.byName.has(name))
       refuse(`The component ${show(name)} is not registered. Register it first.`);
   }
-  const refills = storages.all.map((storage: Storage): (() => void) =>
-    prepareComponent(storage, components.get(storage.component.name), saved.handles.entries),
-  );
-  return (): void => {
-    // A query whose history is not restored afterwards sees every component go and come.
-    for (const storage of storages.all) storage.detachAll(storage.members);
+  const { entries } = saved.handles;
+  const refills = storages.all
+    .filter(({ component }: Storage): boolean => !isTransient(component))
+    .map((storage: Storage): (() => void) =>
+      prepareComponent(storage, components.get(storage.component.name), entries),
+    );
+  return leadingStep((): void => {
+    for (const storage of storages.all) detachReplaced(storage, entries);
     restoreTable(storages.table, saved);
     for (const refill of refills) refill();
-  };
+  });
 }
 
 /** Makes object components share again what they shared with plain data elsewhere in the world. */
@@ -97,34 +99,43 @@ function saveComponent(storage: Storage): [string, SavedComponent] {
   ];
 }
 
-/** `entries` are the saved handles. What is transient stays with the entities that exist both now and then. */
+/** Whether the entity that the saved handles, `entries`, have in `slot` exists now, with this component. */
+function survives(storage: Storage, entries: Int32Array, slot: number): boolean {
+  return (
+    storage.has((entries[slot] ?? Handles.None) as Entity) && (entries[slot] & Handles.SlotMask) === slot
+  );
+}
+
+/** A transient component stays with the survivors. Any other goes and comes, which a query sees unless its history is restored. */
+function detachReplaced(storage: Storage, entries: Int32Array): void {
+  if (!isTransient(storage.component)) storage.detachAll(storage.members);
+  else
+    for (const slot of listSlots(storage.members.words))
+      if (!survives(storage, entries, slot)) storage.detach(slot);
+}
+
+/** A transient object stays with its entity, if that survives. */
 function prepareComponent(
   storage: Storage,
   saved: SavedComponent | undefined,
   entries: Int32Array,
 ): () => void {
-  const survives = (slot: number): boolean =>
-    storage.has((entries[slot] ?? Handles.None) as Entity) && (entries[slot] & Handles.SlotMask) === slot;
-  const isLeftOut = isTransient(storage.component);
-  const members = isLeftOut
-    ? filterSlots(storage.members.words, survives)
-    : (saved?.members ?? new Int32Array());
-  if (saved !== undefined && !isLeftOut) checkFit(storage, saved, countSlots(members));
+  const members = saved?.members ?? new Int32Array();
+  if (saved !== undefined) checkFit(storage, saved, countSlots(members));
 
   if (storage instanceof ColumnStorage) {
     const { buffer } = storage.slab.bytes;
-    const fields = isLeftOut ? packFields(storage, buffer, members) : (saved?.fields ?? {});
     return (): void => {
       attachAll(storage, members);
-      unpackFields(storage, buffer, members, fields);
+      unpackFields(storage, buffer, members, saved?.fields ?? {});
     };
   }
   const slots = listSlots(members);
   const objects = Array.from(slots, (slot: number, index: number): unknown => {
-    const object = isLeftOut ? undefined : saved?.objects?.[index];
-    if (object !== undefined || !survives(slot)) return object;
+    const object = saved?.objects?.[index];
+    if (object !== undefined || !survives(storage, entries, slot)) return object;
     const current = storage.get(entries[slot] as Entity);
-    return isLeftOut || isTransient(current) ? current : undefined;
+    return isTransient(current) ? current : undefined;
   });
   return (): void => {
     for (const [index, slot] of slots.entries())

@@ -21,13 +21,6 @@ export function countSlots(words: Int32Array): number {
   return count;
 }
 
-/** The words of those slots that `keeps` accepts. */
-export function filterSlots(words: Int32Array, keeps: (slot: number) => boolean): Int32Array {
-  const kept = new Int32Array(words.length);
-  for (const slot of listSlots(words)) if (keeps(slot)) kept[slot >> Bits.Shift] |= 1 << slot;
-  return kept;
-}
-
 /** The slots in `words`, in order. */
 export function listSlots(words: Int32Array): Int32Array {
   const slots = new Int32Array(countSlots(words));

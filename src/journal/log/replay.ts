@@ -101,7 +101,7 @@ export class Replayer {
       return (start: number): void => {
         const isDropped =
           migrate !== undefined &&
-          asking(subject, (): unknown => migrate(readFields(kind.fields, bytes, start).values)) === undefined;
+          asking(subject, (): unknown => migrate(readFields(kind.fields, bytes, start).values)) === null;
         if (!isDropped) throw needsMigration(subject, 'the journal has no channel of that name');
       };
     }

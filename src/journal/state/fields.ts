@@ -95,7 +95,7 @@ export function prepareFields(
   if (misfit !== undefined) {
     if (migrate === undefined) throw needsMigration(subject, misfit);
     const migrated = migrate({ ...values });
-    if (migrated === undefined) return undefined;
+    if (migrated === null) return undefined;
     const fitting = Object.entries(values).filter(
       ([name]: [string, unknown]): boolean => types[name] === saved.types[name],
     );

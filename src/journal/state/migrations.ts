@@ -3,7 +3,7 @@ import { InputError, messageOf, SlabrtError } from '../../errors.ts';
 
 /**
  * By the name under which something was saved: its new name, or a function from what was saved to what to load.
- * One that returns `undefined` drops it.
+ * One that returns `null` drops it.
  */
 export type Migrations = Readonly<Record<string, string | ((saved: never) => unknown)>>;
 
@@ -17,7 +17,16 @@ export function migrationOf(migrations: Migrations, name: string): { name: strin
   const first = find(name);
   const present = typeof first === 'string' ? first : name;
   const migrate = find(present);
-  return { name: present, migrate: typeof migrate === 'function' ? (migrate as Migration) : undefined };
+  return { name: present, migrate: typeof migrate === 'function' ? insistOnResult(migrate) : undefined };
+}
+
+/** A forgotten `return` must not pass for a wish to drop the state. */
+function insistOnResult(migrate: (saved: never) => unknown): Migration {
+  return (saved: unknown): unknown => {
+    const result = migrate(saved as never);
+    if (result !== undefined || saved === undefined) return result;
+    throw new Error('Its migration returned nothing. Return what to load, or null to drop it.');
+  };
 }
 
 /** The error for something saved that has no place in this world. */

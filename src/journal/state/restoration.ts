@@ -5,7 +5,7 @@
  */
 import { InputError, show, UsageError } from '../../errors.ts';
 import type { Local } from '../../world/locals.ts';
-import { isKeeper, type Keeper, REHOME } from '../../world/saving.ts';
+import { inRestoreOrder, isKeeper, type Keeper, REHOME } from '../../world/saving.ts';
 import { Fields, isObject, Own } from '../values/format.ts';
 import { canHold, Merger } from '../values/merger.ts';
 import { isLeftOut, localsByName, saverOf, stateOf } from './capture.ts';
@@ -28,7 +28,7 @@ export class Restoration {
   }
 
   commit(): void {
-    for (const step of this.steps) step();
+    for (const step of inRestoreOrder(this.steps)) step();
     for (const keeper of this.keepers) keeper[REHOME](this.merger.homes);
     // A sleeping loop planned its sleep for the state that was there before.
     this.inventory.world.wake();
@@ -100,7 +100,7 @@ export class Restoration {
         return;
       }
       const state = migrate === undefined ? unwrapped(saved) : migrate(unwrapped(saved));
-      if (migrate !== undefined && state === undefined) return;
+      if (migrate !== undefined && state === null) return;
       const saver = saverOf(target);
       if (isKeeper(saver)) this.keepers.push(saver);
       const isSameForm =
@@ -113,9 +113,9 @@ export class Restoration {
     });
   }
 
-  /** Refuses to lose what was saved, unless a migration takes it and returns nothing. */
+  /** Refuses to lose what was saved, unless a migration takes it and returns `null`. */
   drop(subject: string, saved: unknown, migrate: Migration, problem: string): void {
-    if (migrate === undefined || asking(subject, (): unknown => migrate(unwrapped(saved))) !== undefined) {
+    if (migrate === undefined || asking(subject, (): unknown => migrate(unwrapped(saved))) !== null) {
       throw needsMigration(subject, problem);
     }
   }
