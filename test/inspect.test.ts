@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { f32, World } from 'slabrt';
+import { defineHandler, FixedStepInstaller, f32, TimeInstaller, TimerInstaller, World } from 'slabrt';
 import { defineComponent, Ecs, ecsPlugin } from 'slabrt/ecs';
 import { syncPlugin } from 'slabrt/sync';
 import { expect, test } from 'vitest';
@@ -16,4 +16,21 @@ test('prints the figures of entities and replication, and none of their internal
   expect(text).toMatch(/Ecs: Ecs \{ size: 1, capacity: 10, components: Map\(\d\) \{ 'Position' => 1/);
   expect(text).toContain('Entities { size: 1 }');
   expect(text).toContain('Sync { tick: 0 }');
+});
+
+test('prints the time and the deadlines, and none of their internals', () => {
+  const ignore = defineHandler('ignore', [], () => {});
+  const builder = World.builder();
+  const time = builder.installDriver(new TimeInstaller({ clock: 'manual' }));
+  const timers = builder.installDriver(new TimerInstaller(ignore));
+  builder.installDriver(new FixedStepInstaller(ignore, { hz: 50 }));
+  const world = builder.build();
+  timers.after(70);
+  time.clock.advance(45);
+  time.poll(world);
+
+  const text = inspect(world, { depth: null, breakLength: Infinity, compact: true });
+  expect(text).toContain("Clock { mode: 'manual', now: 45 }");
+  expect(text).toContain('Timers { size: 1, nextDeadline: 70 }');
+  expect(text).toContain('FixedStep { dt: 20, stepCount: 2, droppedCount: 0, nextDeadline: 60 }');
 });

@@ -42,3 +42,18 @@ test('the core imports no dependency and no node: module', async () => {
   });
   expect(Object.keys(metafile.inputs).filter((input) => !input.startsWith('dist/'))).toEqual([]);
 });
+
+test('a bundler drops the clock and the timers from a program that has none', async () => {
+  const bundle = async (names) => {
+    const contents = `export { ${names} } from './dist/index.js';`;
+    const { outputFiles } = await build({
+      stdin: { contents, resolveDir: root },
+      bundle: true,
+      format: 'esm',
+      write: false,
+    });
+    return outputFiles[0].text;
+  };
+  expect(await bundle('World')).not.toMatch(/REAL_CLOCK|nextDeadline/);
+  expect(await bundle('World, TimeInstaller, TimerInstaller')).toMatch(/REAL_CLOCK/);
+});

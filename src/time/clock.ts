@@ -5,7 +5,9 @@
  * to or from storage and leaves the work to another method. That keeps it small enough for V8 to inline, so
  * the number is not boxed.
  */
+
 import { show, UsageError } from '../errors.ts';
+import { printAs } from '../inspect.ts';
 import type { BaseWorld } from '../world/base-world.ts';
 
 /** What moves a clock: the host, a test, or the timestamps of events. */
@@ -67,6 +69,7 @@ export class Clock {
     words[Time.WakeAt] = -Infinity;
     if (mode === 'real')
       words[Time.Origin] = start === undefined ? performance.timeOrigin : start - performance.now();
+    printAs('Clock', Clock.prototype, ({ mode, now }: Clock): object => ({ mode, now }));
   }
 
   /** The time in milliseconds. It stands still through a frame. A real clock counts from 1970. Hot path. */

@@ -3,7 +3,9 @@
  *
  * Invariants: every step has the same `dt`. A step is counted before its handler runs, so none runs twice.
  */
+
 import type { Handler } from '../dispatch/handler.ts';
+import { printAs } from '../inspect.ts';
 import { f64 } from '../memory/fields.ts';
 import { defineStruct } from '../memory/struct.ts';
 import type { Mutable } from '../memory/view.ts';
@@ -51,6 +53,16 @@ export class FixedStep {
     this.maxCatchUp = maxCatchUp;
     this.words[Cadence.Period] = period;
     this.begin();
+    printAs(
+      'FixedStep',
+      FixedStep.prototype,
+      ({ dt, stepCount, droppedCount, nextDeadline }: FixedStep): object => ({
+        dt,
+        stepCount,
+        droppedCount,
+        nextDeadline,
+      }),
+    );
   }
 
   /** The length of every step, in milliseconds. */

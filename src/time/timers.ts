@@ -4,8 +4,10 @@
  * Invariant: a timer is removed, or moved to its next deadline, before its handler runs. So it fires once for each
  * deadline whatever the handler does, be it to schedule, to cancel or to throw.
  */
+
 import type { Handler } from '../dispatch/handler.ts';
 import { show, UsageError } from '../errors.ts';
+import { printAs } from '../inspect.ts';
 import { f64, i32 } from '../memory/fields.ts';
 import { withRoom } from '../memory/grow.ts';
 import { type Handle, Handles, HandleTable } from '../memory/handles.ts';
@@ -75,6 +77,7 @@ export class Timers {
     this.time = clock.words;
     this.maxCatchUp = maxCatchUp;
     this.grow();
+    printAs('Timers', Timers.prototype, ({ size, nextDeadline }: Timers): object => ({ size, nextDeadline }));
   }
 
   /** The number of pending timers. */
