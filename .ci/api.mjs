@@ -51,7 +51,15 @@ function extract(entry, types) {
   });
   if (apiReportChanged && !isRecording)
     problems.push(`The API of ${entry} changed. Review it, then: npm run api`);
-  return JSON.parse(readFileSync(`${SCRATCH}/${stem}.json`, 'utf8')).members[0].members;
+  const exported = JSON.parse(readFileSync(`${SCRATCH}/${stem}.json`, 'utf8')).members[0].members;
+  return withExportedNames(exported, readFileSync(`${SCRATCH}/${stem}.api.md`, 'utf8'));
+}
+
+/** The extractor's model calls an export `Plugin_2` if `Plugin` is a global. Only its report has the real name. */
+function withExportedNames(exported, report) {
+  const aliases = [...report.matchAll(/^export \{ (\w+) as (\w+) \}/gm)];
+  const realNames = new Map(aliases.map(([, alias, name]) => [alias, name]));
+  return exported.map((item) => ({ ...item, name: realNames.get(item.name) ?? item.name }));
 }
 
 function namesOf(entry, exported) {
