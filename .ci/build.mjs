@@ -5,16 +5,19 @@ import { readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
-const outputs = [
-  ...Object.values(manifest.exports).flatMap((entry) => entry.default ?? []),
-  ...Object.values(manifest.bin ?? {}),
-  'dist/market/live/worker.js',
+const exported = Object.values(manifest.exports).filter((entry) => entry.types);
+// An export's declarations mirror src/, while its JavaScript lies under the name that users import.
+const entryPoints = [
+  ...exported.map((entry) => ({
+    in: entry.types.replace(/^\.\/dist\/types\/(.+)\.d\.ts$/, 'src/$1.ts'),
+    out: entry.default.replace(/^\.\/dist\/(.+)\.js$/, '$1'),
+  })),
+  ...['cli/index', 'market/live/worker'].map((out) => ({ in: `src/${out}.ts`, out })),
 ];
 
 rmSync('dist', { recursive: true, force: true });
 await build({
-  entryPoints: outputs.map((output) => output.replace(/^(\.\/)?dist\//, 'src/').replace(/\.js$/, '.ts')),
-  outbase: 'src',
+  entryPoints,
   outdir: 'dist',
   chunkNames: 'chunks/[name]-[hash]',
   bundle: true,

@@ -1,6 +1,6 @@
 /** What the commands of `slabrt` have in common. */
 import { type ParseArgsConfig, parseArgs } from 'node:util';
-import { messageOf, UsageError } from '../errors.ts';
+import { messageOf, UsageError } from '../core/errors.ts';
 import { excerpt, printable } from '../market/text.ts';
 
 const SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM'];

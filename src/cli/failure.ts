@@ -1,5 +1,5 @@
 /** Turns what a command threw into words and an exit code. */
-import { messageOf, SlabrtError } from '../errors.ts';
+import { messageOf, SlabrtError } from '../core/errors.ts';
 import { printable } from '../market/text.ts';
 import { ExitCode } from './command.ts';
 

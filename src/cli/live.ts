@@ -3,7 +3,7 @@ import type { Feed } from '../market/feed.ts';
 import type { Summary } from '../market/index.ts';
 import { type CommandOptions, run } from '../market/run.ts';
 import { StreamFeed } from '../market/stream/stream-feed.ts';
-import { isKey } from '../nats/options.ts';
+import { isKey } from '../wire/nats/options.ts';
 import { BOT_HELP, BOT_OPTIONS, runBot } from './bot-command.ts';
 import { badArguments, COMMON_HELP, type Command, parseArguments, printNote } from './command.ts';
 import { NATS_HELP, NATS_OPTIONS, parseNatsOptions } from './nats-options.ts';

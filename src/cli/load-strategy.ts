@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import Module, { type ResolveHook } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import { messageOf, show, UsageError } from '../errors.ts';
+import { messageOf, show, UsageError } from '../core/errors.ts';
 import type { Strategy } from '../market/index.ts';
 
 /** The default export of the module at a path. */

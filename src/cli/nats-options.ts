@@ -1,8 +1,8 @@
 /** The options of every command that talks to NATS. Invariant: no message repeats an address or a credential. */
 import { readFileSync } from 'node:fs';
-import { InputError, messageOf, show } from '../errors.ts';
-import { loadClient } from '../nats/client.ts';
-import { parseAddress, STREAM_RULES, type StreamOptions } from '../nats/options.ts';
+import { InputError, messageOf, show } from '../core/errors.ts';
+import { loadClient } from '../wire/nats/client.ts';
+import { parseAddress, STREAM_RULES, type StreamOptions } from '../wire/nats/options.ts';
 import { badArguments, printNote } from './command.ts';
 
 /** For `parseArguments`. */

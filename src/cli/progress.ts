@@ -4,7 +4,7 @@
  *
  * Invariant: the line is erased before anything else is written, and before the process ends.
  */
-import type { World } from '../index.ts';
+import type { World } from '../core/index.ts';
 import { Now, Totals } from '../market/bot/books.ts';
 import type { Feed } from '../market/feed.ts';
 import { figure } from './print-summary.ts';

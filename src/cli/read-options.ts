@@ -1,5 +1,5 @@
 /** The options of every command that reads tick files. */
-import { messageOf } from '../errors.ts';
+import { messageOf } from '../core/errors.ts';
 import { checkReadOptions, type ReadOptions } from '../market/formats/read-options.ts';
 import { excerpt } from '../market/text.ts';
 import { badArguments } from './command.ts';

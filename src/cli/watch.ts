@@ -1,5 +1,5 @@
 /** Looks on while a replay runs: progress on a terminal, and the report if one is asked for. */
-import { messageOf } from '../errors.ts';
+import { messageOf } from '../core/errors.ts';
 import type { Bot } from '../market/bot/bot.ts';
 import type { Feed } from '../market/feed.ts';
 import type { ReplayOptions, Summary } from '../market/index.ts';

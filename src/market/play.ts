@@ -5,7 +5,7 @@
  * the host gets regular turns, in which it delivers signals.
  */
 import { setImmediate as hostTurn } from 'node:timers/promises';
-import type { Shutdown } from '../index.ts';
+import type { Shutdown } from '../core/index.ts';
 import type { Bot } from './bot/bot.ts';
 import type { Feed } from './feed.ts';
 import type { Recorder } from './resume/recorder.ts';

@@ -1,6 +1,13 @@
 /** Plays files, or a generated tape, through a bot. */
-import { show, UsageError } from '../errors.ts';
-import { BOOLEAN, CHECKED_APART, checkOptions, FUNCTION, type Rule, wholeNumber } from '../world/options.ts';
+import { show, UsageError } from '../core/errors.ts';
+import {
+  BOOLEAN,
+  CHECKED_APART,
+  checkOptions,
+  FUNCTION,
+  type Rule,
+  wholeNumber,
+} from '../core/world/options.ts';
 import type { ReadOptions } from './formats/read-options.ts';
 import { tapeInput } from './resume/input.ts';
 import { type CommandOptions, type RunOptions, run } from './run.ts';

@@ -1,7 +1,7 @@
 /** One run of a bot, from its making to its summary, with a journal or without. Cold path. */
 import { createHash } from 'node:crypto';
-import { SlabrtError } from '../errors.ts';
-import { stateDigest } from '../journal/index.ts';
+import { SlabrtError } from '../core/errors.ts';
+import { stateDigest } from '../state/journal/index.ts';
 import { Bot, type Strategy } from './bot/bot.ts';
 import { referenceStrategy } from './bot/reference-strategy.ts';
 import type { Feed } from './feed.ts';

@@ -1,5 +1,5 @@
 /** What a run has come to, as plain data that survives JSON unchanged. Cold path. */
-import type { World } from '../index.ts';
+import type { World } from '../core/index.ts';
 import { Books, Feeds, Totals } from './bot/books.ts';
 import { PaperOrders, Positions } from './bot/gateway.ts';
 import { Symbols } from './symbols.ts';

@@ -1,6 +1,6 @@
 /** Symbol names as small integers, which index the per-symbol arrays. An id is never reused or changed. */
-import { InputError, LimitError } from '../errors.ts';
-import type { Saveable } from '../index.ts';
+import { InputError, LimitError } from '../core/errors.ts';
+import type { Saveable } from '../core/index.ts';
 import { excerpt } from './text.ts';
 
 /** How many symbols one run can hold, and so the length of a per-symbol array. */

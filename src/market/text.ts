@@ -1,5 +1,5 @@
 /** Shows text from outside in messages and tables, so that it cannot steer a terminal. */
-import { show } from '../errors.ts';
+import { show } from '../core/errors.ts';
 
 const EXCERPT_LENGTH: number = 60;
 

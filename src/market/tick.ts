@@ -1,5 +1,15 @@
 /** The one event of the market: a trade or a quote. Ticks travel in a reusable view, so none is allocated. */
-import { defineStruct, f64, i8, i32, type ReadonlyView, type Struct, u8, u16, type View } from '../index.ts';
+import {
+  defineStruct,
+  f64,
+  i8,
+  i32,
+  type ReadonlyView,
+  type Struct,
+  u8,
+  u16,
+  type View,
+} from '../core/index.ts';
 
 /** The values of a tick's `kind`. */
 export const enum Kind {

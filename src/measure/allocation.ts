@@ -4,7 +4,7 @@
  * Noise only ever adds bytes: code that is not optimised yet boxes its numbers, and a collection may be owed to
  * earlier work. So the probe warms up until the function is quiet, and keeps the quietest of a few measurements.
  */
-import { UsageError } from '../errors.ts';
+import { UsageError } from '../core/errors.ts';
 import { checkFunction, checkKeys, checkWhole, MAX_INDEX } from './checks.ts';
 import { watchHeap } from './heap.ts';
 

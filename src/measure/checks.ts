@@ -1,5 +1,5 @@
 /** Argument checks that the probes share. Cold path. */
-import { show, UsageError } from '../errors.ts';
+import { show, UsageError } from '../core/errors.ts';
 
 /** The largest integer that every V8 build passes to a function without boxing it. */
 export const MAX_INDEX: number = 2 ** 30 - 1;

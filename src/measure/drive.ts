@@ -3,9 +3,9 @@
  *
  * It stands in for a driver: each event gets a new sequence number. Driving allocates nothing of its own.
  */
-import type { Handler } from '../dispatch/handler.ts';
-import type { SystemScheduler } from '../dispatch/scheduler.ts';
-import type { World } from '../reactors/world.ts';
+import type { Handler } from '../core/dispatch/handler.ts';
+import type { SystemScheduler } from '../core/dispatch/scheduler.ts';
+import type { World } from '../core/world/world.ts';
 import { checkFunction, checkKeys, checkWhole, MAX_INDEX } from './checks.ts';
 
 /** Options of {@link driveHandler}. */

@@ -4,7 +4,7 @@
  * Samples are kept as they were read. The clock's own cost is reported beside them and never subtracted.
  */
 import { createHistogram, performance, type RecordableHistogram } from 'node:perf_hooks';
-import { show, UsageError } from '../errors.ts';
+import { show, UsageError } from '../core/errors.ts';
 
 /** Latencies in nanoseconds. With no samples, all but `clockCost` are 0. */
 export interface LatencySummary {

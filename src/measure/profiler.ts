@@ -2,11 +2,11 @@
  * Counts and times each unit of a world. It wraps units as they are bound, so a world without it pays nothing.
  * With it, a run costs two readings of the clock, which is more than a small unit.
  */
-import { UsageError } from '../errors.ts';
-import type { Mutable } from '../memory/view.ts';
-import type { WorldBuilder } from '../reactors/world.ts';
-import type { UnitObserver } from '../world/observer.ts';
-import type { Body, Role, Unit } from '../world/unit.ts';
+import { UsageError } from '../core/errors.ts';
+import type { Mutable } from '../core/memory/view.ts';
+import type { UnitObserver } from '../core/world/observer.ts';
+import type { Body, Role, Unit } from '../core/world/unit.ts';
+import type { WorldBuilder } from '../core/world/world.ts';
 
 /** What one unit has done. All reactors of a kind count as one. */
 export interface UnitProfile {

@@ -182,9 +182,9 @@ describe('the command line', () => {
   });
 });
 
-test('the sample in docs/replay.md runs', () => {
+test('the sample in docs/reference/replay.md runs', () => {
   const [, input] = /## From code.*?```js\n(.*?)```/s.exec(
-    readFileSync(join(root, 'docs/replay.md'), 'utf8'),
+    readFileSync(join(root, 'docs/reference/replay.md'), 'utf8'),
   );
   const output = execFileSync(process.execPath, ['--input-type=module', '-', ticks], { cwd: root, input });
   expect(stripVTControlCharacters(String(output))).toBe("2 [ 'AB' ]\n");

@@ -2,8 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 
-it('runs the samples of docs/measure.md on the built package, with no flags', () => {
-  const page = readFileSync('docs/measure.md', 'utf8');
+it('runs the samples of docs/reference/measure.md on the built package, with no flags', () => {
+  const page = readFileSync('docs/reference/measure.md', 'utf8');
   const program = [...page.matchAll(/```js\n(.*?)```/gs)].map(([, sample]) => sample).join('\n');
   const output = execFileSync(process.execPath, ['--input-type=module'], {
     input: program,

@@ -11,7 +11,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import writeFileAtomic from 'write-file-atomic';
-import { messageOf, show, UsageError } from '../../errors.ts';
+import { messageOf, show, UsageError } from '../../core/errors.ts';
 import { STANDARD_INPUT } from '../../market/formats/read-options.ts';
 import { badArguments } from '../command.ts';
 

@@ -1,5 +1,5 @@
 /** Takes a bot's frames, and notes what each one took and left behind. */
-import type { ReadonlyView } from '../../index.ts';
+import type { ReadonlyView } from '../../core/index.ts';
 import { Books, Now } from '../../market/bot/books.ts';
 import type { Bot } from '../../market/bot/bot.ts';
 import { Positions } from '../../market/bot/gateway.ts';

@@ -1,6 +1,6 @@
 /** A schedule as a picture: boxes of names, reads and writes, which dagre lays out from left to right. */
 import { Graph, layout } from '@dagrejs/dagre';
-import type { SystemDescription } from '../../index.ts';
+import type { SystemDescription } from '../../core/index.ts';
 import { printable } from '../../market/text.ts';
 import { figure } from '../print-summary.ts';
 import { html, type Markup } from './markup.ts';

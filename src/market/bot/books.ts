@@ -10,7 +10,7 @@ import {
   read,
   u8,
   write,
-} from '../../index.ts';
+} from '../../core/index.ts';
 import { MAX_SYMBOLS } from '../symbols.ts';
 import type { Tick } from '../tick.ts';
 

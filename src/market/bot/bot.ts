@@ -2,7 +2,7 @@
  * A world that takes one tick a frame, wherever ticks come from. Its only time is that of its ticks and it
  * draws no random number, so the same ticks always leave the same state.
  */
-import { messageOf } from '../../errors.ts';
+import { messageOf } from '../../core/errors.ts';
 import {
   Clock,
   type DataSource,
@@ -19,8 +19,8 @@ import {
   type View,
   World,
   type WorldBuilder,
-} from '../../index.ts';
-import type { Migrations, ReactorKind } from '../../journal/index.ts';
+} from '../../core/index.ts';
+import type { Migrations, ReactorKind } from '../../state/journal/index.ts';
 import { Symbols } from '../symbols.ts';
 import { Kind, type Tick } from '../tick.ts';
 import { Books, Feeds, Now, onQuote, onTrade, Totals } from './books.ts';

@@ -2,7 +2,7 @@
  * The paper gateway. Orders are fields that a strategy writes, so placing one passes no fraction through a
  * call and allocates nothing. They meet only later ticks of their symbol, and fill whole or not at all.
  */
-import { bool, defineHandler, defineResource, f64, UsageError, write } from '../../index.ts';
+import { bool, defineHandler, defineResource, f64, UsageError, write } from '../../core/index.ts';
 import { Kind, type Tick } from '../tick.ts';
 import { perSymbol } from './books.ts';
 

@@ -1,6 +1,6 @@
 /** How far a journaled bot has got in its input. It is saved with the bot, yet no part of its `stateHash`. */
-import type { Saveable } from '../../index.ts';
-import { type Mark, StreamPosition } from '../../nats/position.ts';
+import type { Saveable } from '../../core/index.ts';
+import { type Mark, StreamPosition } from '../../wire/nats/position.ts';
 
 /** What is counted over all runs on one journal. */
 export interface Counts {

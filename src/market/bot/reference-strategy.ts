@@ -18,7 +18,7 @@ import {
   type World,
   type WorldBuilder,
   write,
-} from '../../index.ts';
+} from '../../core/index.ts';
 import { MAX_SYMBOLS } from '../symbols.ts';
 import { Books, Now, perSymbol } from './books.ts';
 import type { BotSetup } from './bot.ts';

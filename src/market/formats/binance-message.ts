@@ -2,7 +2,7 @@
  * Parses one Binance stream message into a tick: spot or futures, raw or combined. It knows nothing of
  * files or sockets.
  */
-import { InputError, messageOf } from '../../errors.ts';
+import { InputError, messageOf } from '../../core/errors.ts';
 import type { Symbols } from '../symbols.ts';
 import { excerpt, printable } from '../text.ts';
 import { Kind, Side, type Tick } from '../tick.ts';

@@ -1,5 +1,5 @@
 /** A recording of Binance streams: one JSON message a line, with or without a receive time before it. */
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../core/errors.ts';
 import type { Symbols } from '../symbols.ts';
 import type { Tick } from '../tick.ts';
 import { Message, parseBinanceMessage } from './binance-message.ts';

@@ -1,5 +1,5 @@
 /** Tells candles from ticks, since people have more of the former and the two look alike. */
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../core/errors.ts';
 
 const CANDLE_COLUMNS: readonly RegExp[] = [/^o$|open/, /^h$|high/, /^l$|low/];
 

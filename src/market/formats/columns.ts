@@ -1,5 +1,5 @@
 /** Finds what each column of a table holds, from its name or from the user's map. */
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../core/errors.ts';
 import { excerpt } from '../text.ts';
 import { candlesError, namesCandles } from './candles.ts';
 import type { Source } from './format.ts';

@@ -1,6 +1,6 @@
 /** Splits CSV lines into cells, by the delimiter and width of the first row. A row is one line. */
 import { inferSchema, initParser, type Parser } from 'udsv';
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../core/errors.ts';
 import { excerpt } from '../text.ts';
 
 const MAX_COLUMNS: number = 1024;

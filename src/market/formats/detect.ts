@@ -3,7 +3,7 @@
  *
  * Invariant: a line that looks like data is never passed over as a title, so a damaged first tick is reported.
  */
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../core/errors.ts';
 import { excerpt } from '../text.ts';
 import { isBanner, RecordingParser, startsRecording } from './binance-recording.ts';
 import { candlesError, isCandle } from './candles.ts';

@@ -2,7 +2,7 @@
  * Reads the fields that all formats share. Hot path. `Number` alone would take "" for 0 and "0x10" for 16,
  * so a field is a plain decimal or an error that names it.
  */
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../core/errors.ts';
 import { excerpt } from '../text.ts';
 import { Side, type Tick } from '../tick.ts';
 

@@ -1,5 +1,5 @@
 /** What a file's name says that its rows do not. */
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../core/errors.ts';
 import type { Source } from './format.ts';
 
 const BINANCE: RegExp = /^([\p{L}\d_]+)-(?:trades|aggTrades|bookTicker)-\d{4}-\d\d/iu;

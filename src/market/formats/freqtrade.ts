@@ -1,5 +1,5 @@
 /** freqtrade's trades as JSON: an array of `[time, id, type, side, price, amount, cost]`. */
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../core/errors.ts';
 import { excerpt } from '../text.ts';
 import { Kind, type Tick } from '../tick.ts';
 import { candlesError, isCandle } from './candles.ts';

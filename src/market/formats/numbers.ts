@@ -4,7 +4,7 @@
  * Invariant: a file has one mark. A number such as 1.234 is read only once the user, another number or the kind of
  * file has settled what its mark means.
  */
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../core/errors.ts';
 import { excerpt } from '../text.ts';
 import { badField, parseDecimal, parseShortDecimal, readNumber } from './fields.ts';
 import type { ReadOptions } from './read-options.ts';

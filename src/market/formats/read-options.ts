@@ -1,5 +1,5 @@
 /** What a user can say about tick files that the files do not say themselves. */
-import { UsageError } from '../../errors.ts';
+import { UsageError } from '../../core/errors.ts';
 import { excerpt } from '../text.ts';
 
 /** What a CSV column can hold. */

@@ -1,5 +1,5 @@
 /** Reads the rows of a CSV table as ticks. Every form of table comes here, once its columns are known. */
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../core/errors.ts';
 import type { Symbols } from '../symbols.ts';
 import { excerpt, printable } from '../text.ts';
 import { Kind, Side, type Tick } from '../tick.ts';

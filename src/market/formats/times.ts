@@ -4,7 +4,7 @@
  * Invariants: the machine's zone plays no part. A date such as 01/02/2024 is read only once the user or another
  * date has settled its order.
  */
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../core/errors.ts';
 import { excerpt } from '../text.ts';
 import type { Tick } from '../tick.ts';
 import { badField, readTime } from './fields.ts';

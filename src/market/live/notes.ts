@@ -1,5 +1,5 @@
 /** Tells a person how a connection is doing, in few lines however bad the feed. Cold path. */
-import type { CloseEvent, ConnectFailure } from '../../io/index.ts';
+import type { CloseEvent, ConnectFailure } from '../../wire/io/index.ts';
 import { excerpt, printable } from '../text.ts';
 
 /** Takes one line, which is safe for a terminal. */

@@ -4,14 +4,14 @@
  * Invariants: the client lives in a world of its own, so that connections and broken messages take none of the bot's
  * sequence numbers. Only `next` polls it, so a reader that falls behind pushes back on the socket.
  */
-import { defineHandler, InputError, LimitError, World } from '../../index.ts';
+import { defineHandler, InputError, LimitError, World } from '../../core/index.ts';
 import {
   type CloseEvent,
   type ConnectFailure,
   type Message as SocketMessage,
   type WebSocketClient,
   WebSocketClientInstaller,
-} from '../../io/index.ts';
+} from '../../wire/io/index.ts';
 import type { Feed } from '../feed.ts';
 import { Message, parseBinanceMessage } from '../formats/binance-message.ts';
 import { hostTime, sleepMs } from '../real-time.ts';

@@ -7,9 +7,9 @@
  */
 import { setImmediate as hostTurn } from 'node:timers/promises';
 import { MessageChannel, receiveMessageOnPort, Worker } from 'node:worker_threads';
-import { messageOf, SlabrtError } from '../../errors.ts';
-import { defineStruct, f64, type View } from '../../index.ts';
-import { Ring, type RingConsumer } from '../../threads/index.ts';
+import { messageOf, SlabrtError } from '../../core/errors.ts';
+import { defineStruct, f64, type View } from '../../core/index.ts';
+import { Ring, type RingConsumer } from '../../wire/threads/index.ts';
 import type { Feed } from '../feed.ts';
 import { hostTime, sleepMs } from '../real-time.ts';
 import { Symbols } from '../symbols.ts';

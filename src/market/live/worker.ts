@@ -4,7 +4,7 @@
  * Invariant: while the ring is full the feed is not read, so the socket pauses and nothing is lost.
  */
 import { parentPort, workerData } from 'node:worker_threads';
-import { Ring } from '../../threads/index.ts';
+import { Ring } from '../../wire/threads/index.ts';
 import { copyTick, Tick } from '../tick.ts';
 import { type Channel, Count } from './channel.ts';
 import { SocketFeed } from './socket-feed.ts';

@@ -1,7 +1,7 @@
-/** Ties a journal to its input through the journal's note, whose form docs/resuming.md gives. Cold path. */
+/** Ties a journal to its input through the journal's note, whose form docs/reference/resuming.md gives. Cold path. */
 import { readdirSync } from 'node:fs';
-import { InputError, show } from '../../errors.ts';
-import type { Journal } from '../../journal/index.ts';
+import { InputError, show } from '../../core/errors.ts';
+import type { Journal } from '../../state/journal/index.ts';
 import type { Identity } from './input.ts';
 
 const VERSION: number = 1;

@@ -1,7 +1,7 @@
 /** What a journal must know of a bot's input: how to tell it from another, and where to go on in it. */
 import { createHash } from 'node:crypto';
 import { createReadStream, statSync } from 'node:fs';
-import { InputError, UsageError } from '../../errors.ts';
+import { InputError, UsageError } from '../../core/errors.ts';
 import type { Progress } from '../bot/progress.ts';
 import type { Feed } from '../feed.ts';
 import { type ReadOptions, STANDARD_INPUT } from '../formats/read-options.ts';

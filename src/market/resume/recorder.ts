@@ -5,12 +5,12 @@
  * again for each of their frames, and counts as read only with its own. A symbol is recorded before any step or
  * snapshot that knows it.
  */
-import { InputError, show, UsageError } from '../../errors.ts';
-import { defineStruct, i32, type Shutdown, type View } from '../../index.ts';
-import { type Channel, type EventPayload, Journal, type ReactorKind } from '../../journal/index.ts';
-import { isTransientReactor } from '../../journal/state/capture.ts';
-import { Inventory } from '../../journal/state/inventory.ts';
-import { partsAt } from '../../journal/state/kinds.ts';
+import { InputError, show, UsageError } from '../../core/errors.ts';
+import { defineStruct, i32, type Shutdown, type View } from '../../core/index.ts';
+import { type Channel, type EventPayload, Journal, type ReactorKind } from '../../state/journal/index.ts';
+import { isTransientReactor } from '../../state/snapshot/capture.ts';
+import { Inventory } from '../../state/snapshot/inventory.ts';
+import { partsAt } from '../../state/snapshot/kinds.ts';
 import type { Bot } from '../bot/bot.ts';
 import type { Counts } from '../bot/progress.ts';
 import type { Feed } from '../feed.ts';

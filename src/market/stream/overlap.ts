@@ -1,6 +1,6 @@
 /** Keeps the same ticks from reaching a stream under two sources, as when a file was mended or has grown. Cold path. */
-import { InputError } from '../../errors.ts';
-import type { JetStreamPublisher } from '../../nats/index.ts';
+import { InputError } from '../../core/errors.ts';
+import type { JetStreamPublisher } from '../../wire/nats/index.ts';
 import type { Feed } from '../feed.ts';
 import { excerpt } from '../text.ts';
 import { Tick, type TickFields } from '../tick.ts';

@@ -1,5 +1,5 @@
 /** Puts tick files into a JetStream stream, with each symbol as its key. */
-import { JetStreamPublisher, type StreamOptions } from '../../nats/index.ts';
+import { JetStreamPublisher, type StreamOptions } from '../../wire/nats/index.ts';
 import type { Feed } from '../feed.ts';
 import type { ReadOptions } from '../formats/read-options.ts';
 import { identifyFiles } from '../resume/input.ts';
@@ -33,7 +33,7 @@ export interface Publication {
 /** Goes on after the last tick of these files that the stream has. */
 export async function publish(files: readonly string[], options: PublishOptions): Promise<Publication> {
   const { reading, speed, mayOverlap, signal, ...target } = options;
-  // Streams store this name, so its form is fixed: see docs/nats.md.
+  // Streams store this name, so its form is fixed: see docs/reference/nats.md.
   const source = JSON.stringify(Object.values(await identifyFiles(files, reading)));
   const spans = await surveySpans(new FileTape(files, reading), signal);
   const tape = new FileTape(files, reading);

@@ -2,11 +2,11 @@
  * Ticks from a JetStream stream. They keep the times at which they were recorded, and no silence is made up, so the
  * bot's state depends only on their order.
  */
-import { InputError } from '../../errors.ts';
-import type { ReaderOptions } from '../../nats/options.ts';
-import { StreamPosition } from '../../nats/position.ts';
-import { StreamReader } from '../../nats/reader.ts';
-import { Head } from '../../nats/wire.ts';
+import { InputError } from '../../core/errors.ts';
+import type { ReaderOptions } from '../../wire/nats/options.ts';
+import { StreamPosition } from '../../wire/nats/position.ts';
+import { StreamReader } from '../../wire/nats/reader.ts';
+import { Head } from '../../wire/nats/wire.ts';
 import type { Progress } from '../bot/progress.ts';
 import type { Feed } from '../feed.ts';
 import { sleepMs } from '../real-time.ts';

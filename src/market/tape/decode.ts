@@ -6,7 +6,7 @@ import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
 import { createGunzip } from 'node:zlib';
-import { InputError, messageOf, SlabrtError } from '../../errors.ts';
+import { InputError, messageOf, SlabrtError } from '../../core/errors.ts';
 import { STANDARD_INPUT } from '../formats/read-options.ts';
 import { BLOCK_BYTES, ByteStream } from './byte-stream.ts';
 import type { Meter } from './meter.ts';

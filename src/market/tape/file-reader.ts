@@ -1,6 +1,6 @@
 /** Reads one file a tick at a time, and puts file and line on whatever goes wrong. */
 import { basename } from 'node:path';
-import { InputError, LimitError } from '../../errors.ts';
+import { InputError, LimitError } from '../../core/errors.ts';
 import { BLANK, Line, type Source } from '../formats/format.ts';
 import { type ReadOptions, STANDARD_INPUT } from '../formats/read-options.ts';
 import { printable } from '../text.ts';

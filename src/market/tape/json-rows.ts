@@ -2,7 +2,7 @@
  * Cuts a JSON array of arrays into its rows, however it is spread over lines. It checks only what lies between
  * the rows, and holds one block and one unfinished row.
  */
-import { InputError, LimitError } from '../../errors.ts';
+import { InputError, LimitError } from '../../core/errors.ts';
 import { excerpt } from '../text.ts';
 
 /** The most characters in a row. A trade has under a hundred. */

@@ -1,5 +1,5 @@
 /** Cuts blocks of text into lines, which end in LF, CRLF or CR. It holds one block and one unfinished line. */
-import { LimitError } from '../../errors.ts';
+import { LimitError } from '../../core/errors.ts';
 
 /** The most characters in a line. A full depth snapshot has under a million. */
 export const MAX_LINE_LENGTH: number = 16 * 1024 * 1024;

@@ -5,7 +5,7 @@
  * between the ticks around it, so timers fire in the same order as without pacing.
  */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { show, UsageError } from '../../errors.ts';
+import { show, UsageError } from '../../core/errors.ts';
 import type { Feed } from '../feed.ts';
 import { sleepMs } from '../real-time.ts';
 import type { Symbols } from '../symbols.ts';

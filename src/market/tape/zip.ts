@@ -5,7 +5,7 @@
  * Invariant: the bytes end without an error only if their CRC is right and the archive is whole.
  */
 import { crc32, createInflateRaw } from 'node:zlib';
-import { InputError, messageOf } from '../../errors.ts';
+import { InputError, messageOf } from '../../core/errors.ts';
 import { excerpt } from '../text.ts';
 import { BLOCK_BYTES, type ByteStream } from './byte-stream.ts';
 

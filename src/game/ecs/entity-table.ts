@@ -1,0 +1,146 @@
+/**
+ * Which entities exist. Hot path.
+ *
+ * Invariants: a slot whose handle is live is in exactly one of `alive` and `unborn`, and `doomed` is a subset of
+ * the two. `slotCount` covers the quarantine of released slots, so no column ever grows.
+ */
+import { LimitError, SlabrtError, show, UsageError } from '../../core/errors.ts';
+import { resized } from '../../core/memory/grow.ts';
+import { type Handle, Handles, HandleTable } from '../../core/memory/handles.ts';
+import { BitSet, Bits, countBits, lowestBit } from './bit-set.ts';
+
+/** A small integer that names an entity, and goes stale when that is deleted. It fits an `i32` field. */
+export type Entity = Handle<'Entity'>;
+
+/** The index of an entity in the columns of a dense storage. It does not check that the entity is alive. */
+export function slotOf(entity: Entity): number {
+  return entity & Handles.SlotMask;
+}
+
+/** A handle names no living entity. Its code is `WRONG_GENERATION`. */
+export class WrongGenerationError extends SlabrtError {
+  override readonly name: string = 'WrongGenerationError';
+  readonly entity: Entity;
+  /** From `deleteEntities`: the handle's place in the list. Those before it are deleted, the rest are not. */
+  readonly index: number | undefined;
+
+  /** @internal */
+  constructor(entity: Entity, index?: number) {
+    const place = index === undefined ? '' : ` at index ${index}`;
+    super(
+      'WRONG_GENERATION',
+      `The entity ${show(entity)}${place} is deleted, or is no handle of this world. Check isAlive() first.`,
+    );
+    this.entity = entity;
+    this.index = index;
+  }
+}
+
+/** The handles of a world's entities, and the stage of life of each. */
+export class EntityTable {
+  readonly capacity: number;
+  /** The length of a dense column, a multiple of 32. */
+  readonly slotCount: number;
+  readonly handles: HandleTable<Entity>;
+  readonly alive: BitSet;
+  /** Created, and hidden from queries until `maintain`. */
+  readonly unborn: BitSet;
+  /** To be deleted by `maintain`. */
+  readonly doomed: BitSet;
+  unbornCount: number = 0;
+
+  /** Cold path. */
+  constructor(capacity: number) {
+    if (!Number.isInteger(capacity) || capacity < 1 || capacity > Handles.MaxLive) {
+      throw new UsageError(
+        'BAD_CAPACITY',
+        `The option capacity of ecsPlugin() must be a whole number from 1 to ${Handles.MaxLive}, not ${show(capacity)}.`,
+      );
+    }
+    this.capacity = capacity;
+    this.slotCount = Math.ceil((capacity + Handles.Quarantine + 1) / Bits.PerWord) * Bits.PerWord;
+    this.handles = new HandleTable('game entity', 0);
+    // Generations start at 1, so code that mixes up handles and slots fails at once, not after the first reuse.
+    this.handles.entries = resized(this.handles.entries, this.slotCount).fill(Handles.GenerationStep, 1);
+    this.alive = new BitSet(this.slotCount);
+    this.unborn = new BitSet(this.slotCount);
+    this.doomed = new BitSet(this.slotCount);
+  }
+
+  get aliveCount(): number {
+    return this.handles.size - this.unbornCount;
+  }
+
+  isAlive(entity: Entity): boolean {
+    return this.handles.isLive(entity) && this.alive.has(entity & Handles.SlotMask);
+  }
+
+  /** The slot of an entity that is alive or unborn. Throws for any other. */
+  checkedSlot(entity: Entity): number {
+    if (!this.handles.isLive(entity)) refuseStale(entity);
+    return entity & Handles.SlotMask;
+  }
+
+  create(): Entity {
+    const entity = this.allocate();
+    this.alive.add(entity & Handles.SlotMask);
+    return entity;
+  }
+
+  createUnborn(): Entity {
+    const entity = this.allocate();
+    this.unborn.add(entity & Handles.SlotMask);
+    this.unbornCount++;
+    return entity;
+  }
+
+  /** `entity` must be alive or unborn, and have no components. */
+  release(entity: Entity): void {
+    const slot = entity & Handles.SlotMask;
+    if (this.unborn.has(slot)) {
+      this.unborn.delete(slot);
+      this.unbornCount--;
+    }
+    this.alive.delete(slot);
+    this.doomed.delete(slot);
+    this.handles.release(entity);
+  }
+
+  /** Brings the unborn to life. */
+  admitUnborn(): void {
+    this.alive.addAll(this.unborn);
+    this.unborn.clear();
+    this.unbornCount = 0;
+  }
+
+  /** The doomed must have no components. */
+  releaseDoomed(): void {
+    const { alive, unborn, doomed, handles } = this;
+    for (let word = doomed.nextWord(0); word !== Bits.End; word = doomed.nextWord(word + 1)) {
+      const leaving = doomed.words[word];
+      this.unbornCount -= countBits(unborn.words[word] & leaving);
+      unborn.setWord(word, unborn.words[word] & ~leaving);
+      alive.setWord(word, alive.words[word] & ~leaving);
+      doomed.setWord(word, 0);
+      for (let bits = leaving; bits !== 0; bits &= bits - 1) {
+        handles.release(handles.entries[(word << Bits.Shift) | lowestBit(bits)] as Entity);
+      }
+    }
+  }
+
+  private allocate(): Entity {
+    if (this.handles.size === this.capacity) this.refuseMore();
+    return this.handles.allocate();
+  }
+
+  private refuseMore(): never {
+    throw new LimitError(
+      'TOO_MANY_ENTITIES',
+      `There is no room for another entity: ${this.capacity} exist. Raise the option capacity of ecsPlugin().`,
+    );
+  }
+}
+
+function refuseStale(entity: Entity): never {
+  throw new WrongGenerationError(entity);
+}

@@ -1,0 +1,196 @@
+/**
+ * One component as replicas hold it, and how the world differs from that. Hot path.
+ *
+ * Invariants: writes to raw columns cannot be seen as they happen, so changes are found by comparing bits with a
+ * copy. Only `commit` changes the copy.
+ */
+
+import { Handles } from '../../../core/memory/handles.ts';
+import { BitSet, Bits, lowestBit } from '../../ecs/bit-set.ts';
+import { slotAfter } from '../slots.ts';
+import { type Cell, type Channel, cellDiffers, copyCell, Rows, Word } from '../wire/channel.ts';
+import { Format, Operation } from '../wire/format.ts';
+import type { Writer } from '../wire/writer.ts';
+import { type Roster, writeUids } from './roster.ts';
+
+/** A tick calls `scan`, `writeChanges` and `commit`, each before the next. */
+export class Shadow {
+  private readonly channel: Channel;
+  private readonly copy: Rows;
+  private readonly held: BitSet;
+  /** For a sparse storage: each held slot's row in the copy. */
+  private readonly heldRows: Int32Array | undefined;
+  private readonly removed: BitSet;
+  private readonly inserted: BitSet;
+  private readonly changed: BitSet;
+
+  /** Cold path. */
+  constructor(channel: Channel) {
+    const { slotCount } = channel.storage.table;
+    this.channel = channel;
+    this.copy = new Rows(new ArrayBuffer(channel.rows.bytes.length));
+    this.held = new BitSet(slotCount);
+    this.heldRows = channel.storage.sparse === undefined ? undefined : new Int32Array(slotCount);
+    this.removed = new BitSet(slotCount);
+    this.inserted = new BitSet(slotCount);
+    this.changed = new BitSet(slotCount);
+  }
+
+  scan({ present, created }: Roster): void {
+    const { held, removed, inserted, changed } = this;
+    const { members } = this.channel.storage;
+    removed.clear();
+    inserted.clear();
+    changed.clear();
+    for (let word = held.nextWord(0); word !== Bits.End; word = held.nextWord(word + 1)) {
+      const lost = held.words[word] & present.words[word] & ~created.words[word] & ~members.words[word];
+      if (lost !== 0) removed.setWord(word, lost);
+    }
+    for (let word = members.nextWord(0); word !== Bits.End; word = members.nextWord(word + 1)) {
+      const having = members.words[word] & present.words[word];
+      const kept = having & held.words[word] & ~created.words[word];
+      inserted.setWord(word, having & ~kept);
+      if (kept === 0) continue;
+      changed.setWord(word, kept);
+      if (this.heldRows === undefined) this.siftDense(word);
+      else this.siftSparse(word, this.heldRows);
+    }
+  }
+
+  writeChanges(writer: Writer, uids: Int32Array): void {
+    const { inserted, changed } = this;
+    const { storage, section, cells, rows } = this.channel;
+    writer.openList(section + Operation.Removed);
+    writeUids(writer, this.removed, uids);
+    writer.closeList();
+    writer.openList(section + Operation.Inserted);
+    for (let slot = slotAfter(inserted, 0); slot !== Handles.None; slot = slotAfter(inserted, slot)) {
+      writer.uid(uids[slot]);
+      writer.row(cells, storage.rowAt(slot), rows);
+    }
+    writer.closeList();
+    writer.openList(section + Operation.Changed);
+    for (let slot = slotAfter(changed, 0); slot !== Handles.None; slot = slotAfter(changed, slot)) {
+      writer.uid(uids[slot]);
+      this.writeChangedCells(writer, storage.rowAt(slot));
+    }
+    writer.closeList();
+  }
+
+  /** Writes the rows that replicas hold: that of the slot `only`, or with `Handles.None` all. */
+  writeHeld(writer: Writer, uids: Int32Array, only: number): void {
+    const { held } = this;
+    writer.openList(this.channel.section + Operation.Inserted);
+    if (only === Handles.None) {
+      for (let slot = slotAfter(held, 0); slot !== Handles.None; slot = slotAfter(held, slot)) {
+        this.writeHeldRow(writer, uids, slot);
+      }
+    } else if (held.has(only)) this.writeHeldRow(writer, uids, only);
+    writer.closeList();
+  }
+
+  /** Writes a slot's row as it is now. */
+  writeLive(writer: Writer, uid: number, slot: number): void {
+    const { storage, section, cells, rows } = this.channel;
+    if (!storage.members.has(slot)) return;
+    writer.openList(section + Operation.Inserted);
+    writer.uid(uid);
+    writer.row(cells, storage.rowAt(slot), rows);
+    writer.closeList();
+  }
+
+  commit({ present }: Roster): void {
+    const { held } = this;
+    const { members } = this.channel.storage;
+    for (let word = held.nextWord(0); word !== Bits.End; word = held.nextWord(word + 1)) {
+      held.setWord(word, held.words[word] & members.words[word] & present.words[word]);
+    }
+    held.addAll(this.inserted);
+    this.copyRows(this.inserted);
+    this.copyRows(this.changed);
+  }
+
+  /** Leaves in a word of `changed` the slots whose row differs. It compares all 32 rows, which spares branches. */
+  private siftDense(word: number): void {
+    const { copy, changed } = this;
+    const { cells, rows } = this.channel;
+    const first = word << Bits.Shift;
+    let differing = 0;
+    for (let index = 0; index < cells.length; index++) {
+      const cell = cells[index];
+      differing |=
+        cell.stride === Word.Bytes && cell.width === Word.Bytes
+          ? differingWords(rows.words, copy.words, (cell.start >> Word.Shift) + first)
+          : differingCells(cell, first, rows, copy);
+    }
+    changed.setWord(word, changed.words[word] & differing);
+  }
+
+  /** Likewise. A slot that has moved to another row is sent whole. */
+  private siftSparse(word: number, heldRows: Int32Array): void {
+    const { storage, cells, rows } = this.channel;
+    for (let bits = this.changed.words[word]; bits !== 0; bits &= bits - 1) {
+      const slot = (word << Bits.Shift) | lowestBit(bits);
+      const row = storage.rowAt(slot);
+      const hasMoved = row !== heldRows[slot];
+      let same = 0;
+      while (same < cells.length && !cellDiffers(cells[same], row, rows, this.copy)) same++;
+      if (hasMoved) this.inserted.add(slot);
+      if (hasMoved || same === cells.length) this.changed.delete(slot);
+    }
+  }
+
+  private writeChangedCells(writer: Writer, row: number): void {
+    const { cells, rows } = this.channel;
+    for (let first = 0; first < cells.length; first += Format.CellsPerMask) {
+      const place = writer.reserve();
+      const count = Math.min(Format.CellsPerMask, cells.length - first);
+      let mask = 0;
+      for (let bit = 0; bit < count; bit++) {
+        const cell = cells[first + bit];
+        if (!cellDiffers(cell, row, rows, this.copy)) continue;
+        mask |= 1 << bit;
+        writer.cell(cell, row, rows);
+      }
+      writer.fill(place, mask);
+    }
+  }
+
+  private writeHeldRow(writer: Writer, uids: Int32Array, slot: number): void {
+    writer.uid(uids[slot]);
+    writer.row(this.channel.cells, this.heldRows === undefined ? slot : this.heldRows[slot], this.copy);
+  }
+
+  private copyRows(slots: BitSet): void {
+    const { copy, heldRows } = this;
+    const { storage, cells, rows } = this.channel;
+    for (let slot = slotAfter(slots, 0); slot !== Handles.None; slot = slotAfter(slots, slot)) {
+      const row = storage.rowAt(slot);
+      if (heldRows !== undefined) heldRows[slot] = row;
+      for (let index = 0; index < cells.length; index++) copyCell(cells[index], row, rows, copy);
+    }
+  }
+}
+
+/** A bit for each of the 32 words from `start` on that differ. Four a turn, since V8 checks both arrays at each. */
+function differingWords(a: Int32Array, b: Int32Array, start: number): number {
+  let differing = 0;
+  for (let bit = 0; bit < Bits.PerWord; bit += 4) {
+    const at = (start + bit) | 0;
+    const four =
+      +(a[at] !== b[at]) |
+      (+(a[(at + 1) | 0] !== b[(at + 1) | 0]) << 1) |
+      (+(a[(at + 2) | 0] !== b[(at + 2) | 0]) << 2) |
+      (+(a[(at + 3) | 0] !== b[(at + 3) | 0]) << 3);
+    differing |= four << bit;
+  }
+  return differing;
+}
+
+/** Likewise for a cell of any shape, in the 32 rows from `first` on. */
+function differingCells(cell: Cell, first: number, a: Rows, b: Rows): number {
+  let differing = 0;
+  for (let bit = 0; bit < Bits.PerWord; bit++)
+    if (cellDiffers(cell, first + bit, a, b)) differing |= 1 << bit;
+  return differing;
+}

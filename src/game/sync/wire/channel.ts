@@ -1,0 +1,96 @@
+/**
+ * A replicated component, seen as cells: its scalar fields and the elements of its arrays, in wire order.
+ *
+ * Invariant: values move as integers, never as floats. So every bit survives, and V8 boxes nothing.
+ */
+
+import { scalarOf } from '../../../core/memory/fields.ts';
+import type { PlacedColumn } from '../../ecs/storage/column-slab.ts';
+import type { ColumnStorage } from '../../ecs/storage/column-storage.ts';
+
+/** The unit in which wide values are compared and copied. */
+export const enum Word {
+  Bytes = 4,
+  /** From a byte offset to the index of a word. */
+  Shift = 2,
+}
+
+/** Its value in row `r` is the `width` bytes from `start + r * stride` on. */
+export interface Cell {
+  readonly start: number;
+  readonly stride: number;
+  readonly width: number;
+}
+
+/** The columns of a component, or a copy of them, through two views. */
+export class Rows {
+  readonly words: Int32Array;
+  readonly bytes: Uint8Array;
+
+  constructor(buffer: ArrayBufferLike) {
+    this.words = new Int32Array(buffer);
+    this.bytes = new Uint8Array(buffer);
+  }
+}
+
+/** Where a component's cells lie in its storage, and its sections on the wire. */
+export class Channel {
+  readonly storage: ColumnStorage;
+  readonly rows: Rows;
+  readonly cells: Cell[] = [];
+  /** The bytes of a whole row on the wire. */
+  readonly rowBytes: number = 0;
+  /** The first of its three section numbers. */
+  readonly section: number;
+
+  /** Cold path. */
+  constructor(storage: ColumnStorage, section: number) {
+    // Asking for the columns keeps `registerWithStorage` from replacing them.
+    void storage.columns;
+    this.storage = storage;
+    this.section = section;
+    this.rows = new Rows(storage.slab.bytes.buffer);
+    for (const { field, byteOffset } of columnsByName(storage)) {
+      const stride = field.type.byteLength | 0;
+      const width = scalarOf(field.type).byteLength;
+      for (let at = 0; at < stride; at += width)
+        this.cells.push({ start: (byteOffset + at) | 0, stride, width });
+      this.rowBytes += stride;
+    }
+  }
+}
+
+/** Cold path. Orders by UTF-16 code units, which no locale changes. The names must differ. */
+export function compareNames(a: string, b: string): number {
+  return a < b ? -1 : 1;
+}
+
+/** Cold path. The fields of a storage, in wire order. */
+export function columnsByName({ slab }: ColumnStorage): PlacedColumn[] {
+  return [...slab.placed].sort((a: PlacedColumn, b: PlacedColumn): number =>
+    compareNames(a.field.name, b.field.name),
+  );
+}
+
+/** Hot path. Whether a cell of `row` holds other bits in `a` than in `b`. */
+export function cellDiffers({ start, stride, width }: Cell, row: number, a: Rows, b: Rows): boolean {
+  const at = start + Math.imul(row, stride);
+  if (width < Word.Bytes) {
+    const last = at + width - 1;
+    return a.bytes[at] !== b.bytes[at] || a.bytes[last] !== b.bytes[last];
+  }
+  const word = at >> Word.Shift;
+  return a.words[word] !== b.words[word] || (width > Word.Bytes && a.words[word + 1] !== b.words[word + 1]);
+}
+
+/** Hot path. */
+export function copyCell({ start, stride, width }: Cell, row: number, from: Rows, to: Rows): void {
+  const at = start + Math.imul(row, stride);
+  if (width < Word.Bytes) {
+    for (let byte = at; byte < at + width; byte++) to.bytes[byte] = from.bytes[byte];
+    return;
+  }
+  const word = at >> Word.Shift;
+  to.words[word] = from.words[word];
+  if (width > Word.Bytes) to.words[word + 1] = from.words[word + 1];
+}

@@ -1,0 +1,86 @@
+/**
+ * The frame around a snapshot, a segment's header and a note: a magic, a checksum, a version and sections. Cold path.
+ *
+ * Invariant: the first 24 bytes keep their meaning in every version, so that damage is told from a newer format.
+ */
+import { InputError } from '../../core/errors.ts';
+import { isSealed, seal } from './crc32.ts';
+
+/** Byte offsets. */
+const enum Head {
+  Checksum = 8,
+  Version = 12,
+  ByteLength = 16,
+  SectionCount = 20,
+  SectionLengths = 24,
+}
+
+const VERSION: number = 1;
+
+/** Eight characters that tell what a file is. */
+export type Magic = 'SLABSNAP' | 'SLABJRNL' | 'SLABNOTE';
+
+/** Rounds up to a multiple of 8. */
+export function padded(byteLength: number): number {
+  return byteLength + (-byteLength & 7);
+}
+
+/** The sealed envelope that holds `sections`. */
+export function wrap(magic: Magic, sections: readonly Uint8Array[]): Uint8Array {
+  let at = padded(Head.SectionLengths + 4 * sections.length);
+  const bytes = new Uint8Array(
+    sections.reduce((sum: number, { length }: Uint8Array): number => sum + padded(length), at),
+  );
+  const head = new DataView(bytes.buffer);
+  bytes.set(encodeText(magic));
+  head.setUint32(Head.Version, VERSION, true);
+  head.setUint32(Head.ByteLength, bytes.length, true);
+  head.setUint32(Head.SectionCount, sections.length, true);
+  for (const [index, section] of sections.entries()) {
+    head.setUint32(Head.SectionLengths + 4 * index, section.length, true);
+    bytes.set(section, at);
+    at += padded(section.length);
+  }
+  seal(new Int32Array(bytes.buffer), Head.Checksum / 4, bytes.length / 4);
+  return bytes;
+}
+
+/** The envelope that `bytes` start with, or undefined if it is not sound. They must start on a multiple of 8. */
+export function unwrap(
+  magic: Magic,
+  bytes: Uint8Array,
+  origin: string,
+): { sections: Uint8Array[]; byteLength: number } | undefined {
+  if (bytes.length < Head.SectionLengths || decodeText(bytes.subarray(0, Head.Checksum)) !== magic)
+    return undefined;
+  const head = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const byteLength = head.getUint32(Head.ByteLength, true);
+  if (byteLength > bytes.length || byteLength < Head.SectionLengths || byteLength % 8 !== 0) return undefined;
+  const words = new Int32Array(bytes.buffer, bytes.byteOffset, byteLength / 4);
+  if (!isSealed(words, Head.Checksum / 4, words.length)) return undefined;
+  const version = head.getUint32(Head.Version, true);
+  if (version !== VERSION) {
+    throw new InputError(
+      'NEWER_FORMAT',
+      `${origin} has format version ${version}, and this release reads up to ${VERSION}. Upgrade slabrt.`,
+    );
+  }
+  const count = head.getUint32(Head.SectionCount, true);
+  const sections: Uint8Array[] = [];
+  for (let at = padded(Head.SectionLengths + 4 * count); sections.length < count; ) {
+    const length = head.getUint32(Head.SectionLengths + 4 * sections.length, true);
+    sections.push(bytes.subarray(at, at + length));
+    at += padded(length);
+  }
+  return { sections, byteLength };
+}
+
+/** As UTF-8. */
+export function encodeText(text: string): Uint8Array {
+  return new TextEncoder().encode(text);
+}
+
+/** From UTF-8. A byte-order mark is kept, as part of the text. */
+export function decodeText(bytes: Uint8Array): string {
+  return new TextDecoder('utf-8', { ignoreBOM: true }).decode(bytes);
+}
