@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { root } from './support/processes.ts';
 
 const layers = Array.from(
-  readFileSync(`${root}docs/architecture.md`, 'utf8').matchAll(/^\| `(\w+)\/`/gm),
+  readFileSync(`${root}docs/architecture.md`, 'utf8').matchAll(/^\| `([\w/]+)\/`/gm),
   ([, name]) => name,
 );
 const files = readdirSync(`${root}src`, { recursive: true }).filter((name) => name.endsWith('.ts'));
@@ -18,15 +18,23 @@ function importsIn(file, { withTypes }) {
   );
 }
 
-/** The core's entry point stands just below time/. The other files at the top stand above everything. */
+const layerOf = (file) => layers.find((layer) => file.startsWith(`${layer}/`));
+
+/** The core's entry point stands just below time/, and `World` below reactors/. Its other loose files stand on top. */
 function rankOf(file) {
-  if (file === 'index.ts') return layers.indexOf('time') + 0.5;
-  return file.includes('/') ? layers.indexOf(file.split('/')[0]) : -1;
+  if (file === 'core/index.ts') return layers.indexOf('core/time') + 0.5;
+  if (file === 'core/world/world.ts') return layers.indexOf('core/reactors') + 0.5;
+  return layers.indexOf(layerOf(file));
 }
 
 test('every folder has its place in the table', () => {
-  const folders = files.filter((file) => file.includes('/')).map((file) => file.split('/')[0]);
-  expect([...new Set(folders)].sort()).toEqual(layers.toSorted());
+  const placed = files.filter((file) => posix.dirname(file) !== 'core').map((file) => layerOf(file) ?? file);
+  expect([...new Set(placed)].sort()).toEqual(layers.toSorted());
+});
+
+test('the groups stand in their order', () => {
+  const groups = layers.map((layer) => layer.split('/')[0]).filter((group, at, all) => group !== all[at - 1]);
+  expect(groups).toEqual(['core', 'state', 'wire', 'game', 'measure', 'market', 'cli']);
 });
 
 test('no file imports from a folder below its own', () => {
@@ -38,15 +46,24 @@ test('no file imports from a folder below its own', () => {
   expect(upward).toEqual([]);
 });
 
-test('no modules load each other in a cycle', () => {
+function cyclesAmong(members, options) {
   const cleared = new Set();
   const cycles = [];
   function visit(file, path) {
     if (path.includes(file)) cycles.push([...path.slice(path.indexOf(file)), file].join(' -> '));
     if (path.includes(file) || cleared.has(file)) return;
-    for (const other of importsIn(file, { withTypes: false })) visit(other, [...path, file]);
+    for (const other of importsIn(file, options)) if (members.includes(other)) visit(other, [...path, file]);
     cleared.add(file);
   }
-  for (const file of files) visit(file, []);
-  expect(cycles).toEqual([]);
+  for (const file of members) visit(file, []);
+  return cycles;
+}
+
+test('no modules load each other in a cycle', () => {
+  expect(cyclesAmong(files, { withTypes: false })).toEqual([]);
+});
+
+test('in world/ not even types form a cycle', () => {
+  const members = files.filter((file) => layerOf(file) === 'core/world');
+  expect(cyclesAmong(members, { withTypes: true })).toEqual([]);
 });

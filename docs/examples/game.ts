@@ -3,7 +3,7 @@ import * as rt from 'slabrt';
 import { defineHandler, defineSystem, f32, read, World, write } from 'slabrt';
 import { BuffKind, Buffs, buffsPlugin, Dead, Health, Stats } from 'slabrt/buffs';
 import { defineComponent, ecsPlugin, query } from 'slabrt/ecs';
-import { Snapshot } from 'slabrt/journal';
+import { Snapshot } from 'slabrt/snapshot';
 import { Sync, syncPlugin } from 'slabrt/sync';
 
 const LAVA_FROM = 10;

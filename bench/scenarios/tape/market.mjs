@@ -10,7 +10,7 @@ const MODULES = ['bot/bot', 'bot/books', 'bot/gateway', 'bot/reference-strategy'
 const builtCore = {
   name: 'built core',
   setup(bundler) {
-    bundler.onResolve({ filter: /^(\.\.\/)+index\.ts$/ }, () => ({
+    bundler.onResolve({ filter: /^(\.\.\/)+core\/index\.ts$/ }, () => ({
       path: import.meta.resolve('slabrt'),
       external: true,
     }));

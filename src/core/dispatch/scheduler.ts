@@ -1,8 +1,10 @@
 /** The driver that runs a DAG of systems, passing booleans downstream. */
+
 import { show } from '../errors.ts';
 import { printAs } from '../inspect.ts';
 import type { BaseWorld } from '../world/base-world.ts';
 import { BoundUnit, notBuilt, reentry, wrongWorld } from '../world/bound-unit.ts';
+import { observers } from '../world/observer.ts';
 import type { Registry } from '../world/registry.ts';
 import { createCompiledPass } from './compiled-pass.ts';
 import { describeSystems, type SystemDescription, toDot, toMermaid } from './diagrams.ts';
@@ -72,11 +74,12 @@ export class SystemScheduler {
 
   /** @internal */
   bind(registry: Registry): void {
-    const { mode, observer } = registry.settings;
+    const { mode } = registry.settings;
     const bound = this.systems.map((system: System): BoundUnit => new BoundUnit(system, registry));
     const pass = (mode === 'compiled' ? createCompiledPass : createPortablePass)(bound, this.masks);
-    this.pass = observer?.wrapPass(this.systems, pass) ?? pass;
+    this.pass = observers.get(registry)?.wrapPass(this.systems, pass) ?? pass;
     this.world = registry.world;
+    registry.pollers.push(this);
   }
 
   private refuse(): never {

@@ -79,10 +79,12 @@ export class TimeInstaller {
     const clock = new Clock(mode, start);
     builder.register(Clock, clock);
     clocks.set(builder, clock);
-    builder.onBuild((world: BaseWorld): void => {
+    const driver = new TimeDriver(clock, budget);
+    builder.onBuild((world) => {
       clock.world = world;
+      world.registry.pollers.push(driver);
     });
-    return new TimeDriver(clock, budget);
+    return driver;
   }
 }
 

@@ -17,7 +17,7 @@ import type {
   ResourceKey,
   SlabResource,
 } from './keys.ts';
-import type { UnitObserver } from './observer.ts';
+import { observers, type UnitObserver } from './observer.ts';
 import { BOOLEAN, checkOptions, FUNCTION } from './options.ts';
 import { SlabPlan } from './plan.ts';
 import { isDeferred } from './unit.ts';
@@ -40,7 +40,6 @@ export abstract class BaseBuilder<W extends BaseWorld = BaseWorld> {
   private readonly builtIns: readonly ResourceKey[];
   private readonly plan: SlabPlan = new SlabPlan();
   private readonly buildHooks: ((world: BaseWorld) => void)[] = [];
-  private readonly drivers: unknown[] = [];
   private isBuilt: boolean = false;
 
   /** @internal `builtIns` are the keys that the world provides itself. */
@@ -98,9 +97,7 @@ export abstract class BaseBuilder<W extends BaseWorld = BaseWorld> {
         `installDriver() takes an object with a synchronous install(builder) method, not ${show(installer)}.`,
       );
     }
-    const driver = installer.install(this);
-    this.drivers.push(driver);
-    return driver;
+    return installer.install(this);
   }
 
   /**
@@ -122,9 +119,9 @@ export abstract class BaseBuilder<W extends BaseWorld = BaseWorld> {
     const world = this.createWorld({
       plan: this.plan,
       shared,
-      settings: { mode, onError, observer: this.observer },
+      settings: { mode, onError },
     });
-    world.registry.drivers = this.drivers;
+    if (this.observer !== undefined) observers.set(world.registry, this.observer);
     this.isBuilt = true;
     try {
       for (const hook of this.buildHooks) hook(world);

@@ -3,6 +3,7 @@
  *
  * Invariant: the slab is allocated once, and the set of resources is fixed, when the constructor returns.
  */
+
 import { show, UsageError } from '../errors.ts';
 import { applyPatches } from '../memory/initial-values.ts';
 import { WORD_BYTES } from '../memory/layout.ts';
@@ -15,6 +16,7 @@ import {
   type ResourceKey,
   SlabResource,
 } from './keys.ts';
+import { localsOf } from './locals.ts';
 import { Loop, type Poll } from './loop.ts';
 import { type Placement, type SlabPlan, stampWordOf, tracksChanges } from './plan.ts';
 import { type DispatchMode, type DispatchSettings, type Entry, Registry } from './registry.ts';
@@ -155,7 +157,7 @@ export abstract class BaseWorld {
       throw new UsageError('BAD_UNIT', `runStartup() takes a system or a handler, not ${show(unit)}.`);
     }
     const bound = new BoundUnit(unit, this.registry);
-    this.registry.locals.forget(bound.locals);
+    localsOf(this.registry).forget(bound.locals);
     try {
       bound.call();
     } catch (cause) {

@@ -7,7 +7,8 @@ import { type Code, join, js } from '../codegen/code.ts';
 import type { Linker } from '../codegen/linker.ts';
 import { show, UsageError } from '../errors.ts';
 import type { ResourceKey } from './keys.ts';
-import type { Local } from './locals.ts';
+import { type Local, localsOf } from './locals.ts';
+import { observers } from './observer.ts';
 import { type Argument, findMissing } from './params.ts';
 import { Registry } from './registry.ts';
 import { type Body, label, type Role, refusePromise, type Unit } from './unit.ts';
@@ -42,11 +43,11 @@ export class BoundUnit {
   constructor(unit: Unit, registry: Registry) {
     checkRegistry(unit, registry);
     checkAccesses(unit, registry);
-    const { resolved, locals } = registry.locals.resolve(unit, registry);
+    const { resolved, locals } = localsOf(registry).resolve(unit, registry);
     this.locals = locals;
     this.unit = unit;
     this.registry = registry;
-    this.body = registry.settings.observer?.wrapUnit(unit) ?? unit.body;
+    this.body = observers.get(registry)?.wrapUnit(unit) ?? unit.body;
     this.args = ARGUMENTS_OF[unit.role](resolved.map((argument: Argument): unknown => argument.value));
     this.inputAt = this.args.indexOf(INPUT);
     this.extraAt = this.args.indexOf(EXTRA);

@@ -55,3 +55,15 @@ export class Locals {
     this.lasting = this.lasting.filter((local: Local): boolean => !locals.includes(local));
   }
 }
+
+const localsByRegistry: WeakMap<Registry, Locals> = new WeakMap();
+
+/** Kept beside the registry, which knows resources and nothing of units. */
+export function localsOf(registry: Registry): Locals {
+  let locals = localsByRegistry.get(registry);
+  if (locals === undefined) {
+    locals = new Locals();
+    localsByRegistry.set(registry, locals);
+  }
+  return locals;
+}

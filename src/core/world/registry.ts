@@ -5,9 +5,6 @@
  */
 import { DispatchError, show, UsageError } from '../errors.ts';
 import { checkKey, type ResourceId, type ResourceKey } from './keys.ts';
-import { Locals } from './locals.ts';
-import type { UnitObserver } from './observer.ts';
-import type { Unit } from './unit.ts';
 
 /** How a world runs its units: as generated code, or in plain loops. */
 export type DispatchMode = 'compiled' | 'portable';
@@ -27,7 +24,12 @@ export interface Entry {
 export interface DispatchSettings {
   readonly mode: DispatchMode;
   readonly onError: ((error: DispatchError) => void) | undefined;
-  readonly observer: UnitObserver | undefined;
+}
+
+/** The flags by which drivers refuse to be entered twice. Reading those puts nothing on their hot paths. */
+export interface Poller {
+  readonly isRunning?: boolean;
+  readonly isPolling?: boolean;
 }
 
 /** An error that `onError` throws back passes through outer units without being reported again. */
@@ -45,11 +47,8 @@ export class Registry {
   readonly entries: Map<ResourceKey, Entry> = new Map();
   /** @internal */
   readonly entriesById: Map<number, Entry> = new Map();
-
-  /** @internal */
-  readonly locals: Locals = new Locals();
-  /** @internal What `installDriver` returned, so that a snapshot can tell whether one is running. */
-  drivers: readonly unknown[] = [];
+  /** @internal Drivers add themselves, so that a snapshot can tell whether one is running. */
+  readonly pollers: Poller[] = [];
 
   /** @internal */
   constructor(world: object, settings: DispatchSettings, size: number) {
@@ -106,7 +105,7 @@ export class Registry {
   }
 
   /** @internal Passes what a unit threw to `onError`, or throws it on. */
-  fail(unit: Pick<Unit, 'role' | 'name'>, cause: unknown): void {
+  fail(unit: { readonly role: string; readonly name: string }, cause: unknown): void {
     // One that is already wrapped names the innermost unit, which is the one to look at.
     const error = cause instanceof DispatchError ? cause : new DispatchError(unit.role, unit.name, cause);
     const { onError } = this.settings;

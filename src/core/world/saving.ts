@@ -1,4 +1,4 @@
-/** How state outside the slab takes part in snapshots. The snapshots themselves are in `slabrt/journal`. Cold path. */
+/** How state outside the slab takes part in snapshots. The snapshots themselves are in `slabrt/snapshot`. Cold path. */
 import { show, UsageError } from '../errors.ts';
 
 /**

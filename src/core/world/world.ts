@@ -1,6 +1,6 @@
 /**
- * The public `World` and its builder. They extend the bases in `world/` with reactors, which is how that folder
- * gets by without importing this one.
+ * The public `World` and its builder. They extend the bases beside them with reactors, which build on those
+ * bases: this is the one file here that imports `reactors/`.
  */
 import { UsageError } from '../errors.ts';
 import { printAs } from '../inspect.ts';

@@ -1,4 +1,4 @@
-/** Ties a journal to its input through the journal's note, whose form docs/reference/resuming.md gives. Cold path. */
+/** Ties a journal to its input through the journal's note, whose form docs/formats/bot-journal.md gives. Cold path. */
 import { readdirSync } from 'node:fs';
 import { InputError, show } from '../../core/errors.ts';
 import type { Journal } from '../../state/journal/index.ts';

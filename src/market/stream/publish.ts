@@ -33,7 +33,7 @@ export interface Publication {
 /** Goes on after the last tick of these files that the stream has. */
 export async function publish(files: readonly string[], options: PublishOptions): Promise<Publication> {
   const { reading, speed, mayOverlap, signal, ...target } = options;
-  // Streams store this name, so its form is fixed: see docs/reference/nats.md.
+  // Streams store this name, so its form is fixed: see docs/formats/nats.md.
   const source = JSON.stringify(Object.values(await identifyFiles(files, reading)));
   const spans = await surveySpans(new FileTape(files, reading), signal);
   const tape = new FileTape(files, reading);

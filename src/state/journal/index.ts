@@ -1,8 +1,6 @@
 /** `slabrt/journal`: snapshots of a world, a journal of its events, and recovery from both. */
+export * from '../snapshot/index.ts';
 
-export type { ReactorFactory, ReactorKind } from '../snapshot/kinds.ts';
-export type { Migrations } from '../snapshot/migrations.ts';
-export { Snapshot } from '../snapshot/snapshot.ts';
 export { stateDigest } from './digest.ts';
 export { StorageError } from './files.ts';
 export { Journal, type Recovery } from './journal.ts';
@@ -10,6 +8,6 @@ export type { SyncPolicy } from './log/appender.ts';
 export type { Channel, EventPayload } from './log/channel.ts';
 export { JournalDamage } from './log/segment.ts';
 export type { TornTail } from './log/survey.ts';
-export type { JournalOptions, SnapshotOptions } from './options.ts';
+export type { JournalOptions } from './options.ts';
 export { type Replaying, replaying } from './replaying.ts';
 export { readSnapshot, writeSnapshot } from './snapshot-file.ts';

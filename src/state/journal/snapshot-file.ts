@@ -1,8 +1,8 @@
 /** Snapshots in files. Cold path. */
 import { show, UsageError } from '../../core/errors.ts';
+import type { SnapshotOptions } from '../snapshot/options.ts';
 import { Snapshot } from '../snapshot/snapshot.ts';
 import { readAligned, writeAtomically } from './files.ts';
-import type { SnapshotOptions } from './options.ts';
 
 /** Writes a snapshot to `path`. Until that has succeeded, and if it fails, the path keeps what it had. */
 export function writeSnapshot(path: string, snapshot: Snapshot): void {

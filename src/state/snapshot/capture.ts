@@ -82,14 +82,14 @@ export class Capture {
 
   /** Encodes the state, with the properties of `extra` beside it. */
   encode(writer: ValueWriter, extra?: object): Uint8Array {
-    const { world, isUnwired } = this.inventory;
+    const { isUnwired } = this.inventory;
     const state: SavedState & Partial<SavedReactors> = {
       objects: this.objects(),
-      locals: this.locals(world.registry.locals.lasting),
+      locals: this.locals(this.inventory.locals.lasting),
       // Even empty, the wiring takes as long to write as a megabyte takes to copy.
       ...(isUnwired && this.kinds !== undefined ? undefined : this.wired()),
     };
-    for (const [unit, locals] of world.registry.locals.unreachable) {
+    for (const [unit, locals] of this.inventory.locals.unreachable) {
       if (!locals.every(isLeftOut))
         this.problems.add(`the ${label(unit)} has local state, which only its handlers can reach`);
     }

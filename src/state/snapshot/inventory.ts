@@ -1,23 +1,17 @@
 /** What a world holds, by the names under which it is stored. Worked out once for each world. Cold path. */
-import { SystemScheduler } from '../../core/dispatch/scheduler.ts';
+
 import { show, UsageError } from '../../core/errors.ts';
 import { WORD_BYTES } from '../../core/memory/layout.ts';
 import { ReactorNotify } from '../../core/reactors/notify.ts';
 import { SourceRegistry } from '../../core/reactors/source-registry.ts';
-import { TimeDriver } from '../../core/time/driver.ts';
-import { type ResourceClass, type ResourceKey, SlabResource } from '../../core/world/keys.ts';
+import { type ResourceKey, SlabResource } from '../../core/world/keys.ts';
+import { type Locals, localsOf } from '../../core/world/locals.ts';
 import { stampWordOf } from '../../core/world/plan.ts';
-import type { Entry } from '../../core/world/registry.ts';
+import type { Entry, Poller } from '../../core/world/registry.ts';
 import { isPristine } from '../../core/world/saved-handles.ts';
 import { isTransient, ownSavedName } from '../../core/world/saving.ts';
 import { Sequence } from '../../core/world/sequence.ts';
 import { World } from '../../core/world/world.ts';
-import { IoDriver } from '../../wire/io/driver.ts';
-import { RingDriver } from '../../wire/threads/driver.ts';
-import { RingEnd } from '../../wire/threads/end.ts';
-import { Publisher } from '../../wire/threads/publisher.ts';
-import { WorldReader } from '../../wire/threads/reader.ts';
-import { Ring } from '../../wire/threads/ring.ts';
 import { describeLayout, type StoredField } from './fields.ts';
 import { timeNameOf } from './time.ts';
 import { isObject, put } from './values/format.ts';
@@ -30,12 +24,6 @@ export interface Manifest {
   readonly stamps: Record<string, number>;
 }
 
-/** The flags by which drivers refuse to be entered twice. Reading those puts nothing on their hot paths. */
-interface Poller {
-  readonly isRunning?: boolean;
-  readonly isPolling?: boolean;
-}
-
 const inventories: WeakMap<World, Inventory> = new WeakMap();
 
 /** Get a world's with `ofIdle`. */
@@ -43,6 +31,7 @@ export class Inventory implements Surroundings {
   readonly world: World;
   readonly slab: ArrayBufferLike;
   readonly slabBytes: Uint8Array;
+  readonly locals: Locals;
   readonly notify: ReactorNotify;
   readonly sourceKeys: SourceRegistry;
   readonly manifest: Manifest = { resources: {}, stamps: {} };
@@ -71,7 +60,8 @@ export class Inventory implements Surroundings {
     this.slabBytes = new Uint8Array(world.slab);
     this.notify = world.resourceMut(ReactorNotify);
     this.sourceKeys = world.resourceMut(SourceRegistry);
-    this.pollers = world.registry.drivers.flatMap(pollersOf);
+    this.pollers = world.registry.pollers;
+    this.locals = localsOf(world.registry);
     this.link('world', world);
     this.link('registry', world.registry);
     this.link('notify', this.notify);
@@ -104,7 +94,7 @@ export class Inventory implements Surroundings {
 
   /** Whether all of the state is in the slab. Allocates nothing. */
   get isFlat(): boolean {
-    const { locals } = this.world.registry;
+    const { locals } = this;
     return this.objects.size + locals.lasting.length + locals.unreachable.size === 0 && this.isUnwired;
   }
 
@@ -123,7 +113,7 @@ export class Inventory implements Surroundings {
   private add({ key, id, value, stamp }: Entry): void {
     const name = nameOf(key);
     const stampAt = stampWordOf(id) * WORD_BYTES;
-    const isLeftOut = isTransient(key) || isTransient(value) || isChannelToOutside(value);
+    const isLeftOut = isTransient(key) || isTransient(value);
     if (this.links.has(`resource ${name}`)) {
       throw new UsageError(
         'DUPLICATE_NAME',
@@ -152,20 +142,6 @@ export class Inventory implements Surroundings {
     this.links.set(name, value);
     if (isObject(value) && !this.linkNames.has(value)) this.linkNames.set(value, name);
   }
-}
-
-function pollersOf(driver: unknown): Poller[] {
-  if (driver instanceof IoDriver) return [driver.pump];
-  const isPoller =
-    driver instanceof SystemScheduler || driver instanceof TimeDriver || driver instanceof RingDriver;
-  return isPoller ? [driver] : [];
-}
-
-/** Sockets and rings hold what is on its way in or out, which is no state of the world. */
-function isChannelToOutside(value: unknown): boolean {
-  return [IoDriver, Ring, RingEnd, RingDriver, Publisher, WorldReader].some(
-    (type: ResourceClass): boolean => value instanceof type,
-  );
 }
 
 function nameOf(key: ResourceKey): string {

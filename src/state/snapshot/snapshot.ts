@@ -12,12 +12,12 @@ import type { SourceKey } from '../../core/reactors/source-registry.ts';
 import { checkOptions } from '../../core/world/options.ts';
 import type { Unit } from '../../core/world/unit.ts';
 import type { World } from '../../core/world/world.ts';
-import { SNAPSHOT_RULES, type SnapshotOptions } from '../journal/options.ts';
 import { Capture, type SavedReactors, type SavedState } from './capture.ts';
 import { decodeText, encodeText, unwrap, wrap } from './envelope.ts';
 import { Inventory } from './inventory.ts';
 import { kindsByName, type ReactorKind } from './kinds.ts';
 import type { Migrations } from './migrations.ts';
+import { SNAPSHOT_RULES, type SnapshotOptions } from './options.ts';
 import { Restoration } from './restoration.ts';
 import { Revival } from './revive.ts';
 import { ValueReader } from './values/reader.ts';
@@ -120,7 +120,7 @@ export class Snapshot {
       | (SavedState & SavedReactors);
     restoration.slab(this.manifest, this.slab);
     restoration.objects(saved.objects);
-    restoration.locals(saved.locals, inventory.world.registry.locals.lasting);
+    restoration.locals(saved.locals, inventory.locals.lasting);
     new Revival(
       restoration,
       'wiring' in saved ? saved : noReactors(),

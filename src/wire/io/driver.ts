@@ -1,6 +1,8 @@
 /** What every driver here offers. Invariant: a driver goes from new to started to closed, and never back. */
+
 import { UsageError } from '../../core/errors.ts';
 import type { BaseWorld } from '../../core/world/base-world.ts';
+import { transient } from '../../core/world/saving.ts';
 import type { QueueOptions, Settings } from './options.ts';
 import { type Builder, Pump } from './pump.ts';
 
@@ -68,3 +70,6 @@ export abstract class IoDriver {
     throw new UsageError('DRIVER_CLOSED', `The ${this.name} is closed and cannot start. Install a new one.`);
   }
 }
+
+// What is on its way in or out is no state of a world.
+transient(IoDriver);

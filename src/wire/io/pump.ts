@@ -82,6 +82,7 @@ export class Pump {
     this.limits = limits;
     builder.onBuild((world: BaseWorld): void => {
       this.world = world;
+      world.registry.pollers.push(this);
     });
   }
 

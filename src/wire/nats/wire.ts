@@ -1,5 +1,5 @@
 /**
- * Subjects and messages, as docs/reference/nats.md gives them.
+ * Subjects and messages, as docs/formats/nats.md gives them.
  *
  * Invariant: streams outlive releases, so any change here needs a new version that still reads this one.
  */

@@ -4,6 +4,7 @@
  * Invariants: a record leaves the ring before its handler runs, so it is handled once whatever the handler does.
  * After every poll the world either has been woken or will be by the next record, so the loop may always sleep.
  */
+
 import { type Bindable, checkHandler, type Handler, type HandlerOf } from '../../core/dispatch/handler.ts';
 import { show, UsageError } from '../../core/errors.ts';
 import type { Schema } from '../../core/memory/fields.ts';
@@ -13,6 +14,7 @@ import type { BaseBuilder } from '../../core/world/base-builder.ts';
 import type { BaseWorld } from '../../core/world/base-world.ts';
 import { notItsWorld, reentry } from '../../core/world/bound-unit.ts';
 import { checkOptions, wholeNumber } from '../../core/world/options.ts';
+import { transient } from '../../core/world/saving.ts';
 import type { RingConsumer } from './consumer.ts';
 import { Ring } from './ring.ts';
 
@@ -42,7 +44,10 @@ export class RingInstaller<S extends Schema> {
   /** Called by `builder.installDriver`. Takes the ring's consumer. */
   install(builder: Pick<BaseBuilder, 'onBuild'>): RingDriver<S> {
     const driver = new RingDriver(this.ring.consumer(), this.budget);
-    builder.onBuild((world: BaseWorld): void => driver.bind(world, this.handler.intoHandler(world.registry)));
+    builder.onBuild((world) => {
+      driver.bind(world, this.handler.intoHandler(world.registry));
+      world.registry.pollers.push(driver);
+    });
     return driver;
   }
 }
@@ -122,3 +127,6 @@ export class RingDriver<S extends Schema = Schema> {
     this.bound?.world.wake();
   };
 }
+
+// What is on its way in or out is no state of a world.
+transient(RingDriver);

@@ -4,10 +4,12 @@
  * Invariant: `shared <= position <= limit`, as wrapping counters without flags. The records from `shared` to `limit`
  * belong to this end alone, so it touches the control words only when it hands some over or runs out.
  */
+
 import { show, UsageError } from '../../core/errors.ts';
 import { Cursor } from '../../core/memory/cursor.ts';
 import type { Schema } from '../../core/memory/fields.ts';
 import type { Struct } from '../../core/memory/struct.ts';
+import { transient } from '../../core/world/saving.ts';
 import { Counter, closeRing, closeWithThisWorker, RECORDS_OFFSET, type Word } from './control.ts';
 
 /** How a wait ended: the end can go on, it never will, or the time is up. */
@@ -144,6 +146,9 @@ export abstract class RingEnd<S extends Schema> {
     return this.seen | Counter.Awaited;
   }
 }
+
+// What is on its way in or out is no state of a world.
+transient(RingEnd);
 
 /** Reading the clock costs time and a boxed number, so a wait without a timeout never does. */
 function deadlineAfter(timeoutMs: number): number {

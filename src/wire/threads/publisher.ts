@@ -4,10 +4,12 @@
  * Invariant: other threads never see the slab, only copies made by `publish`. So units write with plain stores and
  * pay nothing, and a reader gets all the resources as they stood at one moment between events.
  */
+
 import type { BaseBuilder } from '../../core/world/base-builder.ts';
 import type { BaseWorld } from '../../core/world/base-world.ts';
 import { notBuilt, notItsWorld } from '../../core/world/bound-unit.ts';
 import type { SlabResource } from '../../core/world/keys.ts';
+import { transient } from '../../core/world/saving.ts';
 import { checkResources, type Mirror, type SharedWorld, Slots, SnapshotMemory } from './snapshots.ts';
 
 /** Describes a publisher: `builder.installDriver(new PublisherInstaller([Books, Risk]))`. */
@@ -68,3 +70,6 @@ export class Publisher {
     this.publish(world);
   }
 }
+
+// What is on its way in or out is no state of a world.
+transient(Publisher);

@@ -3,9 +3,11 @@
  *
  * Invariant: its views lie in memory of its own, change only inside `refresh`, and together hold one snapshot.
  */
+
 import { show, UsageError } from '../../core/errors.ts';
 import type { ReadonlyView } from '../../core/memory/view.ts';
 import type { SlabResource } from '../../core/world/keys.ts';
+import { transient } from '../../core/world/saving.ts';
 import { ShutdownHandle } from '../../core/world/shutdown.ts';
 import { Content, checkSameFields, unseal } from './envelope.ts';
 import {
@@ -85,6 +87,9 @@ export class WorldReader<Key extends SlabResource = SlabResource> {
     }
   }
 }
+
+// What is on its way in or out is no state of a world.
+transient(WorldReader);
 
 function findPublished(
   { name, struct }: SlabResource,

@@ -3,10 +3,12 @@
  *
  * Invariant: in all its life, and over all threads, a ring hands out one producer and one consumer.
  */
+
 import { LimitError, show, UsageError } from '../../core/errors.ts';
 import type { Schema } from '../../core/memory/fields.ts';
 import { MAX_SLAB_BYTES } from '../../core/memory/layout.ts';
 import { Struct } from '../../core/memory/struct.ts';
+import { transient } from '../../core/world/saving.ts';
 import { RingConsumer } from './consumer.ts';
 import { Counter, closeRing, isRingClosed, RECORDS_OFFSET, Word } from './control.ts';
 import type { RingMemory } from './end.ts';
@@ -116,6 +118,9 @@ export class Ring<S extends Schema = Schema> {
     );
   }
 }
+
+// What is on its way in or out is no state of a world.
+transient(Ring);
 
 function checkStruct(struct: unknown, caller: string): void {
   if (struct instanceof Struct) return;

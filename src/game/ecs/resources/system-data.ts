@@ -5,7 +5,7 @@ import { type Access, Param } from '../../../core/world/params.ts';
 import { type DispatchSettings, Registry } from '../../../core/world/registry.ts';
 import { type Borrow, Claim } from './borrow.ts';
 
-const NO_DISPATCH: DispatchSettings = { mode: 'portable', onError: undefined, observer: undefined };
+const NO_DISPATCH: DispatchSettings = { mode: 'portable', onError: undefined };
 
 /** The resources that `params` claim. Refuses what is not a list of params. */
 export function accessesOf(params: readonly Param[]): Access[] {

@@ -1,4 +1,4 @@
-/** The numbers of the wire format, which docs/reference/sync.md specifies. None may change within a version. */
+/** The numbers of the wire format, which docs/formats/sync.md specifies. None may change within a version. */
 import { InputError } from '../../../core/errors.ts';
 
 /** The constants that are no offset or section. */

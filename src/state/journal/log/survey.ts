@@ -1,7 +1,7 @@
 /** Finds out what a recovery has to work with. It reads and checks everything, and changes nothing. Cold path. */
 import { InputError } from '../../../core/errors.ts';
+import type { SnapshotOptions } from '../../snapshot/options.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
-import type { SnapshotOptions } from '../options.ts';
 import { readSnapshot } from '../snapshot-file.ts';
 import type { Folder } from './folder.ts';
 import { JournalDamage, Segment } from './segment.ts';

@@ -1,10 +1,13 @@
 /** Finds the own properties of plain data that its saved form has no place for. */
-import { type InspectOptions, inspect } from 'node:util';
+
+/** Asked of the host, so that a bundle for a browser imports nothing. */
+const inspect: ((value: object, options: object) => string) | undefined =
+  globalThis.process?.getBuiltinModule?.('node:util').inspect;
 
 /** Up to this length, listing an array's keys costs no more than an outline does. */
 const SHORT_LENGTH: number = 64;
 
-const OUTLINE: InspectOptions = {
+const OUTLINE = {
   showHidden: true,
   maxArrayLength: 0,
   depth: 0,
@@ -35,7 +38,10 @@ export function straysOfTypedArray(array: Uint8Array): PropertyKey[] {
   return Reflect.ownKeys(array).slice(array.length);
 }
 
-/** The language lists no key of an array without listing every index. `inspect` can, so its cost is constant. */
-function outlineOf(array: object): string {
-  return inspect(array, OUTLINE).replace(/\d+/g, '');
+/**
+ * The language lists no key of an array without listing every index. `inspect` can, so its cost is constant.
+ * A host without it gives no outline, so long arrays go unsearched there.
+ */
+function outlineOf(array: object): string | undefined {
+  return inspect?.(array, OUTLINE).replace(/\d+/g, '');
 }
