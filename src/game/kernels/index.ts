@@ -1,0 +1,2 @@
+/** `slabrt/kernels`: vector code and threads over the columns. */
+export {};

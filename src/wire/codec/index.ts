@@ -1,0 +1,2 @@
+/** `slabrt/codec`: JSON to and from structs, over bytes. */
+export {};
