@@ -12,24 +12,7 @@ export { SystemScheduler } from './dispatch/scheduler.ts';
 export { SchedulerInstaller, type SystemEdges } from './dispatch/scheduler-installer.ts';
 export { defineSystem, type System } from './dispatch/system.ts';
 export { DispatchError, InputError, LimitError, SlabrtError, UsageError } from './errors.ts';
-export {
-  type ArrayType,
-  array,
-  bool,
-  f32,
-  f64,
-  i8,
-  i16,
-  i32,
-  type ScalarType,
-  type Schema,
-  u8,
-  u16,
-  u32,
-} from './memory/fields.ts';
-export type { InitialValues } from './memory/initial-values.ts';
-export { defineStruct, type Struct } from './memory/struct.ts';
-export type { ReadonlyView, View } from './memory/view.ts';
+export * from './memory/index.ts';
 export { ReactorNotify } from './reactors/notify.ts';
 export { PipelineReactor } from './reactors/pipeline-reactor.ts';
 export {
