@@ -1,0 +1,148 @@
+/**
+ * Watches ticks on their way to a bot, from files or from a socket, for repeats, steps back in time and gaps.
+ *
+ * Invariant: it drops repeats and changes nothing else, and what it finds follows from the ticks alone.
+ */
+import { defineStruct, f64, type View } from '../../core/index.ts';
+import type { ReadonlyTick } from '../tick.ts';
+import { type ReadonlyStamp, Repeats } from './repeats.ts';
+
+/** How sound a run's ticks were. */
+export interface Quality {
+  /** How often time stepped back by over a second. */
+  stepsBack: number;
+  /** Ticks that came again with their id, and were left out. */
+  duplicates: number;
+  /** The longest time without a tick. */
+  longestGapSeconds: number;
+}
+
+const enum Microseconds {
+  Second = 1_000_000,
+  /** Streams of one venue overtake each other by less than this. */
+  Jitter = Second,
+  Hour = 3600 * Second,
+}
+
+/** A gap is remarked on if it is over an hour, and so many times the mean of the others. */
+const ODD_GAP_FACTOR = 1000;
+const UNITS: readonly (readonly [name: string, seconds: number])[] = [
+  ['years', 365.25 * 86_400],
+  ['days', 86_400],
+  ['hours', 3600],
+  ['minutes', 60],
+];
+
+/** In microseconds. `peak` is the latest time since the last step back, so that many small steps add up to one. */
+const Times = defineStruct({
+  first: f64,
+  latest: f64,
+  peak: f64,
+  longestGap: f64,
+  firstStep: f64,
+  count: f64,
+});
+
+/** The quality of one feed. */
+export class QualityTracker {
+  readonly #placeOfTick: () => string | undefined;
+  readonly #times: View<typeof Times> = Times.create();
+  #repeats: Repeats | undefined;
+  #stepsBack: number = 0;
+  #duplicates: number = 0;
+  #firstStepPlace: string | undefined;
+  #firstDuplicatePlace: string | undefined;
+  #gapPlace: string | undefined;
+
+  /** `placeOfTick` gives the file and line of the tick that is being admitted, if it is from a file. */
+  constructor(placeOfTick: () => string | undefined = () => undefined) {
+    this.#placeOfTick = placeOfTick;
+  }
+
+  /** The figures so far. */
+  get totals(): Quality {
+    return {
+      stepsBack: this.#stepsBack,
+      duplicates: this.#duplicates,
+      longestGapSeconds: this.#times.longestGap / Microseconds.Second,
+    };
+  }
+
+  /** A sentence for each thing that is off, with its first place and the remedy. */
+  get notes(): string[] {
+    const { first, latest, longestGap, firstStep, count } = this.#times;
+    const notes: string[] = [];
+    if (this.#stepsBack > 0) {
+      const remedy = this.#firstStepPlace ? 'Add --sort to play the ticks in time order.' : 'Check the feed.';
+      notes.push(
+        `Time steps back ${often(this.#stepsBack)} by ${duration(firstStep)}${at(this.#firstStepPlace)}, ` +
+          `so fills may be wrong. ${remedy}`,
+      );
+    }
+    if (this.#duplicates > 0) {
+      notes.push(
+        `A tick is repeated with its id ${often(this.#duplicates)}${at(this.#firstDuplicatePlace)}. ` +
+          'Duplicates were left out; check for inputs that overlap.',
+      );
+    }
+    const meanGap = (latest - first - longestGap) / Math.max(1, count - 2);
+    if (longestGap > Microseconds.Hour && longestGap > ODD_GAP_FACTOR * meanGap) {
+      notes.push(
+        `A gap of ${duration(longestGap)} without a tick ends${at(this.#gapPlace)}. ` +
+          'Unless the market was closed, ticks are missing or a time is wrong.',
+      );
+    }
+    return notes;
+  }
+
+  /** Hot path. Takes each trade and quote in the order of play, and returns false for a repeat, to be left out. */
+  admit(tick: ReadonlyTick, stamp: ReadonlyStamp): boolean {
+    if (!Number.isNaN(stamp.id)) {
+      this.#repeats ??= new Repeats();
+      if (this.#repeats.has(tick, stamp)) return this.#refuse();
+    }
+    const times = this.#times;
+    const { time } = tick;
+    // A time of 0 is not known.
+    if (time === 0) return true;
+    if (times.count++ === 0) times.first = times.latest = time;
+    if (time > times.peak) times.peak = time;
+    else if (times.peak - time > Microseconds.Jitter) this.#stepBack(tick);
+    if (time - times.latest > times.longestGap) this.#widenGap(tick);
+    if (time > times.latest) times.latest = time;
+    return true;
+  }
+
+  #refuse(): false {
+    if (this.#duplicates++ === 0) this.#firstDuplicatePlace = this.#placeOfTick();
+    return false;
+  }
+
+  #stepBack({ time }: ReadonlyTick): void {
+    if (this.#stepsBack++ === 0) {
+      this.#firstStepPlace = this.#placeOfTick();
+      this.#times.firstStep = this.#times.peak - time;
+    }
+    this.#times.peak = time;
+  }
+
+  #widenGap({ time }: ReadonlyTick): void {
+    this.#times.longestGap = time - this.#times.latest;
+    if (this.#times.longestGap > Microseconds.Hour) this.#gapPlace = this.#placeOfTick();
+  }
+}
+
+/** A span of microseconds in the largest unit of which it has two, as in "20.3 hours". */
+export function duration(microseconds: number): string {
+  const seconds = microseconds / Microseconds.Second;
+  const [name, length] = UNITS.find(([, unit]) => seconds >= 2 * unit) ?? ['seconds', 1];
+  return `${Number((seconds / length).toFixed(1))} ${name}`;
+}
+
+function often(count: number): string {
+  return count === 1 ? 'once' : `${count.toLocaleString('en-US')} times, first`;
+}
+
+function at(place: string | undefined): string {
+  return place === undefined ? ' in the feed' : ` at ${place}`;
+}
