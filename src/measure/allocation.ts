@@ -1,14 +1,14 @@
 /**
- * The allocation probe: heap bytes per call of a function in its steady state.
+ * The allocation probes: heap and buffer bytes per call of some work in its steady state.
  *
  * Noise only ever adds bytes: code that is not optimised yet boxes its numbers, and a collection may be owed to
- * earlier work. So the probe warms up until the function is quiet, and keeps the quietest of a few measurements.
+ * earlier work. So a probe warms up until the work is quiet, and keeps the quietest of a few measurements.
  */
 import { UsageError } from '../core/errors.ts';
-import { checkFunction, checkKeys, checkWhole, MAX_INDEX } from './checks.ts';
-import { watchHeap } from './heap.ts';
+import { checkFunction, checkKeys, checkWhole, MAX_INDEX, refuse } from './checks.ts';
+import { type HeapActivity, watchHeap } from './heap.ts';
 
-/** Options of {@link measureAllocation}. */
+/** Options of {@link measureAllocation} and {@link measureAsyncAllocation}. */
 export interface AllocationOptions {
   /** How many calls one measurement makes. Default 1,000,000. */
   readonly calls?: number;
@@ -16,30 +16,35 @@ export interface AllocationOptions {
   readonly warmupMs?: number;
 }
 
-/** What {@link measureAllocation} found. */
+/** What {@link measureAllocation} or {@link measureAsyncAllocation} found. */
 export interface Allocation {
   /** Heap bytes per call, without the probe's own. */
   readonly bytesPerCall: number;
+  /** Bytes per call outside the heap: the contents of new buffers and typed arrays. */
+  readonly bufferBytesPerCall: number;
   /** Garbage collections during the calls. */
   readonly collections: number;
-  /** How many calls the two figures cover. */
+  /** How many calls the figures cover. */
   readonly calls: number;
 }
 
 type Operation = (index: number) => unknown;
 
-const MEASUREMENTS: number = 3;
+/** Yields how many calls to make next, and is resumed when they have been made. */
+type Plan<Result> = Generator<number, Result, void>;
+
+const MEASUREMENTS = 3;
 /** Two measurements within this share of each other need no third. */
-const AGREEMENT: number = 0.05;
-const WARMUP_BATCH: number = 20_000;
+const AGREEMENT = 0.05;
+const WARMUP_BATCH = 20_000;
 /** Below this, a result is the probe's own jitter: one 16-byte number in 1,600 calls. */
-const QUIET_BYTES_PER_CALL: number = 0.01;
+const QUIET_BYTES_PER_CALL = 0.01;
 
 /** Keeps each result reachable, so that the optimiser cannot drop the work that made it. */
 const sink: { result: unknown } = { result: undefined };
 
 /**
- * Measures the heap bytes that `operation` allocates per call once it is warm, and the collections that it causes.
+ * Measures the bytes that `operation` allocates per call once it is warm, and the collections that it causes.
  *
  * `operation` is synchronous and is called many more times than `calls`, with a rising integer from which to vary
  * its inputs. What it returns counts as allocated, a fractional number included.
@@ -48,43 +53,89 @@ export function measureAllocation(
   operation: (index: number) => unknown,
   options: AllocationOptions = {},
 ): Allocation {
-  checkKeys('measureAllocation', options, ['calls', 'warmupMs']);
+  const plan = planOf('measureAllocation', operation, options);
+  if (operation(0) instanceof Promise) {
+    throw new UsageError(
+      'ASYNC_OPERATION',
+      'The operation to measure returned a promise. Pass it to measureAsyncAllocation(), or finish its work at once.',
+    );
+  }
+  let nextIndex = 1;
+  try {
+    for (;;) {
+      const { done, value } = plan.next();
+      if (done) return value;
+      repeat(operation, nextIndex, value);
+      nextIndex = (nextIndex + value) & MAX_INDEX;
+    }
+  } finally {
+    plan.return(undefined as never);
+  }
+}
+
+/**
+ * The same for asynchronous work, such as reading a socket. `work(count)` does `count` operations, say messages, and
+ * resolves when they are done. All that this thread allocates meanwhile counts.
+ */
+export async function measureAsyncAllocation(
+  work: (count: number) => PromiseLike<unknown>,
+  options: AllocationOptions = {},
+): Promise<Allocation> {
+  const plan = planOf('measureAsyncAllocation', work, options);
+  try {
+    for (;;) {
+      const { done, value } = plan.next();
+      if (done) return value;
+      const pending = work(value);
+      if (typeof pending?.then !== 'function')
+        refuse('The work to measure must return a promise that resolves when it is done', pending);
+      await pending;
+    }
+  } finally {
+    plan.return(undefined as never);
+  }
+}
+
+function planOf(caller: string, operation: unknown, options: AllocationOptions): Plan<Allocation> {
+  checkKeys(caller, options, ['calls', 'warmupMs']);
   const { calls = 1_000_000, warmupMs = 2000 } = options;
   checkFunction('The operation to measure', operation);
   checkWhole('calls', calls, 1, MAX_INDEX);
   checkWhole('warmupMs', warmupMs, 0, MAX_INDEX);
-  if (operation(0) instanceof Promise) {
-    throw new UsageError(
-      'ASYNC_OPERATION',
-      'The operation to measure returned a promise. Pass a function that does all its work before it returns.',
-    );
-  }
+  return findQuietest(calls, warmupMs);
+}
 
+function* findQuietest(calls: number, warmupMs: number): Plan<Allocation> {
   const ownBytes = calibrate();
-  let nextIndex = 1;
-  const measure = (count: number): Allocation => {
-    const { bytes, collections } = watchHeap((): void => repeat(operation, nextIndex, count));
-    nextIndex = (nextIndex + count) & MAX_INDEX;
-    return { bytesPerCall: Math.max(0, bytes - ownBytes) / count, collections, calls: count };
-  };
-
-  // CPU time, not the wall clock: a loaded machine slows the compiler's thread as much as this one.
   let warmupLeft = warmupMs;
-  const warmUp = (): void => {
-    const deadline = cpuMs() + warmupLeft;
-    while (warmupLeft > 0 && !isQuiet(measure(Math.min(calls, WARMUP_BATCH))))
-      warmupLeft = deadline - cpuMs();
-  };
-
   let best: Allocation | undefined;
   for (let taken = 1; ; taken++) {
-    warmUp();
-    const result = measure(calls);
+    // CPU time, not the wall clock: a loaded machine slows the compiler's thread as much as this one.
+    const deadline = cpuMs() + warmupLeft;
+    while (warmupLeft > 0 && !isQuiet(yield* measure(Math.min(calls, WARMUP_BATCH), ownBytes)))
+      warmupLeft = deadline - cpuMs();
+    const result = yield* measure(calls, ownBytes);
     if (isQuiet(result)) return result;
     const isConfirmed = best !== undefined && agree(best, result);
     if (best === undefined || result.bytesPerCall < best.bytesPerCall) best = result;
     if ((isConfirmed && warmupLeft <= 0) || taken === MEASUREMENTS) return best;
   }
+}
+
+function* measure(calls: number, ownBytes: number): Plan<Allocation> {
+  const stop = watchHeap();
+  let seen: HeapActivity;
+  try {
+    yield calls;
+  } finally {
+    seen = stop();
+  }
+  return {
+    bytesPerCall: Math.max(0, seen.bytes - ownBytes) / calls,
+    bufferBytesPerCall: seen.bufferBytes / calls,
+    collections: seen.collections,
+    calls,
+  };
 }
 
 function agree(a: Allocation, b: Allocation): boolean {
@@ -104,11 +155,14 @@ function repeat(operation: Operation, firstIndex: number, count: number): void {
 /** Returns the bytes that watching the heap costs by itself. */
 function calibrate(): number {
   // Unlike functions stop V8 from inlining into `repeat`, which would favour the first operation measured.
-  const idlers: Operation[] = [(): number => 0, (): number => 1, (): number => 2, (): number => 3];
-  const costs = idlers.flatMap((idler: Operation): number[] =>
-    Array.from({ length: 4 }, (): number => watchHeap((): void => repeat(idler, 0, 1000)).bytes),
-  );
-  return Math.min(...costs);
+  const idlers: Operation[] = [() => 0, () => 1, () => 2, () => 3];
+  const costOf = (idler: Operation): number => {
+    const plan = measure(1, 0);
+    plan.next();
+    repeat(idler, 0, 1000);
+    return (plan.next().value as Allocation).bytesPerCall;
+  };
+  return Math.min(...idlers.flatMap((idler) => Array.from({ length: 4 }, () => costOf(idler))));
 }
 
 function cpuMs(): number {

@@ -36,7 +36,32 @@ describe('LatencyRecorder', () => {
     const recorder = new LatencyRecorder();
     recorder.record(500);
     recorder.reset();
-    expect(recorder.summary()).toMatchObject({ count: 0, p50: 0, p99: 0, p999: 0, max: 0 });
+    expect(recorder.summary()).toMatchObject({ count: 0, mean: 0, p50: 0, p99: 0, p999: 0, max: 0 });
+  });
+
+  it('gives the exact mean, and any percentile', () => {
+    const recorder = new LatencyRecorder();
+    expect([0, 50, 100].map((percent) => recorder.percentile(percent))).toEqual([0, 0, 0]);
+    for (let nanoseconds = 1; nanoseconds <= 2000; nanoseconds++) recorder.record(nanoseconds);
+    expect([0, 12.5, 90, 100].map((percent) => recorder.percentile(percent))).toEqual([1, 250, 1800, 2000]);
+    recorder.record(123_456_789);
+    expect(recorder.summary().mean).toBe((2000 * 1000.5 + 123_456_789) / 2001);
+    for (const percent of [-1, 100.1, Number.NaN, '50'])
+      expect(() => recorder.percentile(percent)).toThrow('from 0 to 100');
+  });
+
+  it('merges to what one recorder would have seen, and leaves the other as it was', () => {
+    const [whole, odd, even] = [0, 1, 2].map(() => new LatencyRecorder());
+    for (let sample = 1; sample <= 5000; sample++) {
+      whole.record(sample ** 2);
+      (sample % 2 ? odd : even).record(sample ** 2);
+    }
+    const before = even.summary();
+    odd.merge(even);
+    odd.merge(new LatencyRecorder());
+    expect(odd.summary()).toEqual(whole.summary());
+    expect(even.summary()).toEqual(before);
+    for (const other of [odd, before]) expect(() => odd.merge(other)).toThrow('other than this one');
   });
 
   it('refuses a stop without a start', () => {
