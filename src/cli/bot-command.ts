@@ -4,12 +4,14 @@ import type { Summary } from '../market/index.ts';
 import type { CommandOptions } from '../market/run.ts';
 import { excerpt } from '../market/text.ts';
 import { abortOnSignal, badArguments, printNote } from './command.ts';
-import { loadStrategy } from './load-strategy.ts';
-import { summaryAsJson, summaryAsTable } from './print-summary.ts';
+import { loadStrategy, loadVenue } from './load-module.ts';
+import { asJson, summaryAsTable } from './print-summary.ts';
 
 /** The options that they all take, for `parseArguments`. */
 export const BOT_OPTIONS = {
   strategy: { type: 'string' },
+  venue: { type: 'string' },
+  depth: { type: 'boolean' },
   journal: { type: 'string' },
   'snapshot-every': { type: 'string' },
   json: { type: 'boolean' },
@@ -17,24 +19,43 @@ export const BOT_OPTIONS = {
 
 /** Their lines in a command's help. */
 export const BOT_HELP: string = `  --strategy MODULE  Run this file's default export in place of the reference strategy
+  --venue NAME       Whose messages these are: binance, coinbase, okx or a module's path
+  --depth            Keep each symbol's level-2 book, and give its top in --json
   --journal DIR      Record the run in this folder, and resume from what it holds
   --snapshot-every N Save the journal's state after about N ticks (default: 1000000)
   --json             Print one JSON object instead of a table`;
 
-type Values = { strategy?: string; journal?: string; 'snapshot-every'?: string; json?: boolean };
+type Values = {
+  strategy?: string;
+  venue?: string;
+  depth?: boolean;
+  journal?: string;
+  'snapshot-every'?: string;
+  json?: boolean;
+};
 
 /** Runs a bot as the command line asks, and resolves to its summary as text. */
 export async function runBot(
   values: Values,
   start: (options: CommandOptions) => Promise<Summary>,
 ): Promise<string> {
-  const { strategy: path } = values;
+  const { strategy: path, depth } = values;
   const journaling = parseJournaling(values);
   const signal = abortOnSignal();
   const strategy = path === undefined ? undefined : await loadStrategy(path);
   const strategyText = path === undefined ? undefined : readFileSync(path, 'utf8');
-  const summary = await start({ ...journaling, strategy, strategyText, signal, onNote: printNote });
-  return values.json ? summaryAsJson(summary) : summaryAsTable(summary);
+  const venue = await loadVenue(values.venue);
+  const summary = await start({
+    ...journaling,
+    strategy,
+    strategyText,
+    venue,
+    depth,
+    signal,
+    onNote: printNote,
+  });
+  summary.warnings.forEach(printNote);
+  return values.json ? asJson(summary) : summaryAsTable(summary);
 }
 
 function parseJournaling({ journal, 'snapshot-every': every }: Values): CommandOptions {

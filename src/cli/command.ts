@@ -16,14 +16,17 @@ export const enum ExitCode {
   BadArguments = 2,
 }
 
+/** A text, or one in pieces that are made as they are written. A line break follows each. */
+export type Printout = string | Iterable<string>;
+
 /** One command, such as `replay`. */
 export interface Command {
   /** One line, for the list of commands. */
   readonly purpose: string;
   /** What `--help` prints. */
   readonly help: string;
-  /** Takes the arguments after the command's name, and resolves to the text for stdout. */
-  run(args: string[]): Promise<string>;
+  /** Takes the arguments after the command's name, and resolves to what goes to stdout. */
+  run(args: string[]): Promise<Printout>;
 }
 
 /** The lines in a command's help for the options that all commands take. */

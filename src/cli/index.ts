@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 /** The `slabrt` executable: ties the commands to the process's streams and exit code. */
-import { ExitCode } from './command.ts';
+import { ExitCode, type Printout } from './command.ts';
 import { describeFailure } from './failure.ts';
 import { helpFor, main } from './main.ts';
 
@@ -27,8 +27,17 @@ function fail(error: unknown): void {
   exit(exitCode, `slabrt: ${message}\n`);
 }
 
-main(args).then((result: string): void => {
-  writeResult(`${result}\n`, (error?: NodeJS.ErrnoException | null): void => {
-    if (!error || error.code === 'EPIPE') exit(process.exitCode ? ExitCode.Failure : ExitCode.Success);
-  });
-}, fail);
+/** Takes each piece only once the last is written, so that a long result needs no memory. */
+async function print(printout: Printout): Promise<void> {
+  for (const piece of typeof printout === 'string' ? [printout] : printout) {
+    const error = await new Promise<NodeJS.ErrnoException | null | undefined>((resolve) => {
+      writeResult(`${piece}\n`, resolve);
+    });
+    if (error?.code === 'EPIPE') break;
+    // The stream's own listener reports it.
+    if (error) return;
+  }
+  exit(process.exitCode ? ExitCode.Failure : ExitCode.Success);
+}
+
+main(args).then(print).catch(fail);

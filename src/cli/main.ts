@@ -1,7 +1,7 @@
 /** Chooses the command. A new one is a file of its own and an entry in `COMMANDS`. */
 import { createRequire } from 'node:module';
 import { excerpt } from '../market/text.ts';
-import { badArguments, type Command } from './command.ts';
+import { badArguments, type Command, type Printout } from './command.ts';
 import { liveCommand } from './live.ts';
 import { publishCommand } from './publish.ts';
 import { replayCommand } from './replay.ts';
@@ -21,8 +21,8 @@ Options:
   -h, --help     Show this help, or after a command, its own
   -v, --version  Show the version`;
 
-/** Runs a command line, and resolves to the text for stdout. */
-export async function main([name, ...args]: string[]): Promise<string> {
+/** Runs a command line, and resolves to what goes to stdout. */
+export async function main([name, ...args]: string[]): Promise<Printout> {
   if (name === undefined) throw badArguments('Name a command, as in `slabrt replay`.');
   if (name === 'help' && args.length > 0 && !isHelp(args[0])) return commandNamed(args[0]).help;
   if (name === 'help' || isHelp(name)) return HELP;

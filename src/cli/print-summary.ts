@@ -10,11 +10,10 @@ export const COLUMNS = ['trades', 'quotes', 'volume', 'vwap', 'bid', 'ask', 'pos
 const MAX_ROWS: number = 20;
 
 /** One JSON object. */
-export function summaryAsJson(summary: Summary): string {
-  // JSON.stringify escapes only the controls below the space.
-  return JSON.stringify(summary, null, 2).replace(
-    /[\u007f-\u009f]/g,
-    (control: string): string => `\\u00${control.charCodeAt(0).toString(16)}`,
+export function asJson(result: object): string {
+  // JSON.stringify escapes only the controls below the space, and leaves those that reorder or hide text.
+  return JSON.stringify(result, null, 2).replace(/[\u007f-\u009f\p{Cf}\p{Zl}\p{Zp}]/gu, (character) =>
+    character.replace(/[\s\S]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`),
   );
 }
 
@@ -48,7 +47,7 @@ export function remarksOn(summary: Summary): string[] {
   if (summary.malformed > 0) lines.push(`Malformed messages: ${figure(summary.malformed)}.`);
   if (summary.halted) lines.push('The strategy halted trading.');
   if (summary.stopped) lines.push('A shutdown ended the run; the totals are those up to then.');
-  return lines;
+  return [...lines, ...summary.warnings.map(printable)];
 }
 
 function ticks([, totals]: Entry): number {
@@ -56,7 +55,7 @@ function ticks([, totals]: Entry): number {
 }
 
 function toRow([name, totals]: Entry): string[] {
-  return [printable(name), ...COLUMNS.map((column: keyof SymbolSummary): string => figure(totals[column]))];
+  return [printable(name), ...COLUMNS.map((column) => figure(totals[column]))];
 }
 
 /** Eight digits show any real price, and hide the noise in a sum of doubles. Whole digits are all kept. */

@@ -27,6 +27,7 @@ export interface ReplayOptions extends RunOptions, ReadOptions {
 const RULES: Readonly<Record<keyof ReplayOptions, Rule>> = {
   strategy: FUNCTION,
   codegen: BOOLEAN,
+  depth: BOOLEAN,
   signal: ['an AbortSignal', (value: unknown): boolean => value instanceof AbortSignal],
   journal: ['the path of a folder', (value: unknown): boolean => typeof value === 'string' && value !== ''],
   snapshotEvery: wholeNumber(1),

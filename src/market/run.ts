@@ -5,10 +5,12 @@ import { stateDigest } from '../state/journal/index.ts';
 import { Bot, type Strategy } from './bot/bot.ts';
 import { referenceStrategy } from './bot/reference-strategy.ts';
 import type { Feed } from './feed.ts';
+import { LagMeter } from './live/lag.ts';
 import { play } from './play.ts';
 import type { Input } from './resume/input.ts';
 import { Recorder } from './resume/recorder.ts';
-import { type Summary, summarize } from './summary.ts';
+import { countEvents, type Summary, summarize } from './summary.ts';
+import type { Venue } from './venues/venue.ts';
 
 /** What every run takes. */
 export interface RunOptions {
@@ -16,6 +18,8 @@ export interface RunOptions {
   readonly strategy?: Strategy;
   /** With `false`, the world takes the portable path. */
   readonly codegen?: boolean;
+  /** Keeps each symbol's level-2 book, and gives its top in the summary. */
+  readonly depth?: boolean;
   /** Ends the run early, with the totals up to then. */
   readonly signal?: AbortSignal;
   /** A folder to record the run in, and to resume it from. */
@@ -26,9 +30,11 @@ export interface RunOptions {
 
 /** What the command adds to a run's options. */
 export interface CommandOptions extends RunOptions {
+  /** Whose messages the feed has. Default: whichever built-in venue knows them. */
+  readonly venue?: Venue;
   /** What tells the strategy from another. Default: the text of its function. */
   readonly strategyText?: string;
-  /** Takes what a recovery has to report. */
+  /** Takes what the run has to report on its way. */
   readonly onNote?: (note: string) => void;
   /** Called before the first new tick, once any recovery is over. */
   readonly onStart?: (bot: Bot, feed: Feed) => void;
@@ -36,8 +42,9 @@ export interface CommandOptions extends RunOptions {
 
 /** Builds a bot, plays the feed through it and sums up. The feed is untouched if the bot cannot be built. */
 export async function run(feed: Feed, input: Input, options: CommandOptions): Promise<Summary> {
-  const { strategy = referenceStrategy, codegen, signal } = options;
-  const bot = new Bot({ symbols: feed.symbols, strategy, codegen });
+  const { strategy = referenceStrategy, codegen, depth, signal, onNote } = options;
+  const bot = new Bot({ symbols: feed.symbols, strategy, codegen, depth });
+  if (bot.orderBooks) feed.useDepth?.(bot.orderBooks.capacity);
   let recorder: Recorder | undefined;
   try {
     recorder = await openRecorder(bot, feed, input, options);
@@ -47,11 +54,12 @@ export async function run(feed: Feed, input: Input, options: CommandOptions): Pr
     await feed.close();
     throw error;
   }
-  const resumed = { at: bot.world.currentSequence, events: bot.progress.counts.ticks };
+  const resumed = { at: bot.world.currentSequence, events: countEvents(bot.world) };
+  const lag = feed.isOnHostTime ? new LagMeter(feed, onNote) : undefined;
   options.onStart?.(bot, feed);
   const start = performance.now();
   try {
-    await play(feed, bot, signal, recorder);
+    await play(feed, bot, signal, { recorder, lag, onNote });
     recorder?.snapshot();
   } finally {
     recorder?.close();
@@ -60,7 +68,11 @@ export async function run(feed: Feed, input: Input, options: CommandOptions): Pr
   if (signal?.aborted) bot.world.shutdownHandle().trigger();
   const { skipped, malformed = 0 } = recorder?.counts ?? feed;
   const generated = input.kind === 'generated tape';
-  return summarize(bot.world, { skipped, malformed, generated, seconds, resumed, stateHash: hashOf(bot) });
+  const { totals = { stepsBack: 0, duplicates: 0, longestGapSeconds: 0 }, notes = [] } = feed.quality ?? {};
+  const quality = { ...totals, ...(lag && { greatestLagSeconds: lag.greatestMs / 1000 }) };
+  const warnings = [...notes, ...(lag?.notes ?? [])];
+  const stateHash = hashOf(bot);
+  return summarize(bot, { skipped, malformed, generated, seconds, resumed, stateHash, quality, warnings });
 }
 
 async function openRecorder(

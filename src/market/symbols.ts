@@ -58,6 +58,9 @@ export class Symbols implements Saveable<readonly string[]> {
     if (name.includes('\uFFFD')) {
       throw new InputError('BAD_FIELD', `The symbol ${excerpt(name)} is not UTF-8. Save the file as UTF-8.`);
     }
+    if (!name.isWellFormed()) {
+      throw new InputError('BAD_FIELD', `The symbol ${excerpt(name)} holds half of a surrogate pair.`);
+    }
     if (name.length > MAX_NAME_LENGTH) {
       throw new LimitError(
         'SYMBOL_TOO_LONG',

@@ -1,4 +1,4 @@
-/** The one event of the market: a trade or a quote. Ticks travel in a reusable view, so none is allocated. */
+/** The one event of the market: a trade, a quote or a piece of depth. Ticks travel in a reusable view, so none is allocated. */
 import {
   defineStruct,
   f64,
@@ -17,7 +17,20 @@ export const enum Kind {
   Quote,
   /** No market event: the feed had nothing up to `time`, the only other field that is set. */
   Silence,
+  /** Empties the book of `symbol`, whose levels follow. This and the next three come only if depth is wanted. */
+  Snapshot,
+  /** The new `size` at a `price`, among the bids if `side` is `Side.Buy`, or else the asks. */
+  Level,
+  /** Ends a snapshot or an update: the book of `symbol` is whole again. */
+  Depth,
+  /** The book of `symbol` is out of sync, or all are if that is `EVERY_SYMBOL`. */
+  Gap,
+  /** The bot is `price` milliseconds behind its feed. */
+  Lag,
 }
+
+/** The `symbol` of a gap in all books. */
+export const EVERY_SYMBOL = -1;
 
 /** The values of a trade's `side`: what the taker did. */
 export const enum Side {
@@ -54,6 +67,11 @@ export type ReadonlyTick = ReadonlyView<typeof Tick>;
 
 /** The schema of a tick. */
 export type TickFields = typeof Tick extends Struct<infer Fields> ? Fields : never;
+
+/** Hot path. Whether it is a trade or a quote. */
+export function isMarketTick(tick: ReadonlyTick): boolean {
+  return tick.kind <= Kind.Quote;
+}
 
 /** Hot path. Copies every field. */
 export function copyTick(from: ReadonlyTick, to: Tick): void {

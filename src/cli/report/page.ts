@@ -1,5 +1,5 @@
 /** What the report says, section by section. Cold path. */
-import type { Summary, SymbolSummary } from '../../market/index.ts';
+import type { Summary } from '../../market/index.ts';
 import type { LatencySummary } from '../../measure/latency.ts';
 import { busiestSymbols, COLUMNS, type Entry, figure, remarksOn } from '../print-summary.ts';
 import { documentOf } from './document.ts';
@@ -73,7 +73,7 @@ function charts(entries: Entry[], series: Series[]): Markup {
 function table(entries: Entry[]): Markup {
   const row = ([name, totals]: Entry, at: number): Markup => html`<tr><th scope="row"><label><input
     type="radio" name="symbol" value="${at}" ${at === 0 && 'checked'}>${name}</label></th>
-    ${COLUMNS.map((column: keyof SymbolSummary): Markup => html`<td>${figure(totals[column])}</td>`)}</tr>`;
+    ${COLUMNS.map((column) => html`<td>${figure(totals[column])}</td>`)}</tr>`;
   return html`<div class="scrolls"><table id="symbols">
     <thead><tr>${['symbol', ...COLUMNS].map((name: string): Markup => html`<th>${name}</th>`)}</tr></thead>
     <tbody>${entries.map(row)}</tbody></table></div>`;

@@ -20,6 +20,9 @@ export const perSymbol = array(f64, MAX_SYMBOLS);
 /** The latest tick's symbol, and the time of the latest tick or timer in microseconds since 1970, which never steps back. */
 export const Now = defineResource('Now', { time: f64, symbol: i32 });
 
+/** By how many milliseconds a live bot is behind its feed; 0 in a replay. `bot.useLag()` registers it. */
+export const Lag = defineResource('Lag', { ms: f64 });
+
 /**
  * The top of each book, and in `price` the latest trade price or midpoint, whichever came last. A price
  * that is not known is NaN.

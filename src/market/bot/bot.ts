@@ -10,6 +10,7 @@ import {
   defineStruct,
   f64,
   type Handler,
+  ReactorNotify,
   SchedulerInstaller,
   SourceRegistry,
   type SystemScheduler,
@@ -21,9 +22,10 @@ import {
   type WorldBuilder,
 } from '../../core/index.ts';
 import type { Migrations, ReactorKind } from '../../state/journal/index.ts';
+import { type DepthOptions, OrderBooks, orderBooksPlugin } from '../depth/order-books.ts';
 import { Symbols } from '../symbols.ts';
-import { Kind, type Tick } from '../tick.ts';
-import { Books, Feeds, Now, onQuote, onTrade, Totals } from './books.ts';
+import { EVERY_SYMBOL, Kind, Side, type Tick } from '../tick.ts';
+import { Books, Feeds, Lag, Now, onQuote, onTrade, Totals } from './books.ts';
 import { matchOrders, PaperOrders, Positions } from './gateway.ts';
 import { Progress } from './progress.ts';
 
@@ -38,6 +40,10 @@ export interface BotSetup {
   onSymbol(listener: SymbolListener): void;
   /** Registers the `Clock`, which follows the ticks' time. After this, timers and fixed steps can be installed. */
   useClock(): void;
+  /** Registers `OrderBooks`, and gives each change of a level-2 book a frame, which marks its symbol's source. */
+  useDepth(options?: DepthOptions): void;
+  /** Registers `Lag`, which says how far a live bot is behind its feed. */
+  useLag(): void;
   /** Names the kinds of reactor that the strategy spawns, so that a journal can bring them back. */
   useReactors(...kinds: ReactorKind[]): void;
   /** Says how a live bot's journal loads what an earlier version of the strategy saved. */
@@ -53,6 +59,8 @@ export interface BotOptions {
   readonly symbols: Symbols;
   readonly strategy: Strategy;
   readonly codegen?: boolean;
+  /** Whether to keep level-2 books even if the strategy asks for none. They then get no frames. */
+  readonly depth?: boolean;
 }
 
 const Alarm = defineStruct({ time: f64 });
@@ -66,6 +74,10 @@ export class Bot {
   /** Those that the strategy gave. */
   migrations: Migrations = {};
   readonly scheduler: SystemScheduler;
+  /** Its level-2 books, if it keeps any. */
+  readonly orderBooks: OrderBooks | undefined;
+  /** Its lag, if the strategy asked for it. */
+  readonly lag: View<typeof Lag> | undefined;
   /** What a step gives its tick to: the bot itself, or something that watches it and passes the tick on. */
   frames: { frame(tick: Tick): void } = this;
   readonly #matchOrders: Handler<Tick>;
@@ -74,10 +86,13 @@ export class Bot {
   readonly #listeners: SymbolListener[] = [];
   readonly #now: View<typeof Now>;
   readonly #isOpen: Uint8Array;
+  readonly #sources: Int32Array;
+  readonly #notify: ReactorNotify;
   readonly #alarm: View<typeof Alarm> = Alarm.create({ time: Infinity });
   readonly #time: TimeDriver | undefined;
+  readonly #hasDepthFrames: boolean;
 
-  constructor({ symbols, strategy, codegen }: BotOptions) {
+  constructor({ symbols, strategy, codegen, depth }: BotOptions) {
     const builder = World.builder({ codegen });
     builder.register(Symbols, symbols);
     builder.register(Progress, this.progress);
@@ -97,6 +112,12 @@ export class Bot {
       useMigrations: (migrations: Migrations): void => {
         this.migrations = { ...this.migrations, ...migrations };
       },
+      useDepth: (options?: DepthOptions): void => {
+        if (!builder.contains(OrderBooks)) builder.installPlugin(orderBooksPlugin(options));
+      },
+      useLag: (): void => {
+        if (!builder.contains(Lag)) builder.register(Lag);
+      },
       useClock: (): void => {
         time ??= builder.installDriver(new TimeInstaller({ clock: 'event' }));
       },
@@ -108,13 +129,19 @@ export class Bot {
       );
     }
     this.#time = time;
+    this.#hasDepthFrames = builder.contains(OrderBooks);
+    if (depth && !this.#hasDepthFrames) builder.installPlugin(orderBooksPlugin());
     this.scheduler = builder.installDriver(schedule);
     this.world = builder.build();
 
+    this.orderBooks = builder.contains(OrderBooks) ? this.world.resourceMut(OrderBooks) : undefined;
+    this.lag = builder.contains(Lag) ? this.world.resourceMut(Lag) : undefined;
     const { bid, ask, price } = this.world.resourceMut(Books);
     for (const prices of [bid, ask, price]) prices.fill(Number.NaN);
     this.#now = this.world.resourceMut(Now);
     this.#isOpen = this.world.resourceMut(Feeds).isOpen;
+    this.#sources = this.world.resourceMut(Feeds).source;
+    this.#notify = this.world.resourceMut(ReactorNotify);
     this.#matchOrders = matchOrders.intoHandler(this.world.registry);
     this.#onTrade = onTrade.intoHandler(this.world.registry);
     this.#onQuote = onQuote.intoHandler(this.world.registry);
@@ -137,8 +164,12 @@ export class Bot {
 
   /** Hot path. One frame: that of a timer which is due before the tick, and then it returns true, or the tick's own. */
   step(tick: Tick): boolean {
-    if (this.fireTimers(tick)) return true;
-    if (tick.kind !== Kind.Silence) this.frames.frame(tick);
+    const { kind } = tick;
+    // Books that the strategy did not ask for must not move its clock.
+    if ((kind <= Kind.Silence || (this.#hasDepthFrames && kind !== Kind.Lag)) && this.fireTimers(tick))
+      return true;
+    if (kind < Kind.Silence) this.frames.frame(tick);
+    else if (kind > Kind.Silence) this.#takeOther(tick);
     return false;
   }
 
@@ -164,10 +195,7 @@ export class Bot {
   /** Hot path. One frame: the gateway, the books, the woken reactors, then the systems. */
   frame(tick: Tick): void {
     const world = this.world;
-    world.nextSequence();
-    this.#now.symbol = tick.symbol;
-    if (tick.time > this.#now.time) this.#now.time = tick.time;
-    if (this.#isOpen[tick.symbol] === 0) this.#open(tick.symbol);
+    this.#startFrame(tick.symbol, tick);
     this.#matchOrders.run(world, tick);
     if (tick.kind === Kind.Trade) this.#onTrade.run(world, tick);
     else this.#onQuote.run(world, tick);
@@ -175,12 +203,55 @@ export class Bot {
     this.scheduler.run(world);
   }
 
+  #startFrame(symbol: number, tick: Tick): void {
+    this.world.nextSequence();
+    this.#now.symbol = symbol;
+    if (tick.time > this.#now.time) this.#now.time = tick.time;
+    if (this.#isOpen[symbol] === 0) this.#open(symbol);
+  }
+
+  /** Hot path. The lag, or a piece of depth. */
+  #takeOther(tick: Tick): void {
+    const { kind, symbol } = tick;
+    const books = this.orderBooks;
+    if (kind === Kind.Lag) {
+      if (this.lag) this.lag.ms = tick.price;
+    } else if (books === undefined) {
+      // A journal of a run with depth is being resumed without.
+    } else if (kind === Kind.Level) {
+      const book = books.open(symbol);
+      (tick.side === Side.Buy ? book.bids : book.asks).set(tick.price, tick.size);
+    } else if (kind === Kind.Snapshot) books.open(symbol).reset();
+    else if (kind === Kind.Depth) this.#depthFrame(symbol, tick);
+    else this.#loseBooks(books, tick);
+  }
+
+  #loseBooks(books: OrderBooks, gap: Tick): void {
+    const isEvery = gap.symbol === EVERY_SYMBOL;
+    if (!isEvery) books.open(gap.symbol);
+    const end = isEvery ? this.world.resource(Symbols).size : gap.symbol + 1;
+    for (let symbol = Math.max(0, gap.symbol); symbol < end; symbol++) {
+      if (!books.of(symbol).isSynced) continue;
+      books.open(symbol).lose();
+      this.#depthFrame(symbol, gap);
+    }
+  }
+
+  /** Hot path. The frame of a book that has changed: the woken reactors, then the systems. */
+  #depthFrame(symbol: number, tick: Tick): void {
+    if (!this.#hasDepthFrames) return;
+    this.#startFrame(symbol, tick);
+    this.#notify.mark(this.#sources[symbol] as DataSource);
+    this.world.dispatchReactors();
+    this.scheduler.run(this.world);
+  }
+
   /** Cold path. Gives a new symbol its source, and tells the strategy. */
   #open(symbol: number): void {
     const world = this.world;
     const source = world.registerSource();
     world.resourceMut(SourceRegistry).insert(world.resource(Symbols).name(symbol), source);
-    world.resourceMut(Feeds).source[symbol] = source;
+    this.#sources[symbol] = source;
     this.#isOpen[symbol] = 1;
     try {
       for (const listener of this.#listeners) refuseAsync(listener(world, symbol, source));

@@ -1,0 +1,116 @@
+/** Turns the messages of one file or connection into ticks, through a venue. It knows nothing of files or sockets. */
+import { InputError, LimitError, messageOf } from '../../core/errors.ts';
+import type { Symbols } from '../symbols.ts';
+import { Stamp } from '../tape/repeats.ts';
+import { excerpt, printable } from '../text.ts';
+import type { Tick } from '../tick.ts';
+import { VENUES } from './built-in.ts';
+import { DepthSync, type UnsyncedListener } from './depth-sync.ts';
+import { Output } from './output.ts';
+import { TickQueue } from './tick-queue.ts';
+import type { Venue } from './venue.ts';
+
+/** What a message turned out to be. */
+export const enum Message {
+  /** Trades, quotes or depth, which `next` now gives. Depth that is stale or has to wait gives no tick. */
+  Ticks,
+  /** Another of the venue's messages, such as the reply to a subscription. */
+  Other,
+  /** JSON that bears no mark of a venue. */
+  Foreign,
+}
+
+/** How to read messages. */
+export interface ReaderOptions {
+  /** Default: whichever built-in venue knows a message. */
+  readonly venue?: Venue | undefined;
+  /** How many symbols can have a book. Default: none, and depth is passed over. */
+  readonly books?: number | undefined;
+  readonly onNote?: (note: string) => void;
+  readonly onUnsynced?: UnsyncedListener;
+}
+
+/** One stream of messages. */
+export class MessageReader {
+  /** What the venue marked the latest tick with. */
+  readonly stamp: Stamp = Stamp.create();
+  /** The venue that knew the latest message. */
+  venue: Venue;
+  readonly #candidates: readonly Venue[];
+  readonly #queue: TickQueue = new TickQueue();
+  readonly #sync: DepthSync | undefined;
+  readonly #output: Output;
+
+  constructor(symbols: Symbols, { venue, books, onNote = () => {}, onUnsynced }: ReaderOptions = {}) {
+    this.#candidates = venue ? [venue] : VENUES;
+    this.venue = this.#candidates[0];
+    this.#sync = books ? new DepthSync(this.#queue, books, onUnsynced) : undefined;
+    this.#output = new Output(symbols, this.#queue, this.#sync, onNote);
+  }
+
+  /** The time that the ticks of a message without one get, in microseconds: the latest so far, or 0. */
+  get time(): number {
+    return this.#queue.time[0];
+  }
+
+  set time(time: number) {
+    this.#queue.time[0] = time;
+  }
+
+  /**
+   * Hot path. Reads one message, or throws an `InputError` or a `LimitError`. `url` is where it was fetched from,
+   * which may name the symbol of a snapshot.
+   */
+  read(bytes: Uint8Array, start: number, end: number, url?: string): Message {
+    if (url !== undefined) return this.readAbout(/[?&]symbol=([\w.-]+)/.exec(url)?.[1], bytes, start, end);
+    const output = this.#output;
+    output.begin();
+    try {
+      if (!(this.venue.decode(bytes, start, end, output) || this.#recognise(bytes, start, end))) {
+        output.rollBack();
+        return Message.Foreign;
+      }
+      return output.commit() ? Message.Ticks : Message.Other;
+    } catch (error) {
+      output.rollBack();
+      throw this.#blame(error);
+    }
+  }
+
+  /** Reads a message that may be a snapshot of this symbol, without naming it. */
+  readAbout(symbol: string | undefined, bytes: Uint8Array, start: number, end: number): Message {
+    this.#output.subject = symbol;
+    try {
+      return this.read(bytes, start, end);
+    } finally {
+      this.#output.subject = undefined;
+    }
+  }
+
+  /** Hot path. Writes the next tick into the view, at the venue's time, or returns false if there is none. */
+  next(tick: Tick): boolean {
+    return this.#queue.take(tick, this.stamp);
+  }
+
+  /** Takes every book out of sync, with a `Kind.Gap` to say so. */
+  loseBooks(): void {
+    this.#sync?.loseAll();
+  }
+
+  #recognise(bytes: Uint8Array, start: number, end: number): boolean {
+    for (const venue of this.#candidates) {
+      this.#output.rollBack();
+      if (venue === this.venue || !venue.decode(bytes, start, end, this.#output)) continue;
+      this.venue = venue;
+      return true;
+    }
+    return false;
+  }
+
+  /** Whatever a venue throws is about its message, and must not end a live bot. */
+  #blame(error: unknown): InputError | LimitError {
+    if (error instanceof InputError || error instanceof LimitError) return error;
+    const problem = `The venue ${excerpt(this.venue.name)} failed on the message: ${printable(messageOf(error))}`;
+    return new InputError('BAD_LINE', problem, { cause: error });
+  }
+}
