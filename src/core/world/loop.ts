@@ -2,7 +2,8 @@
  * The loop that polls a world until shutdown.
  *
  * A synchronous loop never lets the host deliver a signal or a socket read, so `run` polls in slices and
- * yields between them. Invariant: a `wake()` is always followed by a poll, unless shutdown comes first.
+ * yields between them. Invariants: a `wake()` is always followed by a poll, unless shutdown comes first. Polls
+ * never nest.
  */
 import { show, UsageError } from '../errors.ts';
 import { reentry } from './bound-unit.ts';
@@ -13,11 +14,12 @@ import { isDeferred, type Nothing, STAY_SYNCHRONOUS } from './unit.ts';
 export type Poll<W> = (world: W) => number | Nothing;
 
 const enum Pace {
-  /** Half the promised millisecond, which leaves room for the polls since the last look at the clock. */
-  SliceMs = 0.5,
-  /** The clock costs more than a small frame, so polls that take under this long together share one reading. */
-  QuickBatchMs = 0.01,
-  MaxBatch = 16,
+  /** The slice while polls say that work waits. It is half the promised millisecond, as the last poll overruns it. */
+  BusyMs = 0.5,
+  /** The slice of a loop that merely spins: about what a yield costs, since input waits this long. */
+  SpinMs = 0.002,
+  /** Input also waits out a nap. */
+  NapMs = 0.1,
   /** Host timers are no finer than this. */
   ShortestSleepMs = 1,
   /** Host timers take a longer delay for 1 ms. */
@@ -28,25 +30,26 @@ const enum Pace {
 export class Loop {
   readonly shutdown: ShutdownHandle = ShutdownHandle.create((): void => this.wake());
   private isRunning: boolean = false;
-  private wokenSincePoll: boolean = false;
-  private endSleep: (() => void) | undefined = undefined;
+  private pacer: Pacer | undefined = undefined;
 
   wake(): void {
-    this.wokenSincePoll = true;
-    this.endSleep?.();
+    this.pacer?.wake();
+  }
+
+  /** Like `wake`, but polls before it returns if it can. For a driver, from a callback of the host. Hot path. */
+  pollNow(): void {
+    this.pacer?.pollNow();
   }
 
   async run<W>(world: W, poll: Poll<W>): Promise<void> {
     this.begin(poll);
     try {
-      while (!this.shutdown.isTriggered) {
-        const sleepMs = this.pollForOneSlice(world, poll);
-        if (sleepMs >= Pace.ShortestSleepMs) await this.sleep(sleepMs);
-        else if (sleepMs > 0) nap(Math.min(sleepMs, Pace.SliceMs));
-        // Also after a sleep: a wake-up ends it mid-callback, and all input that is ready should arrive first.
-        await new Promise<void>(afterHostTurn);
-      }
+      await new Promise<void>((resolve, reject) => {
+        this.pacer = new Pacer(world, poll as Poll<unknown>, this.shutdown, resolve, reject);
+        this.pacer.takeTurn();
+      });
     } finally {
+      this.pacer = undefined;
       this.shutdown.disableSignals();
       this.isRunning = false;
     }
@@ -71,36 +74,125 @@ export class Loop {
     if (isDeferred(poll)) refuseAsyncPoll();
     this.isRunning = true;
   }
+}
 
-  /** Hot path. Returns how long the loop may sleep. */
-  private pollForOneSlice<W>(world: W, poll: Poll<W>): number {
+/** One `run`: when to poll, to yield and to sleep. It works by callbacks, so that waking makes no promise or timer. */
+class Pacer {
+  private readonly world: unknown;
+  private readonly poll: Poll<unknown>;
+  private readonly shutdown: ShutdownHandle;
+  private readonly resolve: () => void;
+  private readonly reject: (error: unknown) => void;
+  /** Browsers lack `setImmediate`, and delay timers by 4 ms. */
+  private readonly channel: InstanceType<typeof MessageChannel> | undefined;
+  /** Stays set once the run is over, so that nothing starts another poll. */
+  private isPolling: boolean = false;
+  private isWoken: boolean = false;
+  private isTurnDue: boolean = false;
+  /** Whether a slice has used up its time since the host's last turn. */
+  private isOverdue: boolean = false;
+  private isSleepEndless: boolean = false;
+  private now: number = 0;
+  private timer: ReturnType<typeof setTimeout> | undefined = undefined;
+  private timerAt: number = Infinity;
+
+  constructor(
+    world: unknown,
+    poll: Poll<unknown>,
+    shutdown: ShutdownHandle,
+    resolve: () => void,
+    reject: (error: unknown) => void,
+  ) {
+    this.world = world;
+    this.poll = poll;
+    this.shutdown = shutdown;
+    this.resolve = resolve;
+    this.reject = reject;
+    this.channel = typeof setImmediate === 'function' ? undefined : new MessageChannel();
+    this.channel?.port1.addEventListener('message', this.takeTurn);
+    this.channel?.port1.start();
+  }
+
+  /** The poll waits for the host's turn to end, so that all input that is ready arrives first. Hot path. */
+  wake(): void {
+    this.isWoken = true;
+    if (this.isPolling || this.isTurnDue) return;
+    this.isTurnDue = true;
+    if (this.channel === undefined) setImmediate(this.takeTurn);
+    else this.channel.port2.postMessage(undefined);
+  }
+
+  /** A host reads a busy socket many times in one turn, so slow polls wait for its end. Hot path. */
+  pollNow(): void {
+    if (this.isPolling || this.isOverdue || this.shutdown.isTriggered) this.wake();
+    else this.pollForOneSlice(false);
+  }
+
+  readonly takeTurn: () => void = () => {
+    this.isTurnDue = false;
+    this.isOverdue = false;
+    if (this.isPolling) return;
+    if (!this.shutdown.isTriggered) {
+      this.pollForOneSlice(true);
+      return;
+    }
+    this.stop();
+    this.resolve();
+  };
+
+  /** Hot path. Only on its own turn does the loop spin or nap: elsewhere it would hold up a callback. */
+  private pollForOneSlice(isOwnTurn: boolean): void {
+    const { world, poll, shutdown } = this;
     const start = performance.now();
-    let batch = 1;
-    for (let before = start; before - start < Pace.SliceMs; ) {
-      for (let count = 0; count < batch; count++) {
-        this.wokenSincePoll = false;
+    let sleepMs = 0;
+    this.isPolling = true;
+    try {
+      do {
+        this.isWoken = false;
         const answer = poll(world);
         checkAnswer(answer);
-        if (this.shutdown.isTriggered) return 0;
-        if (typeof answer === 'number' && answer > 0 && !this.wokenSincePoll) return answer;
-      }
-      const now = performance.now();
-      batch = now - before < Pace.QuickBatchMs ? Math.min(batch * 2, Pace.MaxBatch) : 1;
-      before = now;
+        this.now = performance.now();
+        if (shutdown.isTriggered) break;
+        if (!this.isWoken && typeof answer === 'number' && answer > 0) sleepMs = answer;
+      } while (
+        sleepMs === 0 &&
+        this.now - start < (this.isWoken ? Pace.BusyMs : isOwnTurn ? Pace.SpinMs : 0)
+      );
+    } catch (error) {
+      this.stop();
+      this.reject(error);
+      return;
     }
-    return 0;
+    this.isPolling = false;
+    this.isOverdue = !isOwnTurn && this.now - start >= Pace.BusyMs;
+    if (sleepMs < Pace.ShortestSleepMs || this.isOverdue) {
+      if (sleepMs > 0 && isOwnTurn) nap(Math.min(sleepMs, Pace.NapMs));
+      this.wake();
+      return;
+    }
+    this.isSleepEndless = sleepMs === Infinity;
+    // A timer that is due in time is kept from one sleep to the next.
+    if (this.timer === undefined || this.timerAt > this.now + sleepMs) this.setTimer(sleepMs);
   }
 
   /** The timer also keeps the process alive through an endless sleep, which signal listeners would not. */
-  private sleep(ms: number): Promise<void> {
-    return new Promise((resolve: () => void): void => {
-      this.endSleep = (): void => {
-        clearTimeout(timer);
-        this.endSleep = undefined;
-        resolve();
-      };
-      const timer = setTimeout(this.endSleep, Math.min(Math.floor(ms), Pace.LongestSleepMs));
-    });
+  private setTimer(sleepMs: number): void {
+    const ms = Math.min(Math.floor(sleepMs), Pace.LongestSleepMs);
+    clearTimeout(this.timer);
+    this.timer = setTimeout(this.onTimer, ms);
+    this.timerAt = this.now + ms;
+  }
+
+  private readonly onTimer: () => void = () => {
+    this.timer = undefined;
+    if (this.isSleepEndless) this.setTimer(Infinity);
+    else this.wake();
+  };
+
+  private stop(): void {
+    this.isPolling = true;
+    clearTimeout(this.timer);
+    this.channel?.port1.close();
   }
 }
 
@@ -124,19 +216,4 @@ function checkAnswer(answer: unknown): void {
 
 function refuseAsyncPoll(): never {
   throw new UsageError('BAD_POLL', `The loop's poll function is async. ${STAY_SYNCHRONOUS}`);
-}
-
-/** Calls back once the host has handled its pending input. Browsers lack `setImmediate`, and delay timers by 4 ms. */
-function afterHostTurn(callback: () => void): void {
-  if (typeof setImmediate === 'function') {
-    setImmediate(callback);
-    return;
-  }
-  const { port1, port2 } = new MessageChannel();
-  port1.addEventListener('message', (): void => {
-    port1.close();
-    callback();
-  });
-  port1.start();
-  port2.postMessage(undefined);
 }

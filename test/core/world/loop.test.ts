@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { defineSystem, read, Shutdown, ShutdownHandle, World } from 'slabrt';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { root, runModule } from '../../support/processes.ts';
 import { expectError } from '../../support/worlds.ts';
 
@@ -32,6 +32,35 @@ describe('the loop', () => {
       if (turnsSeen.push(turns) === 5) world.runStartup(stop);
     });
     expect(turnsSeen).toEqual([0, 1, 2, 3, 4]);
+  });
+
+  test.each([
+    ['spins', () => 0, 3],
+    ['has work waiting', (world) => world.wake(), 500],
+  ])('a loop that %s yields after so many polls of a microsecond', async (_name, answer, most) => {
+    const world = newWorld();
+    let polls = 0;
+    vi.spyOn(performance, 'now').mockImplementation(() => polls / 1000);
+    onTestFinished(() => vi.restoreAllMocks());
+    const done = world.run(() => (++polls > 2000 ? world.runStartup(stop) : answer(world)));
+    expect(polls).toBeLessThanOrEqual(most);
+    expect(polls).toBeGreaterThan(most / 2);
+    await done;
+  });
+
+  test('keeps one timer through many wakings, and a short sleep does not end a later, endless one', async () => {
+    const world = newWorld();
+    const timers = vi.spyOn(globalThis, 'setTimeout');
+    onTestFinished(() => vi.restoreAllMocks());
+    let polls = 0;
+    const done = world.run(() => (++polls === 100 ? 20 : FOREVER));
+    while (polls < 100) await new Promise((resolve) => setImmediate(resolve, world.wake()));
+    expect(timers.mock.calls.map(([, ms]) => ms)).toEqual([2 ** 31 - 1, 20]);
+    world.wake();
+    await new Promise((resolve) => setTimeout(resolve, 60));
+    expect(polls).toBe(101);
+    world.shutdownHandle().trigger();
+    await done;
   });
 
   test('sleeps until woken, and does not miss a wake-up made during a poll', async () => {
