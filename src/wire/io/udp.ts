@@ -1,6 +1,6 @@
 /** The UDP socket. A sender cannot be paused, so what does not fit the queue is dropped and counted. */
 import { createSocket, type RemoteInfo, type Socket } from 'node:dgram';
-import { isIPv6 } from 'node:net';
+import { isIP, isIPv6 } from 'node:net';
 import { LimitError, UsageError } from '../../core/errors.ts';
 import { IoDriver } from './driver.ts';
 import type { Payload } from './events.ts';
@@ -64,6 +64,7 @@ export class UdpSocket extends IoDriver {
   private readonly settings: Settings<UdpOptions>;
   private readonly lane: Lane<Datagram>;
   private socket: Socket | undefined = undefined;
+  private boundHost: string = LOOPBACK;
   private unsentBytes: number = 0;
   private drops: number = 0;
   private failures: number = 0;
@@ -96,6 +97,7 @@ export class UdpSocket extends IoDriver {
       const address = await bound;
       this.checkNotClosed();
       socket.on('message', (data: Buffer, from: RemoteInfo): void => this.receive(data, from));
+      this.boundHost = address.host;
       this.socket = socket.on('error', (): number => this.drops++);
       return address;
     } catch (error) {
@@ -105,8 +107,8 @@ export class UdpSocket extends IoDriver {
     }
   }
 
-  /** Sends a copy of `data`, by default to loopback. Returns false if the socket is closed or too much is unsent. */
-  send(data: Payload, port: number, host: string = LOOPBACK): boolean {
+  /** Sends a copy of `data`, by default to its own family's loopback. Returns false if it is closed or too much is unsent. */
+  send(data: Payload, port: number, host: string = isIPv6(this.boundHost) ? '::1' : LOOPBACK): boolean {
     checkAddress(port, host, 1);
     const bytes = copyOf(data);
     if (bytes.length > Size.LargestDatagram) {
@@ -125,9 +127,10 @@ export class UdpSocket extends IoDriver {
         'The UDP socket has no port to send from. Await listen(0) first.',
       );
     }
+    const target = this.reach(host);
     const cost = bytes.length + Overhead.PerMessage;
     this.unsentBytes += cost;
-    this.socket.send(bytes, port, host, (error: Error | null): void => {
+    this.socket.send(bytes, port, target, (error: Error | null): void => {
       this.unsentBytes -= cost;
       if (error) this.failures++;
       if (this.isClosed) this.release();
@@ -138,6 +141,17 @@ export class UdpSocket extends IoDriver {
   /** @internal Closing would cancel what is unsent, so then the last send does it. */
   protected override release(): void {
     if (this.unsentBytes === 0) this.socket?.close();
+  }
+
+  /** `host` as this socket must write it. Only one that listens on `::` reaches both families. */
+  private reach(host: string): string {
+    const family = isIP(host);
+    if (family === 0 || family === isIP(this.boundHost)) return host;
+    if (this.boundHost === '::') return `::ffff:${host}`;
+    throw new UsageError(
+      'BAD_ADDRESS',
+      `A UDP socket on ${this.boundHost} cannot send to the IPv${family} address ${host}. Listen on '::' to reach both kinds.`,
+    );
   }
 
   private receive(data: Buffer, { address, port }: RemoteInfo): void {

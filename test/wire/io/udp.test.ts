@@ -1,17 +1,18 @@
+import { networkInterfaces } from 'node:os';
 import { World } from 'slabrt';
 import { UdpInstaller } from 'slabrt/io';
 import { expect, test } from 'vitest';
 import { expectError } from '../../support/worlds.ts';
 import { handler, install, until } from './support.ts';
 
-async function open({ react, ...options } = {}) {
+async function open({ react, host, ...options } = {}) {
   const seen = [];
   const onMessage = handler((datagram) => {
     seen.push(`${datagram.data}`);
     react?.(datagram);
   });
   const socket = install(new UdpInstaller({ onMessage, ...options }));
-  return { ...socket, seen, ...(await socket.driver.listen(0)) };
+  return { ...socket, seen, ...(await socket.driver.listen(0, host)) };
 }
 
 test('a handler can answer the sender, whose buffer is free at once', async () => {
@@ -32,6 +33,23 @@ test.each([{ maxQueuedMessages: 2 }, { maxQueuedBytes: 2 }])('drops are counted 
   receiver.drain();
   expect([receiver.seen, receiver.driver.isDone]).toEqual([['a', 'b'], true]);
 });
+
+const hasIPv6 = Object.values(networkInterfaces()).some((list) =>
+  list.some(({ address }) => address === '::1'),
+);
+
+test.skipIf(!hasIPv6)(
+  'an IPv6 socket sends to its own loopback, and says which hosts it cannot reach',
+  async () => {
+    const [six, four, both] = [await open({ host: '::1' }), await open(), await open({ host: '::' })];
+    expect(six.driver.send('own', six.port)).toBe(true);
+    expect(both.driver.send('mapped', four.port, '127.0.0.1')).toBe(true);
+    await six.pollUntil(() => four.drain() ?? six.seen.length + four.seen.length === 2);
+    expect([six.seen, four.seen, six.driver.failedSends]).toEqual([['own'], ['mapped'], 0]);
+    expectError(() => six.driver.send('a', four.port, '127.0.0.1'), 'BAD_ADDRESS', 'IPv4');
+    expectError(() => four.driver.send('a', six.port, '::1'), 'BAD_ADDRESS', 'IPv6');
+  },
+);
 
 test('unsent output is bounded', async () => {
   const { driver, port } = await open({ maxSendBytes: 600 });
