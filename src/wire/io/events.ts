@@ -39,6 +39,8 @@ export interface CloseEvent {
   readonly reason: string;
   /** What went wrong, unless one side chose to close. */
   readonly error: SlabrtError | undefined;
+  /** Whether the last of what the peer sent may be missing: the connection was reset, or broke after a pause. */
+  readonly mayHaveLostInput: boolean;
 }
 
 /** The event of `onConnectFailure`: an attempt that did not lead to `onOpen`. */

@@ -1,4 +1,14 @@
 /** Drivers for input from outside: an inbox, TCP, UDP and WebSocket. For Node. */
+export {
+  DirectTcp,
+  DirectTcpInstaller,
+  type DirectTcpOptions,
+  DirectWebSocket,
+  DirectWebSocketInstaller,
+  type DirectWebSocketOptions,
+} from './direct/clients.ts';
+export type { DirectConnection, DirectMessage } from './direct/events.ts';
+export type { TlsOptions } from './direct/socket.ts';
 export type { IoDriver } from './driver.ts';
 export type { CloseEvent, ConnectFailure, Connection, Message, Payload } from './events.ts';
 export { Inbox, InboxInstaller } from './inbox.ts';

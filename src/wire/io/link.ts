@@ -45,7 +45,7 @@ export class Hub {
 }
 
 /** A connection stands for its own opening. */
-type LinkEvent = Link | Message | CloseEvent;
+export type LinkEvent = Link | Message | CloseEvent;
 
 /** The base of TCP and WebSocket connections. */
 export abstract class Link implements Connection {
@@ -57,22 +57,28 @@ export abstract class Link implements Connection {
   protected readonly hub: Hub;
   /** Whether the close event is queued. */
   protected isEnded: boolean = false;
-  private readonly lane: Lane<LinkEvent>;
+  protected readonly lane: Lane<LinkEvent>;
+  protected quietTicks: number = 0;
   private readonly watch: NodeJS.Timeout | undefined;
   private isPaused: boolean = false;
+  private hasPaused: boolean = false;
   private isClosing: boolean = false;
   private backlogged: number = 0;
   private ticks: number = 0;
-  private quietTicks: number = 0;
 
-  constructor(hub: Hub, socket: Socket, requestUrl: string) {
+  constructor(
+    hub: Hub,
+    socket: Socket,
+    requestUrl: string,
+    createLane: (deliver: Deliver<LinkEvent>) => Lane<LinkEvent> = (deliver) => new Lane(hub.pump, deliver),
+  ) {
     this.id = ++hub.lastId;
     this.remoteAddress = socket.remoteAddress ?? '';
     this.remotePort = socket.remotePort ?? 0;
     this.requestUrl = requestUrl;
     this.socket = socket;
     this.hub = hub;
-    this.lane = new Lane(hub.pump, (world: BaseWorld, event: LinkEvent): void => this.deliver(world, event));
+    this.lane = createLane((world, event) => this.deliver(world, event));
     this.lane.push(this, 0);
     const tickMs = Math.ceil(hub.settings.idleTimeoutMs / Watch.TicksPerTimeout);
     this.watch = tickMs === Infinity ? undefined : setInterval((): void => this.tick(), tickMs);
@@ -93,22 +99,8 @@ export abstract class Link implements Connection {
 
   /** Sends bytes that nobody will change. */
   sendCopy(bytes: Buffer, isText: boolean): boolean {
-    if (!this.isOpen) return false;
-    const { maxSendBytes } = this.hub.settings;
-    if (bytes.length > maxSendBytes) {
-      throw new LimitError(
-        'MESSAGE_TOO_LARGE',
-        `Cannot send ${bytes.length} bytes at once: maxSendBytes is ${maxSendBytes}. Split them, or raise it.`,
-      );
-    }
-    const { unsentBytes } = this;
-    if (unsentBytes + this.backlogged * Overhead.PerMessage + bytes.length > maxSendBytes) {
-      const fault = `has left ${unsentBytes} bytes unread. Send less, or raise maxSendBytes.`;
-      this.drop(new LimitError('SLOW_READER', this.blame(fault)));
-      return false;
-    }
-    this.write(bytes, isText, unsentBytes > 0 ? this.leaveBacklog : undefined);
-    if (unsentBytes > 0) this.backlogged++;
+    if (!this.maySend(bytes.length)) return false;
+    this.write(bytes, isText);
     return true;
   }
 
@@ -120,29 +112,77 @@ export abstract class Link implements Connection {
   }
 
   protected abstract get isWritable(): boolean;
-  protected abstract write(bytes: Buffer, isText: boolean, onWritten: (() => void) | undefined): void;
+  /** Gives the socket `joinBacklog()` as its callback. */
+  protected abstract write(bytes: Buffer, isText: boolean): void;
   protected abstract setReading(isReading: boolean): void;
   protected abstract ping(): void;
   protected abstract sayGoodbye(code: number, reason: string): void;
+
+  /** Whether a message of this length may go out. Hot path. */
+  protected maySend(length: number): boolean {
+    if (!this.isOpen) return false;
+    const { maxSendBytes } = this.hub.settings;
+    if (length <= maxSendBytes) return this.hasRoomFor(length);
+    throw new LimitError(
+      'MESSAGE_TOO_LARGE',
+      `Cannot send ${length} bytes at once: maxSendBytes is ${maxSendBytes}. Split them, or raise it.`,
+    );
+  }
+
+  /** Whether the output can grow by `length`. If not, the peer is dropped. Hot path. */
+  protected hasRoomFor(length: number): boolean {
+    const { unsentBytes } = this;
+    if (unsentBytes + this.backlogged * Overhead.PerMessage + length <= this.hub.settings.maxSendBytes)
+      return true;
+    const fault = `has left ${unsentBytes} bytes unread. Send less, or raise maxSendBytes.`;
+    this.drop(new LimitError('SLOW_READER', this.blame(fault)));
+    return false;
+  }
+
+  /** Counts a write that has to wait, and returns the callback for its end. */
+  protected joinBacklog(): (() => void) | undefined {
+    if (this.unsentBytes === 0) return undefined;
+    this.backlogged++;
+    return this.leaveBacklog;
+  }
 
   /** Queues a message. Those that follow a pause were already read, and are queued too. */
   protected receive(data: Buffer, isText: boolean): void {
     if (this.isEnded) return;
     this.lane.push({ connection: this, data, isText }, data.length);
+    this.pauseIfFull();
+  }
+
+  protected pauseIfFull(): void {
     if (!this.isPaused && this.lane.isFull) this.setPaused(true);
   }
 
+  resumeIfLow(): void {
+    if (this.isPaused && this.lane.isLow) this.setPaused(false);
+  }
+
   /** Queues the close event, unless there is one. */
-  protected end(code: number, reason: string, error: SlabrtError | undefined): void {
+  protected end(
+    code: number,
+    reason: string,
+    error: SlabrtError | undefined,
+    wasReset: boolean = false,
+  ): void {
     if (this.isEnded) return;
     this.isEnded = true;
     clearInterval(this.watch);
-    this.lane.push({ connection: this, code, reason, error }, 0);
+    const mayHaveLostInput = wasReset || (error !== undefined && this.hasPaused);
+    this.lane.push({ connection: this, code, reason, error, mayHaveLostInput }, 0);
   }
 
   protected endAsLost(cause: Error | undefined): void {
     const fault = `went away without closing${cause === undefined ? '' : ` (${cause.message})`}.`;
-    this.end(CloseCode.Abnormal, '', new InputError('CONNECTION_LOST', this.blame(fault), { cause }));
+    const error = new InputError('CONNECTION_LOST', this.blame(fault), { cause });
+    this.end(CloseCode.Abnormal, '', error, cause !== undefined);
+  }
+
+  protected endAsBroken(fault: string, cause?: Error): void {
+    this.end(CloseCode.ProtocolError, '', new InputError('BAD_FRAME', this.blame(fault), cause && { cause }));
   }
 
   protected endAsTooLarge(): void {
@@ -150,14 +190,14 @@ export abstract class Link implements Connection {
     this.end(CloseCode.TooLarge, '', new LimitError('MESSAGE_TOO_LARGE', this.blame(fault)));
   }
 
-  protected blame(fault: string): string {
+  private blame(fault: string): string {
     return `The peer at ${labelOf(this.remoteAddress, this.remotePort)} ${fault}`;
   }
 
   /** Hot path. */
   private deliver(world: BaseWorld, event: LinkEvent): void {
     const { hub } = this;
-    if (this.isPaused && this.lane.isLow) this.setPaused(false);
+    this.resumeIfLow();
     if ('data' in event) {
       hub.onMessage(world, event);
     } else if ('code' in event) {
@@ -177,6 +217,7 @@ export abstract class Link implements Connection {
 
   private setPaused(isPaused: boolean): void {
     this.isPaused = isPaused;
+    this.hasPaused ||= isPaused;
     this.quietTicks = 0;
     this.setReading(!isPaused);
   }
@@ -201,7 +242,7 @@ export abstract class Link implements Connection {
     this.socket.destroy();
   }
 
-  private shutDown(code: number, reason: string): void {
+  protected shutDown(code: number, reason: string): void {
     const { socket } = this;
     if (this.isClosing) return;
     this.isClosing = true;

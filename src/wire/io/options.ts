@@ -83,8 +83,9 @@ function orInfinity([takes, accepts]: Check): Check {
   return [`${takes}, or Infinity`, (value: unknown): boolean => value === Infinity || accepts(value)];
 }
 
-function count(initial: number): Rule {
-  return withDefault(initial, COUNT);
+/** The rule of an option that takes a count. */
+export function count(initial: number, most: number = Limit.Largest): Rule {
+  return withDefault(initial, wholeNumber(1, most));
 }
 
 /** The rule of an option that takes a handler. */

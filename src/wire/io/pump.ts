@@ -20,7 +20,8 @@ export type Deliver<Event> = (world: BaseWorld, event: Event) => void;
 
 /** The events of one source, in order. It reports when it is full, and leaves the response to its owner. */
 export class Lane<Event> {
-  private readonly pump: Pump;
+  protected readonly pump: Pump;
+  protected isReady: boolean = false;
   private readonly deliver: Deliver<Event>;
   private readonly events: Queue<Event> = new Queue();
   private readonly sizes: Queue<number> = new Queue();
@@ -33,13 +34,13 @@ export class Lane<Event> {
 
   get isFull(): boolean {
     const { maxQueuedMessages, maxQueuedBytes } = this.pump.limits;
-    return this.events.size >= maxQueuedMessages || this.bytes >= maxQueuedBytes;
+    return this.size >= maxQueuedMessages || this.byteLength >= maxQueuedBytes;
   }
 
   /** Whether it is at most half full. Resuming only then keeps a socket from pausing at every message. */
   get isLow(): boolean {
     const { maxQueuedMessages, maxQueuedBytes } = this.pump.limits;
-    return this.events.size * 2 <= maxQueuedMessages && this.bytes * 2 <= maxQueuedBytes;
+    return this.size * 2 <= maxQueuedMessages && this.byteLength * 2 <= maxQueuedBytes;
   }
 
   /** Hot path. */
@@ -48,17 +49,35 @@ export class Lane<Event> {
     this.sizes.push(bytes);
     this.bytes += bytes;
     this.pump.pending++;
-    if (this.events.size === 1) this.pump.schedule(this);
+    if (this.getReady()) this.pump.wake();
   }
 
-  /** Hot path. */
-  takeTurn(world: BaseWorld): void {
+  /** Handles at least one event and at most `_budget`, and returns how many. Hot path. */
+  takeTurn(world: BaseWorld, _budget: number): number {
     const event = this.events.shift();
     this.bytes -= this.sizes.shift();
     this.pump.pending--;
-    if (this.events.size > 0) this.pump.ready.push(this);
+    this.isReady = false;
+    this.getReady();
     world.nextSequence();
     this.deliver(world, event);
+    return 1;
+  }
+
+  protected get size(): number {
+    return this.events.size;
+  }
+
+  protected get byteLength(): number {
+    return this.bytes;
+  }
+
+  /** Lines up for a turn, unless it is empty or in line. Returns whether it did. */
+  protected getReady(): boolean {
+    if (this.isReady || this.size === 0) return false;
+    this.isReady = true;
+    this.pump.ready.push(this);
+    return true;
   }
 }
 
@@ -95,13 +114,14 @@ export class Pump {
     return (world: BaseWorld, event: Event): void => handler?.run(world, event);
   }
 
-  schedule(lane: Turn): void {
-    this.ready.push(lane);
-    this.wake();
-  }
-
   wake(): void {
     this.world?.wake();
+  }
+
+  /** Has the loop poll before this returns, if it can. Hot path. */
+  pollNow(): void {
+    // biome-ignore lint/complexity/useLiteralKeys: the loop is private to users, not to drivers
+    this.world?.['loop'].pollNow();
   }
 
   /** Hot path. */
@@ -112,7 +132,7 @@ export class Pump {
     let handled = 0;
     this.isPolling = true;
     try {
-      for (; handled < budget && ready.size > 0; handled++) ready.shift().takeTurn(world);
+      while (handled < budget && ready.size > 0) handled += ready.shift().takeTurn(world, budget - handled);
     } finally {
       this.isPolling = false;
       if (ready.size > 0) world.wake();

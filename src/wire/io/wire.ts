@@ -14,7 +14,9 @@ export const enum CloseCode {
   Normal = 1000,
   GoingAway = 1001,
   ProtocolError = 1002,
+  NoCode = 1005,
   Abnormal = 1006,
+  BadText = 1007,
   TooLarge = 1009,
 }
 
@@ -43,10 +45,15 @@ export function copyOf(data: Payload): Buffer {
   throw new UsageError('BAD_PAYLOAD', `Send a string or bytes, not ${show(data)}. Serialise it first.`);
 }
 
+/** Whether a WebSocket close frame may carry `code`. */
+export function isCloseCode(code: number): boolean {
+  const isStandard = (code >= 1000 && code <= 1003) || (code >= 1007 && code <= 1014);
+  return Number.isInteger(code) && (isStandard || (code >= 3000 && code <= 4999));
+}
+
 /** Refuses what a WebSocket close frame cannot carry. */
 export function checkClose(code: number, reason: string): void {
-  const isStandard = (code >= 1000 && code <= 1003) || (code >= 1007 && code <= 1014);
-  if (!Number.isInteger(code) || !(isStandard || (code >= 3000 && code <= 4999))) {
+  if (!isCloseCode(code)) {
     throw new UsageError(
       'BAD_CLOSE',
       `A close code is 1000 to 1003, 1007 to 1014 or 3000 to 4999, not ${show(code)}.`,

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { handler, tcp, until, webSocket } from './support.ts';
+import { directTcp, directWebSocket, handler, tcp, until, webSocket } from './support.ts';
 
 const QUICK = { minBackoffMs: 1, maxBackoffMs: 8 };
 
-describe.each([webSocket, tcp])('a $name client', (kind) => {
+describe.each([webSocket, tcp, directWebSocket, directTcp])('a $name client', (kind) => {
   test('reconnects, and keeps the events of its connections apart', async () => {
     const onOpen = handler((connection) => {
       connection.send(`hello ${connection.id}`);

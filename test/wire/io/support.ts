@@ -3,6 +3,8 @@ import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { defineHandler, World } from 'slabrt';
 import {
+  DirectTcpInstaller,
+  DirectWebSocketInstaller,
   TcpClientInstaller,
   TcpServerInstaller,
   WebSocketClientInstaller,
@@ -48,7 +50,9 @@ export function record(Installer, { react, ...options } = {}) {
   const installer = new Installer({
     onOpen: handler((connection) => note(seen.opens, connection, 'open')),
     onMessage: handler((message) => {
-      note(seen.messages, message, message.data.toString());
+      // A direct message is reused.
+      const data = message.data ?? Buffer.from(message.bytes.subarray(message.start, message.end));
+      note(seen.messages, message.data ? message : { ...message, data }, data.toString());
       react?.(message);
     }),
     onClose: handler((event) => note(seen.closes, event, 'close')),
@@ -99,6 +103,26 @@ export const tcp = {
     });
     await once(socket, 'connect');
     return { socket, closed, received, send: (text) => socket.write(`${text}\n`), end: () => socket.end() };
+  },
+};
+
+export const directWebSocket = {
+  name: 'direct WebSocket',
+  server: webSocket.server,
+  client(port, options) {
+    const client = record(DirectWebSocketInstaller, options);
+    client.driver.connect(`${options?.tls ? 'wss://localhost' : 'ws://127.0.0.1'}:${port}`);
+    return client;
+  },
+};
+
+export const directTcp = {
+  name: 'direct TCP',
+  server: tcp.server,
+  client(port, options) {
+    const client = record(DirectTcpInstaller, { framing: 'lines', ...options });
+    client.driver.connect(port, options?.tls ? 'localhost' : undefined);
+    return client;
   },
 };
 

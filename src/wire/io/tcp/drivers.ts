@@ -5,7 +5,6 @@ import type { Hub } from '../link.ts';
 import {
   CLIENT_RULES,
   type ClientOptions,
-  type Rule,
   SERVER_RULES,
   type ServerOptions,
   type Settings,
@@ -14,25 +13,14 @@ import {
 import type { Builder } from '../pump.ts';
 import { Server } from '../server.ts';
 import { checkAddress, LOOPBACK, labelOf } from '../wire.ts';
-import type { Framing } from './framing.ts';
+import { FRAMING, type Framing, type FramingOption } from './framing.ts';
 import { SOCKET_OPTIONS, TcpLink } from './link.ts';
-
-interface FramingOption {
-  /** How messages are told apart, in both directions. Default: `'raw'`. */
-  readonly framing?: Framing | undefined;
-}
 
 /** Options of a `TcpClientInstaller`. */
 export interface TcpClientOptions extends ClientOptions, FramingOption {}
 
 /** Options of a `TcpServerInstaller`. */
 export interface TcpServerOptions extends ServerOptions, FramingOption {}
-
-const FRAMING: Rule = {
-  initial: 'raw',
-  expected: `'raw', 'lines' or 'length-prefix'`,
-  accepts: (value: unknown): boolean => value === 'raw' || value === 'lines' || value === 'length-prefix',
-};
 
 /** Describes a client: `builder.installDriver(new TcpClientInstaller({ framing: 'lines', onMessage }))`. */
 export class TcpClientInstaller {

@@ -5,11 +5,26 @@
  * soon as it is known to be too large, so no more than the limit is ever held.
  */
 import { UsageError } from '../../../core/errors.ts';
+import type { Rule } from '../options.ts';
 
 /** `'raw'`: chunks as they come. `'lines'`: ended by LF or CRLF. `'length-prefix'`: after a big-endian u32 length. */
 export type Framing = 'raw' | 'lines' | 'length-prefix';
 
-const enum Wire {
+/** The option of every TCP driver. */
+export interface FramingOption {
+  /** How messages are told apart, in both directions. Default: `'raw'`. */
+  readonly framing?: Framing | undefined;
+}
+
+/** The rule of that option. */
+export const FRAMING: Rule = {
+  initial: 'raw',
+  expected: `'raw', 'lines' or 'length-prefix'`,
+  accepts: (value) => value === 'raw' || value === 'lines' || value === 'length-prefix',
+};
+
+/** The bytes and sizes that the framings use. */
+export const enum Wire {
   LineFeed = 10,
   CarriageReturn = 13,
   PrefixBytes = 4,
@@ -28,11 +43,20 @@ export function frame(framing: Framing, message: Buffer): Buffer {
     framed.set(message, framed.writeUInt32BE(message.length));
     return framed;
   }
-  if (!message.includes(Wire.LineFeed)) return Buffer.concat([message, LINE_END]);
+  return message.includes(Wire.LineFeed) ? refuseLineFeed() : Buffer.concat([message, LINE_END]);
+}
+
+/** Refuses to send as one line what is two. */
+export function refuseLineFeed(): never {
   throw new UsageError(
     'BAD_PAYLOAD',
     `A line cannot hold a line feed, and send() adds the last one. Remove it, or use the framing 'length-prefix'.`,
   );
+}
+
+/** What a peer did wrong whose stream ends within a message. */
+export function cutShort(framing: Framing): string {
+  return `closed in the middle of a message. Check that it uses the framing '${framing}'.`;
 }
 
 /** Cuts one stream into messages. */

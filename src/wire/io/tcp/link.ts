@@ -1,16 +1,18 @@
 /** A TCP connection. */
 import type { Socket } from 'node:net';
-import { InputError } from '../../../core/errors.ts';
 import { type Hub, Link } from '../link.ts';
 import { CloseCode } from '../wire.ts';
-import { type Framing, frame, Splitter } from './framing.ts';
+import { cutShort, type Framing, frame, Splitter } from './framing.ts';
+
+/** How long a TCP socket is idle before the system asks whether its peer is there. */
+export const KEEP_ALIVE_MS = 30_000;
 
 /** The options of every TCP socket. Half-open, since a peer may finish sending before its requests are polled. */
 export const SOCKET_OPTIONS: object = {
   allowHalfOpen: true,
   noDelay: true,
   keepAlive: true,
-  keepAliveInitialDelay: 30_000,
+  keepAliveInitialDelay: KEEP_ALIVE_MS,
 };
 
 /** Wraps a socket that has just connected. */
@@ -48,8 +50,8 @@ export class TcpLink extends Link {
     return this.socket.writable;
   }
 
-  protected write(bytes: Buffer, _isText: boolean, onWritten: (() => void) | undefined): void {
-    this.socket.write(frame(this.framing, bytes), onWritten);
+  protected write(bytes: Buffer): void {
+    this.socket.write(frame(this.framing, bytes), this.joinBacklog());
   }
 
   protected setReading(isReading: boolean): void {
@@ -65,11 +67,7 @@ export class TcpLink extends Link {
   }
 
   private endAsFinished(): void {
-    if (this.splitter.isMidMessage) {
-      const fault = `closed in the middle of a message. Check that it uses the framing '${this.framing}'.`;
-      this.end(CloseCode.ProtocolError, '', new InputError('BAD_FRAME', this.blame(fault)));
-    } else {
-      this.end(CloseCode.Normal, '', undefined);
-    }
+    if (this.splitter.isMidMessage) this.endAsBroken(cutShort(this.framing));
+    else this.end(CloseCode.Normal, '', undefined);
   }
 }

@@ -1,7 +1,6 @@
 /** A WebSocket connection, on `ws`. */
 import type { Socket } from 'node:net';
 import type { RawData, WebSocket } from 'ws';
-import { InputError } from '../../../core/errors.ts';
 import { type Hub, Link } from '../link.ts';
 import type { ConnectionOptions, Settings } from '../options.ts';
 import { CloseCode } from '../wire.ts';
@@ -9,7 +8,12 @@ import { CloseCode } from '../wire.ts';
 /** The options of `ws` that both sides use. */
 export function protocolOptions({ maxMessageBytes, closeTimeoutMs }: Settings<ConnectionOptions>): object {
   // With compression, one read could swell into any amount of queued input.
-  return { maxPayload: maxMessageBytes, closeTimeout: closeTimeoutMs, perMessageDeflate: false };
+  return {
+    maxPayload: maxMessageBytes,
+    closeTimeout: closeTimeoutMs,
+    perMessageDeflate: false,
+    autoPong: false,
+  };
 }
 
 /** @internal Wraps a WebSocket that has just opened on `socket`. */
@@ -20,7 +24,11 @@ export class WebSocketLink extends Link {
     super(hub, socket, requestUrl);
     this.ws = ws;
     ws.on('message', (data: RawData, isBinary: boolean): void => this.receive(data as Buffer, !isBinary));
-    ws.on('error', (cause: Error): void => this.endAsBroken(cause));
+    ws.on('error', (cause: Error): void => this.endAsRefused(cause));
+    // Answered here, so that pongs which a peer does not read count against its limit.
+    ws.on('ping', (data) => {
+      if (this.isOpen && this.hasRoomFor(0)) ws.pong(data, undefined, this.joinBacklog());
+    });
     ws.on('close', (code: number, reason: Buffer): void => {
       if (code === CloseCode.Abnormal) this.endAsLost(socket.errored ?? undefined);
       else this.end(code, reason.toString(), undefined);
@@ -35,8 +43,8 @@ export class WebSocketLink extends Link {
     return this.ws.readyState === this.ws.OPEN;
   }
 
-  protected write(bytes: Buffer, isText: boolean, onWritten: (() => void) | undefined): void {
-    this.ws.send(bytes, { binary: !isText }, onWritten);
+  protected write(bytes: Buffer, isText: boolean): void {
+    this.ws.send(bytes, { binary: !isText }, this.joinBacklog());
   }
 
   protected setReading(isReading: boolean): void {
@@ -53,12 +61,8 @@ export class WebSocketLink extends Link {
   }
 
   /** `ws` has already sent the peer its close frame. */
-  private endAsBroken(cause: NodeJS.ErrnoException): void {
-    if (/^WS_ERR_UNSUPPORTED_(MESSAGE|DATA_PAYLOAD)_LENGTH$/.test(cause.code ?? '')) {
-      this.endAsTooLarge();
-      return;
-    }
-    const error = new InputError('BAD_FRAME', this.blame(`broke the protocol: ${cause.message}.`), { cause });
-    this.end(CloseCode.ProtocolError, '', error);
+  private endAsRefused(cause: NodeJS.ErrnoException): void {
+    if (/^WS_ERR_UNSUPPORTED_(MESSAGE|DATA_PAYLOAD)_LENGTH$/.test(cause.code ?? '')) this.endAsTooLarge();
+    else this.endAsBroken(`broke the protocol: ${cause.message}.`, cause);
   }
 }
