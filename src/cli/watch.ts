@@ -24,10 +24,12 @@ export async function watchReplay(
     stopProgress = showProgress(bot.world, feed);
   };
   const summary = await runTape(files, { ...options, onStart }).finally((): void => stopProgress?.());
-  // The totals of a long replay are still worth printing.
-  await report?.write(summary).catch((error: unknown): void => {
+  try {
+    report?.write(summary);
+  } catch (error) {
+    // The totals of a long replay are still worth printing.
     printNote(messageOf(error));
     process.exitCode = ExitCode.Failure;
-  });
+  }
   return summary;
 }

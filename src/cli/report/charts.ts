@@ -1,6 +1,6 @@
 /** The page's own script. It goes there as source text, so it must use nothing from outside itself. */
 import type uPlot from 'uplot';
-import type { Series } from './recording.ts';
+import type { Line, Series } from './recording.ts';
 
 /** What the charts show. It holds numbers alone: names reach the page only as markup. */
 export interface ChartData {
@@ -21,6 +21,14 @@ interface Browser {
   readonly ResizeObserver: new (callback: () => void) => { observe(element: Element): void };
 }
 
+interface Canvas {
+  fillStyle: string;
+  beginPath(): void;
+  moveTo(x: number, y: number): void;
+  lineTo(x: number, y: number): void;
+  fill(): void;
+}
+
 interface Listened {
   addEventListener(type: string, listener: () => void): void;
 }
@@ -31,10 +39,11 @@ interface Element extends Listened {
   hidden: boolean;
 }
 
-/** Draws the price and the position of the symbol that is chosen in the table, with one cursor and one zoom. */
+/** Draws the price with its fills, the position and the profit of the symbol that is chosen in the table, with one cursor and one zoom. */
 export function drawCharts(browser: Browser, { isTimed, series }: ChartData): void {
   const { document, uPlot: Plot } = browser;
   const holder = document.querySelector('#charts');
+  let chosen = series[0];
   const colour = (name: string) => (): string =>
     browser.getComputedStyle(holder).getPropertyValue(`--${name}`);
   const figure = (value: number | null): string =>
@@ -51,7 +60,57 @@ export function drawCharts(browser: Browser, { isTimed, series }: ChartData): vo
     );
   }
 
+  /** Milliseconds since 1970, or the ticks' numbers. */
+  function placesOf({ steps }: Line): number[] {
+    let sum = 0;
+    return steps.map((step) => {
+      sum += step;
+      return isTimed ? sum / 1000 : sum;
+    });
+  }
+
+  /** The fills that lie in the zoom. */
+  function shown({ scales }: uPlot, line: Line): number[][] {
+    const { min = 0, max = 0 } = scales.x;
+    return placesOf(line)
+      .map((at, index) => [at, line.values[index]])
+      .filter(([at]) => at >= min && at <= max);
+  }
+
+  /** An order fills at its own price, which the market need not have shown. */
+  function rangeWithFills(plot: uPlot, low: number | null, high: number | null): uPlot.Range.MinMax {
+    const fills = [...shown(plot, chosen.buys), ...shown(plot, chosen.sells)].map(([, price]) => price);
+    const prices = low === null || high === null ? fills : [low, high, ...fills];
+    return prices.length === 0
+      ? [null, null]
+      : Plot.rangeNum(Math.min(...prices), Math.max(...prices), 0.1, true);
+  }
+
+  /** A triangle's tip is at its fill. One that would cover the one before is left to a closer zoom. */
+  function drawFills(plot: uPlot): void {
+    const size = 4 * Plot.pxRatio;
+    const context = plot.ctx as Canvas;
+    for (const [name, fills, rise] of [
+      ['buy', chosen.buys, 2],
+      ['sell', chosen.sells, -2],
+    ] as const) {
+      context.fillStyle = colour(name)();
+      context.beginPath();
+      let [lastX, lastY] = [-Infinity, 0];
+      for (const [at, price] of shown(plot, fills)) {
+        const [x, y] = [plot.valToPos(at, 'x', true), plot.valToPos(price, 'y', true)];
+        if (x - lastX < 3 * size && Math.abs(y - lastY) < 6 * size) continue;
+        [lastX, lastY] = [x, y];
+        context.moveTo(x, y);
+        context.lineTo(x - size, y + rise * size);
+        context.lineTo(x + size, y + rise * size);
+      }
+      context.fill();
+    }
+  }
+
   function chart(label: string, height: number, paths?: uPlot.Series.PathBuilder): uPlot {
+    const hasFills = label === 'price';
     const lines = { stroke: colour('line'), width: 1 };
     const figures = (_: uPlot, values: number[]): string[] => values.map(figure);
     const axis = { stroke: colour('muted'), grid: lines, ticks: lines, values: figures };
@@ -62,7 +121,8 @@ export function drawCharts(browser: Browser, { isTimed, series }: ChartData): vo
       ms: 1,
       tzDate: (ms: number): Date => Plot.tzDate(new Date(ms), 'Etc/UTC'),
       cursor: { y: false, sync: { key: 'report' } },
-      scales: { x: { time: isTimed } },
+      scales: { x: { time: isTimed }, y: hasFills ? { range: rangeWithFills } : {} },
+      hooks: { draw: hasFills ? [drawFills] : [] },
       axes: [
         { ...axis, space: 90, values: isTimed ? timeLabels : figures },
         { ...axis, size: 110 },
@@ -78,8 +138,11 @@ export function drawCharts(browser: Browser, { isTimed, series }: ChartData): vo
     return new Plot(options, [[], []], document.querySelector(`#${label}`));
   }
 
-  const prices = chart('price', 250);
-  const positions = chart('position', 190, Plot.paths.stepped?.({ align: 1 }));
+  const plots = {
+    price: chart('price', 260),
+    position: chart('position', 170, Plot.paths.stepped?.({ align: 1 })),
+    profit: chart('profit', 170),
+  };
 
   /** uPlot needs rising values, and at the edge would draw only one of several equal ones. A step is under 1 µs. */
   function spreadTies(values: ArrayLike<number>): number[] {
@@ -91,18 +154,18 @@ export function drawCharts(browser: Browser, { isTimed, series }: ChartData): vo
   }
 
   function showChosen(): void {
-    const chosen = Number(document.querySelector('[name=symbol]:checked').value);
-    const { price, position } = series[chosen];
-    const x = spreadTies(series[chosen].x);
-    prices.setData([x, price]);
-    positions.setData([x, position]);
+    chosen = series[Number(document.querySelector('[name=symbol]:checked').value)];
+    const { price, position, profit } = chosen;
+    plots.price.setData([spreadTies(placesOf(price)), price.values]);
+    plots.position.setData([spreadTies(placesOf(price)), position]);
+    plots.profit.setData([spreadTies(placesOf(profit)), profit.values]);
     document.querySelectorAll('.caption').forEach((caption: Element, row: number): void => {
-      caption.hidden = row !== chosen;
+      caption.hidden = series[row] !== chosen;
     });
   }
 
   function repaint(): void {
-    for (const plot of [prices, positions]) plot.setSize({ width: holder.clientWidth, height: plot.height });
+    for (const plot of Object.values(plots)) plot.setSize({ width: holder.clientWidth, height: plot.height });
   }
 
   showChosen();

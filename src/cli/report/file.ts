@@ -4,13 +4,14 @@ import {
   accessSync,
   type BigIntStats,
   constants,
+  existsSync,
   fstatSync,
   realpathSync,
+  renameSync,
   statSync,
   unlinkSync,
   writeFileSync,
 } from 'node:fs';
-import writeFileAtomic from 'write-file-atomic';
 import { messageOf, show, UsageError } from '../../core/errors.ts';
 import { STANDARD_INPUT } from '../../market/formats/read-options.ts';
 import { badArguments } from '../command.ts';
@@ -20,6 +21,7 @@ const FAULTS: Readonly<Record<string, string>> = {
   ENOTDIR: 'A part of its path is not a folder.',
   EACCES: 'There is no permission to write there.',
   ENOSPC: 'The disk is full.',
+  EFBIG: 'It is larger than this process may make a file: see ulimit -f.',
 };
 
 /** Throws unless a report can go to this path without harm to the inputs. Leaves nothing behind. */
@@ -38,8 +40,7 @@ export function checkDestination(path: string, inputs: readonly string[]): void 
   try {
     if (existing?.isFile() === false) throw new Error('Something other than a file has that name.');
     if (existing) accessSync(path, constants.W_OK);
-    // The report is written beside its place, under a name as long as this one, and then renamed.
-    const probe = `${existing ? realpathSync(path) : path}.${randomBytes(5).toString('hex')}`;
+    const probe = draftFor(existing ? realpathSync(path) : path);
     writeFileSync(probe, '', { flag: 'wx' });
     unlinkSync(probe);
   } catch (error) {
@@ -48,10 +49,23 @@ export function checkDestination(path: string, inputs: readonly string[]): void 
 }
 
 /** Puts the page in place. */
-export async function writeReport(path: string, page: string): Promise<void> {
-  await writeFileAtomic(path, page).catch((error: unknown): never => {
+export function writeReport(path: string, page: string): void {
+  const existing = identify(path);
+  const target = existing ? realpathSync(path) : path;
+  const draft = draftFor(target);
+  try {
+    // write-file-atomic would take a short write for a whole one, and die of the signal that `ulimit -f` sends.
+    writeFileSync(draft, page, { flag: 'wx', flush: true, mode: existing && Number(existing.mode) & 0o777 });
+    renameSync(draft, target);
+  } catch (error) {
+    if (existsSync(draft)) unlinkSync(draft);
     throw unwritable(path, error);
-  });
+  }
+}
+
+/** The report is written beside its place, and then renamed. */
+function draftFor(target: string): string {
+  return `${target}.${randomBytes(5).toString('hex')}`;
 }
 
 /** What lies behind a path, through any links. Whoever opens it reports why there is nothing. */

@@ -23,10 +23,11 @@ export function renderPage(inputs: Inputs, summary: Summary, recording: Recordin
   const earlierTicks = summary.events - recording.ticks;
   const body = html`<h1>Replay report</h1>
     ${overview(inputs, summary)}
-    ${earlierTicks > 0 && html`<p>The totals include ${figure(earlierTicks)} ticks of an earlier run. The charts and latencies do not.</p>`}
-    <h2>Prices and positions</h2>
-    ${entries.length === 0 ? html`<p class="note">No tick was played.</p>` : [charts(entries, series), table(entries)]}
+    ${earlierTicks > 0 && html`<p>The totals include ${figure(earlierTicks)} ticks of an earlier run. The charts, their fills and the latencies do not.</p>`}
+    <h2>Prices, fills and profit</h2>
+    ${entries.length === 0 ? html`<p class="note">No tick was played.</p>` : table(entries, series)}
     ${unlisted > 0 && html`<p class="note">Left out: ${figure(unlisted)} more, none busier than these. --json lists the totals of all.</p>`}
+    ${entries.length > 0 && charts(entries, series)}
     <h2>Latency of a frame</h2>
     ${latency(recording.latency.summary())}
     <h2>Schedule</h2>
@@ -58,24 +59,29 @@ function overview(inputs: Inputs, summary: Summary): Markup {
 }
 
 function charts(entries: Entry[], series: Series[]): Markup {
-  const caption = ({ ticks, x }: Series, row: number): Markup => {
+  const caption = ({ ticks, fills, price: { steps }, buys, sells }: Series, row: number): Markup => {
     const coverage =
-      x.length === ticks
+      steps.length === ticks
         ? `Every tick is drawn: ${figure(ticks)}.`
-        : `${figure(x.length)} of ${figure(ticks)} ticks are drawn: the highs and lows of each stretch.`;
+        : `${figure(steps.length)} of ${figure(ticks)} ticks are drawn: the highs and lows of each stretch.`;
+    const kept = buys.steps.length + sells.steps.length;
     return html`<p class="caption" hidden><strong>${entries[row][0]}</strong>
-      <span class="note">${coverage} Drag to zoom in, double-click to zoom out.</span></p>`;
+      <span class="note">${coverage} Drag to zoom in, double-click to zoom out.<br>
+      Fills are marked <span class="buy">▲ buy</span> and <span class="sell">▼ sell</span>, where they do not overlap.
+      ${kept < fills && `${figure(kept)} of ${figure(fills)} are kept.`}
+      Profit is cash plus the position at the latest price, with no fees.</span></p>`;
   };
   return html`${series.map(caption)}<noscript><p class="note">The charts need JavaScript.</p></noscript>
-    <div id="charts"><div id="price"></div><div id="position"></div></div>`;
+    <div id="charts"><div id="price"></div><div id="position"></div><div id="profit"></div></div>`;
 }
 
-function table(entries: Entry[]): Markup {
+function table(entries: Entry[], series: Series[]): Markup {
   const row = ([name, totals]: Entry, at: number): Markup => html`<tr><th scope="row"><label><input
     type="radio" name="symbol" value="${at}" ${at === 0 && 'checked'}>${name}</label></th>
-    ${COLUMNS.map((column) => html`<td>${figure(totals[column])}</td>`)}</tr>`;
-  return html`<div class="scrolls"><table id="symbols">
-    <thead><tr>${['symbol', ...COLUMNS].map((name: string): Markup => html`<th>${name}</th>`)}</tr></thead>
+    ${COLUMNS.map((column) => html`<td>${figure(totals[column])}</td>`)}
+    <td>${figure(series[at].fills)}</td><td>${figure(series[at].finalProfit)}</td></tr>`;
+  return html`<div class="scrolls choice"><table id="symbols">
+    <thead><tr>${['symbol', ...COLUMNS, 'fills', 'profit'].map((name: string): Markup => html`<th>${name}</th>`)}</tr></thead>
     <tbody>${entries.map(row)}</tbody></table></div>`;
 }
 

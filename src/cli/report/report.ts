@@ -26,7 +26,7 @@ export class Report {
   }
 
   /** Call it once the recorded run has ended. */
-  async write(summary: Summary): Promise<void> {
-    await writeReport(this.#path, renderPage(this.#inputs, summary, this.#recording));
+  write(summary: Summary): void {
+    writeReport(this.#path, renderPage(this.#inputs, summary, this.#recording));
   }
 }

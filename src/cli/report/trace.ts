@@ -1,5 +1,5 @@
 /**
- * One symbol's price and position over a run of any length, in bounded memory.
+ * Two values of a symbol, called its price and its position, over a run of any length, in bounded memory.
  *
  * Its ticks fall into buckets of equal count, and a bucket keeps the four ticks at which the price and the position
  * were lowest and highest. When the buckets run out, neighbours merge. Invariants: every point is a real tick, and
@@ -39,6 +39,8 @@ export const enum Buckets {
 /** The buckets that the traces of a run have yet to claim. */
 export interface Allowance {
   spare: number;
+  /** How many one trace may have, if fewer than `Buckets.Most`. */
+  readonly most?: number;
 }
 
 /** The points that stand for one symbol's ticks. */
@@ -91,7 +93,7 @@ export class Trace {
   /** Cold path. Doubles the number of buckets, if it may. */
   #grow(): boolean {
     const count = this.#buckets.length / Bucket.Length;
-    if (count === Buckets.Most || count > this.#allowance.spare) return false;
+    if (count === (this.#allowance.most ?? Buckets.Most) || count > this.#allowance.spare) return false;
     this.#allowance.spare -= count;
     const longer = new Float64Array(2 * this.#buckets.length);
     longer.set(this.#buckets);

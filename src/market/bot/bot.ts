@@ -26,7 +26,7 @@ import { type DepthOptions, OrderBooks, orderBooksPlugin } from '../depth/order-
 import { Symbols } from '../symbols.ts';
 import { EVERY_SYMBOL, Kind, Side, type Tick } from '../tick.ts';
 import { Books, Feeds, Lag, Now, onQuote, onTrade, Totals } from './books.ts';
-import { matchOrders, PaperOrders, Positions } from './gateway.ts';
+import { LatestFills, matchOrders, PaperOrders, Positions } from './gateway.ts';
 import { Progress } from './progress.ts';
 
 /** Runs just before a symbol's first tick, with the source that each of its ticks marks. */
@@ -102,6 +102,7 @@ export class Bot {
     builder.register(Feeds);
     builder.register(PaperOrders);
     builder.register(Positions);
+    builder.register(LatestFills);
 
     const schedule = new SchedulerInstaller();
     let time: TimeDriver | undefined;

@@ -59,6 +59,26 @@ test('the totals are not lost with a report that cannot be written after all', (
   expect(stderr).toContain('Cannot write the report');
 });
 
+test('a limit on the size of files costs neither the totals nor the earlier report', () => {
+  const path = file('An earlier report', 'limited.html');
+  const before = readdirSync(at('.'));
+  const command = [
+    process.execPath,
+    join(root, 'dist/cli/index.js'),
+    'replay',
+    tape,
+    '--json',
+    '--report',
+    path,
+  ];
+  const { status, stdout, stderr } = spawnSync('sh', ['-c', 'ulimit -f 8; exec "$@"', 'sh', ...command], {
+    encoding: 'utf8',
+  });
+  expect([status, JSON.parse(stdout).events]).toEqual([1, 1]);
+  expect(stderr).toContain('see ulimit -f');
+  expect([readFileSync(path, 'utf8'), readdirSync(at('.'))]).toEqual(['An earlier report', before]);
+});
+
 test('a report changes no result', () => {
   const { symbols, fills, stateHash } = JSON.parse(slabrt(['replay', '--json']).stdout);
   expect(report().summary).toMatchObject({ symbols, fills, stateHash });

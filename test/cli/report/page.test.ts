@@ -63,6 +63,32 @@ describeInBrowser('the report', ({ open }) => {
     expect(await page.locator('.caption:visible').innerText()).toMatch(/^CD Every tick is drawn: 2\./);
   });
 
+  test('marks fills at their own prices, and charts the profit, under the choice of symbol', async () => {
+    const maker = `import { PaperOrders } from 'slabrt/market';
+      export default (_, bot) => bot.onSymbol((world, id) => {
+        const orders = world.resourceMut(PaperOrders);
+        [orders.buyPrice[id], orders.buySize[id], orders.sellPrice[id], orders.sellSize[id]] = [9, 3, 12, 1];
+      });`;
+    const tape = trades(4, (at) => ({ p: ['10', '8', '13', '11'][at] }));
+    const { page, errors } = await open(report(tape, '--strategy', file(maker, 'maker.mjs')).url, {
+      colorScheme: 'light',
+    });
+    await drawn(page, 'price', [0x12, 0x80, 0x3c]);
+    await drawn(page, 'price', [0xcf, 0x22, 0x2e]);
+    expect(await page.content()).toContain(
+      `"buys":{"steps":[${START + 1}000],"values":[9]},"sells":{"steps":[${START + 2}000],"values":[12]}`,
+    );
+    // Paid 27, got 12, and holds 2 at 11.
+    expect((await texts(page, '#symbols td')).slice(-3)).toEqual(['2', '2', '7']);
+    await readAt(page, 'end');
+    expect((await texts(page, '#profit .u-value'))[1]).toBe('7');
+    const [choice, charts] = await Promise.all(
+      ['#symbols', '#charts'].map((id) => page.locator(id).boundingBox()),
+    );
+    expect(choice.y).toBeLessThan(charts.y);
+    expect(errors).toEqual([]);
+  });
+
   test.each([
     ['at its end', [0, 1, 2, 2, 2]],
     ['throughout', [0, 0, 0, 0, 0]],
@@ -127,7 +153,7 @@ describeInBrowser('the report', ({ open }) => {
       `${tape} through ${join(dirname(tape), '<b>.mjs')}`,
     );
     expect(await page.locator('img, b').count()).toBe(0);
-    expect(await page.locator('canvas').count()).toBe(2);
+    expect(await page.locator('canvas').count()).toBe(3);
     expect([errors, requests.length]).toEqual([[], 1]);
   });
 
