@@ -20,11 +20,14 @@ export function findCompiler() {
   return undefined;
 }
 
-/** A contender that runs the native `scenario`, whose shape it reads as a list of numbers. */
-export function nativeContender(scenario, shape) {
+/**
+ * A contender that runs the native `scenario`, whose shape it reads as a list of numbers. A scenario with a program
+ * of its own passes `{ files, flags }` last.
+ */
+export function nativeContender(scenario, shape, own) {
   const compiler = findCompiler();
   if (!compiler) return { skip: 'no C++ compiler: install g++ or clang++, or set CXX' };
-  const program = build(compiler);
+  const program = build(compiler, own);
   const ask = (...request) =>
     Number(execFileSync(program, [scenario, ...request.map(String)], { input: shape.join(' ') }));
   return {
@@ -33,15 +36,18 @@ export function nativeContender(scenario, shape) {
   };
 }
 
-function build({ command, version }) {
-  const files = readdirSync(SOURCES).map((name) => join(SOURCES, name));
-  const hash = createHash('sha256').update([version, ...FLAGS].join(' '));
+function build({ command, version }, own) {
+  const { files, flags } = own ?? {
+    files: readdirSync(SOURCES).map((name) => join(SOURCES, name)),
+    flags: FLAGS,
+  };
+  const hash = createHash('sha256').update([version, ...flags].join(' '));
   for (const file of files) hash.update(readFileSync(file));
   const program = join(CACHE, `native-${hash.digest('hex').slice(0, 16)}`);
   if (!existsSync(program)) {
     mkdirSync(CACHE, { recursive: true });
     const unfinished = `${program}-${process.pid}.exe`;
-    execFileSync(command, [...FLAGS, ...files.filter((file) => file.endsWith('.cpp')), '-o', unfinished]);
+    execFileSync(command, [...flags, ...files.filter((file) => file.endsWith('.cpp')), '-o', unfinished]);
     renameSync(unfinished, program);
   }
   return program;
