@@ -8,7 +8,7 @@ export const USAGE = `Usage: npm run bench [FILTER...] [options]
   --json            print the results as JSON
   --quick           check the checksums and time nothing
   --contenders=A,B  only these contenders
-  --rounds=N        processes per contender (default 3)
+  --rounds=N        processes per contender (default: up to 3)
   --time=MS         timed milliseconds per process (default 150)
   --warmup=MS       the least warm-up per process (default 200)
   --scenarios=DIR   read the scenarios from another folder`;

@@ -4,6 +4,9 @@ import { median } from '../support/numbers.mjs';
 import { judge } from './targets.mjs';
 import { sampleInTurns } from './turns.mjs';
 
+/** The mean of two figures this far apart is within 6% of either. */
+const AGREEMENT = 1.12;
+
 /** The row's result: median figures per contender, a verdict per target, and whatever makes it invalid. */
 export async function measureRow(row, options) {
   const { name, description, unit, subject } = row;
@@ -14,8 +17,10 @@ export async function measureRow(row, options) {
   const rounds = options.quick ? 1 : (options.rounds ?? row.rounds);
   for (let round = 0; round < rounds; round++) {
     const due = row.chosen.filter((contender) => {
-      const isDone = round > 0 && options.rounds === undefined && row.singleRound.includes(contender);
-      return !isDone && samples.get(contender).every((earlier) => earlier.figures);
+      const taken = samples.get(contender);
+      if (!taken.every(({ figures }) => figures)) return false;
+      if (round === 0 || options.rounds !== undefined) return true;
+      return !row.singleRound.includes(contender) && !(rounds === 3 && round === 2 && agree(row, taken));
     });
     for (const [contender, result] of await sampleInTurns(row, due, options))
       samples.get(contender).push(result);
@@ -34,6 +39,15 @@ export async function measureRow(row, options) {
     targets: judged.map((target) => judge(target, row, contenders)),
     problems,
   };
+}
+
+/** The median of three lies between any two of them, so a third round could not move a figure on which two agree. */
+function agree({ unit, targets }, [first, second]) {
+  const labels = [`ns/${unit}`, ...targets.map(({ figure }) => figure)].filter(
+    (label) => label in first.figures,
+  );
+  const isClose = (a, b) => Math.max(a, b) <= Math.min(a, b) * AGREEMENT;
+  return labels.length > 0 && labels.every((label) => isClose(first.figures[label], second.figures[label]));
 }
 
 function summarize(name, taken) {

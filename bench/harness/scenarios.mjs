@@ -8,7 +8,6 @@ const ROW_DEFAULTS = {
   unitsPerPass: 1,
   checkPasses: 1000,
   rounds: 3,
-  singleRound: ['slabrt-portable'],
   targets: [],
 };
 
@@ -61,9 +60,18 @@ async function loadRows(scenario, file) {
   return rows.map((row) => ({
     ...ROW_DEFAULTS,
     subject: Object.keys(row.contenders)[0],
+    singleRound: untargeted(row),
     ...row,
     name: `${scenario}/${row.name}`,
   }));
+}
+
+/** In a row that has targets, the contenders that none of them needs. */
+function untargeted({ contenders, subject = Object.keys(contenders)[0], targets = [] }) {
+  const needed = [subject, ...targets.flatMap(({ of, peer }) => [of, peer])];
+  return targets.length > 0
+    ? Object.keys(contenders).filter((name) => !needed.includes(name))
+    : ['slabrt-portable'];
 }
 
 function listed(rows) {

@@ -1,12 +1,13 @@
 // The native baseline. It reads a shape from stdin and prints one number:
-//   native scheduler|reactors checksum PASSES    the checksum after that many passes
-//   native scheduler|reactors time MILLISECONDS  the median nanoseconds per pass
+//   native SCENARIO checksum PASSES    the checksum after that many passes
+//   native SCENARIO time MILLISECONDS  the median nanoseconds per pass
 #include <algorithm>
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
 #include <string>
 
+#include "inlined.hpp"
 #include "reactors.hpp"
 #include "scheduler.hpp"
 
@@ -26,6 +27,7 @@ int weightOf(size_t index) { return index % 7 + 1; }
 struct SchedulerScenario {
   const uint32_t turns = readInt();
   std::vector<Pair> resources = std::vector<Pair>(readInt() + 1);
+  std::vector<Params> params;
   Scheduler scheduler;
 
   SchedulerScenario() {
@@ -35,12 +37,15 @@ struct SchedulerScenario {
       for (int& upstream : after) upstream = readInt();
       const Pair* from = &resources[after.empty() ? 0 : after[0] + 1];
       const Pair* other = after.size() == 2 ? &resources[after[1] + 1] : nullptr;
-      scheduler.add(makeSystem(index, {from, other, &resources[index + 1], gate}), after);
+      params.push_back({from, other, &resources[index + 1], gate});
+      scheduler.add(makeSystem(index, params.back()), after);
     }
   }
 
+  void feed(uint32_t index) { resources[0] = {inputOf(index), static_cast<double>(index % turns)}; }
+
   void pass(uint32_t index) {
-    resources[0] = {inputOf(index), static_cast<double>(index % turns)};
+    feed(index);
     scheduler.run();
   }
 
@@ -50,6 +55,17 @@ struct SchedulerScenario {
       sum += (resources[index].x + resources[index].y) * weightOf(index);
     }
     return sum;
+  }
+};
+
+// Shape: that of a scheduler's chain.
+template <bool Fused>
+struct InlinedScenario : SchedulerScenario {
+  const Chain chain = chainOf<Fused>(params.size());
+
+  void pass(uint32_t index) {
+    feed(index);
+    chain(params.data(), resources.data());
   }
 };
 
@@ -119,9 +135,13 @@ double answer(const std::string& request, int amount) {
 
 int main(int count, char** arguments) {
   if (count != 4) {
-    std::fputs("Usage: native scheduler|reactors checksum|time AMOUNT < SHAPE\n", stderr);
+    std::fputs("Usage: native scheduler|inlined|fused|reactors checksum|time AMOUNT < SHAPE\n", stderr);
     return 2;
   }
-  const auto run = std::string(arguments[1]) == "scheduler" ? answer<SchedulerScenario> : answer<ReactorScenario>;
+  const std::string scenario = arguments[1];
+  const auto run = scenario == "scheduler" ? answer<SchedulerScenario>
+                   : scenario == "inlined" ? answer<InlinedScenario<false>>
+                   : scenario == "fused"   ? answer<InlinedScenario<true>>
+                                           : answer<ReactorScenario>;
   std::printf("%.17g\n", run(arguments[2], std::atoi(arguments[3])));
 }

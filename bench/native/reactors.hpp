@@ -1,5 +1,5 @@
-// The reactors' twin: subscriptions are doubly linked edges in one pool, walked from the source. A reactor's
-// position in the wake queue keeps it from being queued twice. Source handles carry a generation.
+// The reactors' twin: each source has an array of its subscribers. A reactor's position in the wake queue keeps it
+// from being queued twice. Source handles carry a generation.
 #pragma once
 #include <cstddef>
 #include <cstdint>
@@ -13,7 +13,7 @@ class Notify {
 
   Handle registerSource() {
     const Handle handle = static_cast<Handle>(sources.size()) | FIRST_GENERATION;
-    sources.push_back({handle, NONE, NONE});
+    sources.push_back({handle, {}});
     return handle;
   }
 
@@ -21,26 +21,17 @@ class Notify {
   int32_t spawn(std::unique_ptr<Reactor> reactor) {
     reactors.push_back(std::move(reactor));
     positions.push_back(NONE);
-    firstEdges.push_back(NONE);
     queue.push_back(NONE);
     return static_cast<int32_t>(reactors.size()) - 1;
   }
 
-  void subscribe(int32_t reactor, Handle handle) {
-    Source& source = sources[handle & SLOT_MASK];
-    const int32_t edge = static_cast<int32_t>(edges.size());
-    edges.insert(edges.end(), {reactor, NONE, source.lastEdge, handle & SLOT_MASK, firstEdges[reactor]});
-    (source.lastEdge == NONE ? source.firstEdge : edges[source.lastEdge + NEXT]) = edge;
-    source.lastEdge = firstEdges[reactor] = edge;
-  }
+  void subscribe(int32_t reactor, Handle handle) { sources[handle & SLOT_MASK].subscribers.push_back(reactor); }
 
   void mark(Handle handle) {
     const size_t slot = handle & SLOT_MASK;
     if (slot >= sources.size() || sources[slot].handle != handle) return;
-    const int32_t* const pool = edges.data();
     int32_t end = queued;
-    for (ptrdiff_t edge = sources[slot].firstEdge; edge != NONE; edge = pool[edge + NEXT]) {
-      const int32_t reactor = pool[edge + REACTOR];
+    for (const int32_t reactor : sources[slot].subscribers) {
       if (positions[reactor] != NONE) continue;
       positions[reactor] = end;
       queue[end++] = reactor;
@@ -68,18 +59,12 @@ class Notify {
 
   struct Source {
     Handle handle;
-    int32_t firstEdge;
-    int32_t lastEdge;
+    std::vector<int32_t> subscribers;
   };
 
-  // The fields of an edge, which is named by its offset in the pool.
-  enum { REACTOR, NEXT, PREVIOUS, SOURCE, NEXT_OF_REACTOR };
-
   std::vector<Source> sources;
-  std::vector<int32_t> edges;
   std::vector<std::unique_ptr<Reactor>> reactors;
   std::vector<int32_t> positions;
-  std::vector<int32_t> firstEdges;
   std::vector<int32_t> queue;
   int32_t queued = 0;
 };

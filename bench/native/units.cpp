@@ -16,9 +16,7 @@ struct BoundSystem : System {
 template <int Index>
 struct Step final : BoundSystem {
   bool run() override {
-    const double x = params.from->x;
-    params.to->x = x + (Index + 1) * 0.25;
-    params.to->y += x;
+    step<Index>(*params.from, *params.to);
     return true;
   }
 };

@@ -31,6 +31,14 @@ struct Params {
   double gate;
 };
 
+// The work of a system in a chain.
+template <int Index>
+[[gnu::always_inline]] inline void step(const Pair& from, Pair& to) {
+  const double x = from.x;
+  to.x = x + (Index + 1) * 0.25;
+  to.y += x;
+}
+
 constexpr int REACTOR_KINDS = 8;
 
 std::unique_ptr<System> makeSystem(int index, Params params);

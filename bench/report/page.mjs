@@ -1,4 +1,5 @@
 // Fills the marked tables of a Markdown page, with the results of several runs side by side in each cell.
+import { headlineTable } from './headline.mjs';
 import { plain, table } from './markdown.mjs';
 import { formatNumber, formatRatio, selected, tally, timeLabel, timeRatio } from './tables.mjs';
 import { machineLine } from './text.mjs';
@@ -8,12 +9,15 @@ const REGION = /^(<!-- bench (\w+)(.*?) -->\n).*?^(<!-- \/bench -->)$/gms;
 
 const KINDS = { runs: runList, ratios: ratioTable, figures: figureTable };
 
-/** The page with each region written anew. The words of a region choose its rows. */
-export function fillPage(page, runs) {
-  return page.replace(REGION, (_, opening, kind, words, closing) => {
+/** The page with each region written anew. The words of a region choose its rows. Only a headline uses `repeats`. */
+export function fillPage(page, runs, repeats) {
+  return page.replace(REGION, (_, opening, kind, text, closing) => {
+    const words = text.split(' ').filter(Boolean);
+    if (kind === 'headline')
+      return `${opening}\n${headlineTable(words, [...runs, ...repeats])}\n\n${closing}`;
     if (!Object.hasOwn(KINDS, kind))
       throw new Error(`The page asks for "${kind}", which is no kind of table.`);
-    const rows = selected(runs[0].rows, words.split(' ').filter(Boolean));
+    const rows = selected(runs[0].rows, words);
     const failed = rows.find(({ skipped, problems }) => skipped || problems.length > 0);
     if (failed) throw new Error(`The row ${failed.name} has no sound figures.`);
     return `${opening}\n${KINDS[kind](rows, runs)}\n\n${closing}`;

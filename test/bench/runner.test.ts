@@ -54,6 +54,11 @@ describe('the runner', () => {
     expect(targets).toMatchObject([{ figure: 'bytes', measured: 64, verdict: 'met' }]);
   });
 
+  it('leaves out a third round where two agree, and a second where no target needs it', () => {
+    const { stdout } = run('run', [FIXTURES, '--json', 'steady']);
+    expect(JSON.parse(stdout).rows[0].contenders.map(({ rounds }) => rounds.length)).toEqual([2, 2, 1]);
+  });
+
   it.each([[[]], [['--']]])('takes its flags through npm, after %j', (separator) => {
     const scripts = { bench: `node ${JSON.stringify(join(root, 'bench/run.mjs'))}` };
     writeFileSync(join(folder, 'package.json'), JSON.stringify({ scripts }));
@@ -129,6 +134,22 @@ describe('the report', () => {
     expect(run('report', [results, `--page=${page}`]).stderr).toContain(
       'No row of the results matches "nothing"',
     );
+  });
+
+  it('sets a row against its strongest peer, with the range over several runs', () => {
+    const [page, slower] = [join(folder, 'headline.md'), join(folder, 'slower.json')];
+    const { stdout: json } = run('run', [FIXTURES, '--json', '--rounds=1', 'verdicts']);
+    writeFileSync(results, json);
+    writeFileSync(slower, json.replaceAll('"ns/step": 10', '"ns/step": 20').replace('"met"', '"missed"'));
+    writeFileSync(page, '<!-- bench headline agreeing/verdicts -->\n<!-- /bench -->\n');
+    run('report', [results, `--page=${page}`, `--repeats=${slower}`]);
+    expect(readFileSync(page, 'utf8')).toContain(
+      '| 10 to 20 ns/step | a\\<b\\|c | no slower than a\\<b\\|c: **missed** | 0.25x to 0.50x |',
+    );
+    expect(run('report', [results, slower, '--range', 'agreeing/verdicts@slow@step']).stdout).toContain(
+      '| slow | 2.5x slow: **missed in 1 of 2** | 1.50x to 3.00x |',
+    );
+    expect(run('report', [results, '--range', 'agreeing/verdicts@absent']).stderr).toContain('has no figure');
   });
 
   it('refuses the results of a quick run', () => {

@@ -1,5 +1,4 @@
-// The cost of calling a function through a handler.
-import { within } from '../../harness/targets.mjs';
+// The cost of calling a function through a handler. It has no target, since V8 inlines the direct calls away.
 import { CROWD, crowded } from '../../support/crowd.mjs';
 import { direct, directOnViews, HANDLERS, slabrt } from './contenders.mjs';
 
@@ -14,7 +13,7 @@ const calls = {
     direct,
     'direct-on-views': directOnViews,
   },
-  targets: [within('direct', 1.5)],
+  rounds: 2,
 };
 
 const crowdedCalls = {

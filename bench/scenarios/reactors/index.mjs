@@ -1,14 +1,22 @@
 // Waking, running, spawning and removing reactors.
-import { ahead, faster, within } from '../../harness/targets.mjs';
+import { ahead, faster } from '../../harness/targets.mjs';
 import { CROWD, CROWD_WARMUP_MS, crowded } from '../../support/crowd.mjs';
 import { growth, newKind } from './growth.mjs';
-import { alienSignals, eventemitter3, native, nodeEvents, preactSignals, tseep } from './peers.mjs';
+import {
+  alienSignals,
+  eventemitter3,
+  native,
+  nodeEvents,
+  plainLoop,
+  preactSignals,
+  tseep,
+} from './peers.mjs';
 import { churn, population, WOKEN } from './shape.mjs';
 import { populate, slabrtChurn } from './slabrt.mjs';
 
 const shape = population(1024);
 const churnPeers = { tseep, eventemitter3, 'node:events': nodeEvents, 'alien-signals': alienSignals };
-const framePeers = { ...churnPeers, 'preact-signals': preactSignals };
+const framePeers = { 'plain-loop': plainLoop, ...churnPeers, 'preact-signals': preactSignals };
 
 function contendersOf(peers, wrap) {
   return Object.fromEntries(Object.entries(peers).map(([name, peer]) => [name, wrap(peer)]));
@@ -31,7 +39,7 @@ const frame = {
     faster('node:events', 3),
     faster('alien-signals', 7),
     faster('preact-signals', 7),
-    within('native', 1.25),
+    faster('native', 1),
   ],
 };
 

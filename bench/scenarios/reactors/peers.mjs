@@ -88,6 +88,21 @@ function signals({ signal, effect }, reads, batchWriter) {
   };
 }
 
+/** An emitter at its simplest: an array of listeners, and a loop. */
+class Listeners {
+  all = [];
+
+  on(_, listener) {
+    this.all.push(listener);
+  }
+
+  emit(_, frame) {
+    const { all } = this;
+    for (let index = 0; index < all.length; index++) all[index](frame);
+  }
+}
+
+export const plainLoop = emitters(() => ({ EventEmitter: Listeners }));
 export const tseep = emitters(() => import('tseep'));
 export const eventemitter3 = emitters(() => import('eventemitter3'));
 export const nodeEvents = emitters(() => import('node:events'));

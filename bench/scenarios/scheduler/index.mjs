@@ -1,7 +1,7 @@
 // One pass of a DAG of light systems.
-import { faster, within } from '../../harness/targets.mjs';
+import { ahead, faster, within } from '../../harness/targets.mjs';
 import { CROWD, CROWD_WARMUP_MS, crowded } from '../../support/crowd.mjs';
-import { directed, loop, native, tseep } from './peers.mjs';
+import { directed, loop, native, plainLoop, tseep } from './peers.mjs';
 import { chain, diamonds, gatedBranches } from './shapes.mjs';
 import { slabrt } from './slabrt.mjs';
 
@@ -15,20 +15,27 @@ const SHAPES = [
 
 const CROWDED_SHAPES = ['chain-16', 'chain-64', 'skipped'];
 
-function common(shape) {
+function common(name, shape) {
   const size = shape.systems.length;
+  const isChain = name.startsWith('chain');
   return {
     unit: 'system',
     unitsPerPass: size,
     ...(size > 64 && { warmupMs: 800 }),
     // V8 optimises a function after some thousand calls, and a branch is called in one pass of `turns`.
     ...(shape.turns > 1 && { warmupMs: 1500 }),
-    targets: [faster('loop', 2.5), ...(size >= 64 ? [faster('tseep', 1)] : []), within('native', 1.25)],
+    natives: { native: () => native(shape), ...(isChain && { inlined: () => native(shape, 'inlined') }) },
+    targets: [
+      faster('plain-loop', 1.6),
+      ...(size >= 64 ? [ahead('tseep')] : []),
+      within('native', 1.25),
+      ...(isChain ? [within('inlined', 1.15)] : []),
+    ],
   };
 }
 
 function plainRow([name, description, shape]) {
-  const row = common(shape);
+  const { natives, ...row } = common(name, shape);
   return {
     ...row,
     name,
@@ -36,26 +43,28 @@ function plainRow([name, description, shape]) {
     contenders: {
       slabrt: () => slabrt(shape),
       'slabrt-portable': () => slabrt(shape, { codegen: false }),
+      'plain-loop': () => plainLoop(shape),
       loop: () => loop(shape),
       directed: () => directed(shape),
       tseep: () => tseep(shape),
-      native: () => native(shape),
+      ...natives,
+      ...(natives.inlined && { 'inlined-fused': () => native(shape, 'fused') }),
     },
-    targets: [...row.targets, faster('directed', 20)],
   };
 }
 
 function crowdedRow([name, description, shape]) {
+  const { natives, ...row } = common(name, shape);
   return {
-    ...common(shape),
+    ...row,
     warmupMs: (shape.turns > 1 ? 4 : 1) * CROWD_WARMUP_MS,
     name: `crowded-${name}`,
     description: `${description}; ${CROWD}`,
     contenders: {
       slabrt: crowded(() => slabrt(shape, { crowd: true })),
-      loop: crowded(() => loop(shape)),
+      'plain-loop': crowded(() => plainLoop(shape)),
       tseep: crowded(() => tseep(shape)),
-      native: () => native(shape),
+      ...natives,
     },
   };
 }

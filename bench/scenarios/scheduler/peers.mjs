@@ -21,13 +21,28 @@ function plainSystems(shape, shared, bodyOf) {
   return { closures, feed: feeder(resources[0], shape), checksum: () => checksumOf(resources) };
 }
 
-/** A hand-written loop with slabrt's rule: a root runs, and so does a system if any upstream returned true. */
+const returning = (_, { work, result }) => `${work} return ${result};`;
+
+/** Calls closures in order and stops at the first false. Each gated branch is a list of its own. */
+export function plainLoop(shape) {
+  const { closures, feed, checksum } = plainSystems(shape, null, returning);
+  const length = closures.length / shape.turns;
+  const lists = times(shape.turns, (branch) => closures.slice(branch * length, (branch + 1) * length));
+  return {
+    pass(index) {
+      feed(index);
+      for (let branch = 0; branch < lists.length; branch++) {
+        const list = lists[branch];
+        for (let at = 0; at < list.length; at++) if (list[at]() === false) break;
+      }
+    },
+    checksum,
+  };
+}
+
+/** A loop for any graph, with slabrt's rule: a root runs, and so does a system if any upstream returned true. */
 export function loop(shape) {
-  const { closures, feed, checksum } = plainSystems(
-    shape,
-    null,
-    (_, { work, result }) => `${work} return ${result};`,
-  );
+  const { closures, feed, checksum } = plainSystems(shape, null, returning);
   const upstreams = Int32Array.from(shape.systems.flatMap(({ after }) => after));
   const ends = new Int32Array(closures.length);
   for (const { index, after } of shape.systems) ends[index] = (ends[index - 1] ?? 0) + after.length;
@@ -102,8 +117,8 @@ export async function tseep(shape) {
   };
 }
 
-/** The C++ twin reads the same graph. */
-export function native({ turns, systems }) {
+/** The C++ twin reads the same graph. For a chain, `scenario` may be 'inlined' or 'fused'. */
+export function native({ turns, systems }, scenario = 'scheduler') {
   const described = systems.flatMap(({ gate = -1, after }) => [gate, after.length, ...after]);
-  return nativeContender('scheduler', [turns, systems.length, ...described]);
+  return nativeContender(scenario, [turns, systems.length, ...described]);
 }

@@ -38,6 +38,7 @@ export default [
     name: '60-hz',
     description:
       "an otherwise idle 60 Hz loop for 2 s; jitter is an interval's distance from the mean interval",
+    rounds: 1,
     contenders: steadyLoops,
   },
   allocationRow({

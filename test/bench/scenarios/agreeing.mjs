@@ -63,5 +63,11 @@ export default [
     },
     targets: [faster('slow', 2.5), faster('a<b|c', 1), faster('absent', 2)],
   },
+  {
+    name: 'steady',
+    description: 'the same times in every round',
+    contenders: { ours: selfTimed(100), slow: selfTimed(300), shown: selfTimed(900) },
+    targets: [faster('slow', 2)],
+  },
   { name: 'no-data', description: 'a row that cannot run', skip: 'no recording', contenders: { inline } },
 ];
