@@ -10,27 +10,45 @@ export const READ_OPTIONS = {
   columns: { type: 'string', multiple: true },
   dates: { type: 'string' },
   decimal: { type: 'string' },
+  zone: { type: 'string' },
+  sort: { type: 'boolean' },
 } as const;
 
 /** Their lines in a command's help. */
 export const READ_HELP: string = `  --symbol NAME      The instrument of each file whose rows name none
   --columns MAP      CSV columns by name or number, as in time=Zeit,price=Kurs,size=3
   --dates dmy|mdy    Whether 01/02/2024 has the day or the month first
-  --decimal MARK     The decimal mark in CSV: dot or comma`;
+  --decimal MARK     The decimal mark in CSV: dot or comma
+  --zone ZONE        The zone of times that have none, as in Europe/Berlin (default: UTC)
+  --sort             Play each file in time order, which holds it in memory`;
 
 /** Checks what the command line says about reading these files. */
 export function parseReadOptions(
   files: readonly string[],
-  values: { symbol?: string; columns?: string[]; dates?: string; decimal?: string },
+  values: {
+    symbol?: string;
+    columns?: string[];
+    dates?: string;
+    decimal?: string;
+    zone?: string;
+    sort?: boolean;
+  },
 ): ReadOptions {
   // The error of a missing file would repeat it, with any secret that it holds.
-  if (files.some((file: string): boolean => file.includes('://'))) {
+  if (files.some((file) => file.includes('://'))) {
     throw badArguments(
       'An address stands where a file should. `slabrt live` reads a feed, and `--nats` names a server.',
     );
   }
-  const { symbol, dates, decimal } = values;
-  const options = { symbol, dates, decimal, columns: parseColumns(values.columns ?? []) } as ReadOptions;
+  const { symbol, dates, decimal, zone, sort } = values;
+  const options = {
+    symbol,
+    dates,
+    decimal,
+    zone,
+    sort,
+    columns: parseColumns(values.columns ?? []),
+  } as ReadOptions;
   try {
     checkReadOptions(files, options);
   } catch (error) {
@@ -42,7 +60,7 @@ export function parseReadOptions(
 function parseColumns(maps: string[]): ReadOptions['columns'] {
   const columns = new Map<string, string | number>();
   // A comma that no role follows is a part of a column's name.
-  for (const pair of maps.flatMap((map: string): string[] => map.split(/,(?=\s*\w+\s*=)/))) {
+  for (const pair of maps.flatMap((map) => map.split(/,(?=\s*\w+\s*=)/))) {
     const [, role, column] = /^\s*(\w+)\s*=(.*)$/.exec(pair) ?? [];
     if (role === undefined) {
       throw badArguments(`--columns takes pairs such as time=Zeit,price=Kurs, not ${excerpt(pair)}.`);

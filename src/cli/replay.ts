@@ -1,16 +1,15 @@
 /** `slabrt replay`. */
-import type { Summary } from '../market/index.ts';
-import type { CommandOptions } from '../market/run.ts';
 import { BOT_HELP, BOT_OPTIONS, runBot } from './bot-command.ts';
-import { COMMON_HELP, type Command, parseArguments, parseSpeed } from './command.ts';
+import { COMMON_HELP, type Command, ExitCode, parseArguments, parseSpeed, printNote } from './command.ts';
 import { parseReadOptions, READ_HELP, READ_OPTIONS } from './read-options.ts';
 import { watchReplay } from './watch.ts';
 
 const HELP: string = `Usage: slabrt replay [FILE...] [OPTIONS]
 
 Streams tick files, merged by receive time, through a bot that trades on paper.
-It reads Binance recordings and dumps, Tardis, HistData, freqtrade trades and CSV
-with a header, plain, gzipped or zipped. The file - is standard input.
+It reads recordings of Binance, Coinbase and OKX, the files of Binance, Tardis,
+Databento, HistData, MetaTrader and freqtrade, and any CSV or JSON whose columns
+have names, plain, gzipped or zipped. The file - is standard input.
 With no file it replays a generated tape of a million ticks.
 Ctrl-C ends it with the totals so far.
 
@@ -36,10 +35,14 @@ export const replayCommand: Command = {
     });
     const speed = parseSpeed(values.speed);
     const reading = parseReadOptions(files, values);
-    return runBot(
-      values,
-      (options: CommandOptions): Promise<Summary> =>
-        watchReplay(files, { ...options, ...reading, speed }, values),
-    );
+    // The totals of what a killed recorder left are still worth printing.
+    const onCutOff = (error: Error): void => {
+      printNote(error.message);
+      process.exitCode = ExitCode.Failure;
+    };
+    return runBot(values, (options) => {
+      const replaying = { ...options, ...reading, speed, onCutOff };
+      return watchReplay(files, replaying, values);
+    });
   },
 };

@@ -1,133 +1,82 @@
-/**
- * Finds a file's format in its first lines, below any title. Cold path.
- *
- * Invariant: a line that looks like data is never passed over as a title, so a damaged first tick is reported.
- */
+/** Tells a file's format from its first lines. Cold path. */
 import { InputError } from '../../core/errors.ts';
-import { excerpt } from '../text.ts';
-import { isBanner, RecordingParser, startsRecording } from './binance-recording.ts';
-import { candlesError, isCandle } from './candles.ts';
-import { Header } from './columns.ts';
-import { CsvTable } from './csv.ts';
-import { BLANK, type LineParser, type Source, type Start } from './format.ts';
-import { impliedHeader, numberedHeader, parseBoolean } from './headerless.ts';
-import { TableParser } from './table.ts';
-import { HISTDATA_TIME } from './times.ts';
+import { Symbols } from '../symbols.ts';
+import { Message, MessageReader } from '../venues/reader.ts';
+import { openCsv } from './csv-table.ts';
+import { BLANK, type Source, type TickParser } from './format.ts';
+import { openArrays, openObjects } from './json-table.ts';
+import { RecordingParser, startsRecording } from './recording.ts';
+import { Sample, type TextWindow } from './text-window.ts';
 
-/** How many lines are searched for the format, and for how numbers and dates are written. */
-export const SAMPLE_LINES: number = 1000;
+const ARRAYS: RegExp = /^\s*\[\s*[[\]]/;
+const OBJECTS: RegExp = /^\s*(?:\[\s*)?\{/;
+const OPENING_BYTES = 4096;
+/** A recorder may write a few lines of its own before the first message. */
+const OPENING_LINES = 8;
 
-/** With fewer known names, a line such as `Symbol,BTCUSDT` is a part of the title. */
-const MIN_KNOWN_NAMES: number = 2;
-const MAX_LOOSE_CELLS: number = 64;
-const MAX_VALUE_LENGTH: number = 64;
-const NUMERAL: RegExp = /^[+-]?\d[\d.,]*(e[+-]?\d+)?$/i;
-const MOMENT: RegExp = /^\d[\d./ T-]*:\d\d[\d:.,+ -]*(Z|UTC|[AP]M)?$/i;
-/** A piece of JSON, binary data, or a time prefix. */
-const NOT_PROSE: RegExp = /[{}\0]|":|^\s*\d{9}/;
-
-/** Takes a file's lines from the first that is not blank. */
-export function findStart(lines: readonly string[], source: Source): Start {
-  const sample = lines.slice(0, SAMPLE_LINES);
-  let best: Start | undefined;
-  let bestCount = MIN_KNOWN_NAMES - 1;
-  // A map of one name and some numbers may leave a header with too few known names.
-  const mapsName = !Object.values(source.options.columns ?? {}).every(Number.isInteger);
-  let namedOnce: Start | undefined;
-  let lastTitle = 0;
-  for (const [index, line] of sample.entries()) {
-    if (BLANK.test(line)) continue;
-    if (!best && startsRecording(line))
-      return { index, open: (): LineParser => new RecordingParser(source.symbols) };
-    const csv = CsvTable.startingWith(line);
-    const header = new Header(csv?.first ?? []);
-    const count = header.countKnown(source.options.columns);
-    if (csv && count > bestCount && !holdsValues(csv.first)) {
-      best = startAtHeader(sample, index, csv, header, source);
-      bestCount = count;
-      if (isComplete(header, source)) break;
-    } else if (looksLikeData(line, csv)) {
-      return best ?? namedOnce ?? startAtRow(sample, index, lastTitle, source);
-    } else if (csv && mapsName && isComplete(header, source)) {
-      namedOnce = startAtHeader(sample, index, csv, header, source);
-    }
-    lastTitle = index;
-  }
-  return best ?? namedOnce ?? unknown(sample, 0);
-}
-
-function startAtHeader(
-  sample: readonly string[],
-  index: number,
-  csv: CsvTable,
-  header: Header,
-  source: Source,
-): Start {
-  const table = { csv, header, headerLine: sample[index], sample: sample.slice(index + 1) };
-  return { index, open: (): LineParser => new TableParser(table, source) };
-}
-
-function isComplete(header: Header, source: Source): boolean {
+/** The parser of what starts at the cursor, or nothing if the rest of the file is blank. */
+export async function openFormat(text: TextWindow, source: Source): Promise<TickParser | undefined> {
   try {
-    header.locate(source);
-    return true;
-  } catch {
-    return false;
+    if (!(await reachContent(text))) return undefined;
+    // A recording needs just one line, so a live pipe plays at once.
+    if (text.hasLine && !startsRecording(peekLine(text), source)) {
+      await text.gather(Sample.Lines);
+      const table = openCsv(text, source);
+      if (table) return table;
+    }
+    return (await openJsonTable(text, source)) ?? new RecordingParser(text, source);
+  } catch (error) {
+    // A damaged archive is the cause of whatever its text looks like.
+    text.throwIfDamaged();
+    throw error;
   }
 }
 
-function looksLikeData(line: string, csv: CsvTable | undefined): boolean {
-  // A row with a stray quote is no table, but still data.
-  const cells =
-    csv?.first ??
-    line
-      .replaceAll('"', '')
-      .trim()
-      .split(/[,;\t|]/, MAX_LOOSE_CELLS);
-  return isValue(cells[0]) || holdsValues(cells) || (NOT_PROSE.test(line) && !isBanner(line));
+/** Moves past blank lines, to a whole line or to an array that is too long to wait for the end of its line. */
+async function reachContent(text: TextWindow): Promise<boolean> {
+  do {
+    while (text.hasLine) {
+      if (!BLANK.test(peekLine(text))) return true;
+      text.takeLine();
+    }
+    if (text.filled - text.at >= Sample.Bytes && /^\s*\[/.test(openingOf(text))) return true;
+  } while (await text.extend());
+  return false;
 }
 
-/** A title may hold one, as in `Rows,25`. */
-function holdsValues(cells: readonly string[]): boolean {
-  return cells.filter(isValue).length > 1;
+async function openJsonTable(text: TextWindow, source: Source): Promise<TickParser | undefined> {
+  if (hasMessage(text, source)) return undefined;
+  if (/^\s*\[\s*$/.test(openingOf(text))) await text.gather(Sample.Lines);
+  const opening = openingOf(text);
+  if (ARRAYS.test(opening)) return openArrays(text, source);
+  return OBJECTS.test(opening) ? openObjects(text, source, () => hasMessage(text, source)) : undefined;
 }
 
-function isValue(cell: string): boolean {
-  if (cell.length > MAX_VALUE_LENGTH) return false;
-  return (
-    NUMERAL.test(cell) || HISTDATA_TIME.test(cell) || MOMENT.test(cell) || parseBoolean(cell) !== undefined
-  );
+/** Whether one of the first lines at hand is a venue's. Some venues key their messages as a table's columns are. */
+function hasMessage(text: TextWindow, { messages: { venue } }: Source): boolean {
+  const reader = new MessageReader(new Symbols(), { venue });
+  const lastLine = text.line + OPENING_LINES;
+  let isFound = false;
+  text.sample(() => {
+    if (!text.hasLine) return false;
+    try {
+      isFound = reader.read(text.bytes, text.beginRecord(), text.takeLine()) !== Message.Foreign;
+    } catch (error) {
+      // A line that is no JSON by itself may be a part of some.
+      isFound = !(error instanceof InputError && error.code === 'BAD_LINE');
+    }
+    return !isFound && text.line < lastLine;
+  });
+  return isFound;
 }
 
-/** The start of a table in which no header was recognised. `above` is the line that might have been one. */
-function startAtRow(sample: readonly string[], index: number, above: number, source: Source): Start {
-  const csv = CsvTable.startingWith(sample[index]);
-  if (csv === undefined) return unknown(sample, index);
-  const isNumbered = Object.values(source.options.columns ?? {}).some(Number.isInteger);
-  const header = impliedHeader(csv.first, source) ?? (isNumbered ? numberedHeader(csv.first) : undefined);
-  if (header) {
-    return {
-      index,
-      open: (): LineParser => new TableParser({ csv, header, sample: sample.slice(index) }, source),
-    };
-  }
-  return isCandle(csv.first)
-    ? refusal(index, candlesError())
-    : unknown(sample, csv.fits(sample[above]) ? above : index);
+function peekLine(text: TextWindow): string {
+  const { at, line } = text;
+  const content = text.readLine();
+  text.rewind(at, line);
+  return content;
 }
 
-function unknown(sample: readonly string[], index: number): Start {
-  const message =
-    `${excerpt(sample[index])} starts no known format. Expected a Binance message or dump, HistData ticks, ` +
-    'freqtrade trades or a CSV header. Map other columns by name or number, as in --columns time=1,price=2,size=3.';
-  return refusal(index, new InputError('UNKNOWN_FORMAT', message));
-}
-
-function refusal(index: number, error: InputError): Start {
-  return {
-    index,
-    open(): never {
-      throw error;
-    },
-  };
+function openingOf({ bytes, at, filled }: TextWindow): string {
+  return bytes.toString('utf8', at, Math.min(at + OPENING_BYTES, filled));
 }

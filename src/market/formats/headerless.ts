@@ -1,8 +1,10 @@
 /** The tables that are published without a header, told by the shape of their first row. */
 import { Header } from './columns.ts';
+import { HISTDATA_TIME } from './dates.ts';
 import { isNamedHistData } from './file-names.ts';
 import type { Source } from './format.ts';
-import { HISTDATA_TIME } from './times.ts';
+import { BINANCE, FREQTRADE, HISTDATA } from './publishers.ts';
+import { parseBoolean } from './sides.ts';
 
 /** Spot files add whether the price was the best, and people a note. More would be two rows run together. */
 const MAX_EXTRA_CELLS: number = 3;
@@ -16,16 +18,13 @@ const BINANCE_AGG_TRADES: readonly string[] = [
   'transact_time',
   'is_buyer_maker',
 ];
-const HISTDATA: readonly string[] = ['time', 'bid', 'ask', 'volume'];
+const HISTDATA_TICKS: readonly string[] = ['time', 'bid', 'ask', 'volume'];
 
-/** A spreadsheet saves these in its own language. */
-const TRUE: RegExp = /^(true|wahr|vrai|verdadero|verdadeiro|vero|waar|истина)$/i;
-const FALSE: RegExp = /^(false|falsch|faux|falso|onwaar|ложь)$/i;
-
-/** The value of a cell that says true or false. */
-export function parseBoolean(text: string): boolean | undefined {
-  return TRUE.test(text) ? true : FALSE.test(text) ? false : undefined;
-}
+/** The cells of a row of freqtrade's trades. */
+export const FREQTRADE_HEADER: Header = new Header(
+  ['time', 'id', 'type', 'side', 'price', 'amount', 'cost'],
+  FREQTRADE,
+);
 
 /** The header that its publisher left out above this row, if the row is of a known form. */
 export function impliedHeader(row: readonly string[], source: Source): Header | undefined {
@@ -33,17 +32,19 @@ export function impliedHeader(row: readonly string[], source: Source): Header | 
   const firstBoolean = row.findIndex((cell: string): boolean => parseBoolean(cell) !== undefined);
   for (const names of [BINANCE_TRADES, BINANCE_AGG_TRADES]) {
     if (firstBoolean === names.length - 1 && width <= names.length + MAX_EXTRA_CELLS && /^\d/.test(row[0]))
-      return new Header(padded(names, row), 'binance');
+      return new Header(padded(names, row), BINANCE);
   }
   const isHistData = HISTDATA_TIME.test(row[0]) || isNamedHistData(source);
-  return isHistData && row.length >= HISTDATA.length && width <= HISTDATA.length
-    ? new Header(padded(HISTDATA, row), 'histdata')
+  return isHistData && row.length >= HISTDATA_TICKS.length && width <= HISTDATA_TICKS.length
+    ? new Header(padded(HISTDATA_TICKS, row), HISTDATA)
     : undefined;
 }
 
-/** A header for a table whose columns the user gives by number. */
-export function numberedHeader(row: readonly string[]): Header {
-  return new Header(padded([], row));
+/** A header for a table whose columns the user gives by number, if so. */
+export function numberedHeader(row: readonly string[], { options }: Source): Header | undefined {
+  return Object.values(options.columns ?? {}).some(Number.isInteger)
+    ? new Header(padded([], row))
+    : undefined;
 }
 
 function padded(names: readonly string[], row: readonly string[]): string[] {

@@ -6,17 +6,27 @@
  */
 import { InputError } from '../../core/errors.ts';
 import { excerpt } from '../text.ts';
-import { badField, parseDecimal, parseShortDecimal, readNumber } from './fields.ts';
+import { POWERS_OF_TEN } from './counts.ts';
+import { badField, parseDecimal, readNumber } from './fields.ts';
+import { Byte, isDigit } from './format.ts';
 import type { ReadOptions } from './read-options.ts';
+import type { Rows } from './rows.ts';
 
 /** A decimal mark. */
 export type Mark = '.' | ',';
+
+/** Where a number stands in a row, what a message calls it, and where it is to be put. */
+export interface NumberColumn {
+  readonly index: number;
+  readonly name: string;
+  readonly slot: number;
+}
 
 /** Its marks could as well be parting thousands. */
 const UNCLEAR: RegExp = /^[+-]?[1-9]\d{0,2}(?:([.,])\d{3})(?:\1\d{3})*$/;
 const PLAIN: RegExp = /^[+-]?\d*([.,])\d*(?:e[+-]?\d+)?$/i;
 const GROUPED: RegExp = /^[+-]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?$/;
-const MAX_GROUPED_LENGTH: number = 64;
+const MAX_GROUPED_LENGTH = 64;
 
 /** The numbers of one file. */
 export class NumberReader {
@@ -44,23 +54,43 @@ export class NumberReader {
     if (mark === this.#mark && (grouped?.[1] === '.' || grouped?.[1] === ',')) this.#isGrouped = true;
   }
 
-  /** Hot path. A finite number. */
-  read(field: string, text: string): number {
-    const number = parseShortDecimal(text, this.#markCode);
-    return Number.isNaN(number) ? this.#readUnusual(field, text) : number;
+  /** Hot path. Puts a cell's number, which is finite, at its slot in `values`: to return it would be to box it. */
+  read(rows: Rows, column: NumberColumn, values: Float64Array): void {
+    const { bytes } = rows.text;
+    const end = rows.ends[column.index];
+    const isNegative = bytes[rows.starts[column.index]] === Byte.Minus;
+    const start = rows.starts[column.index] + (isNegative ? 1 : 0);
+    let mantissa = 0;
+    let at = start;
+    for (; at < end && isDigit(bytes[at]); at++) mantissa = mantissa * 10 + (bytes[at] - Byte.Zero);
+    let last = end;
+    let places = 0;
+    if (at > start && at < end && bytes[at] === this.#markCode) {
+      while (bytes[last - 1] === Byte.Zero) last--;
+      places = last - ++at;
+      for (; at < last && isDigit(bytes[at]); at++) mantissa = mantissa * 10 + (bytes[at] - Byte.Zero);
+    }
+    // Mantissa and scale are then exact doubles, so one division gives what `Number` does.
+    if (at === last && at > start && mantissa <= Number.MAX_SAFE_INTEGER && places < POWERS_OF_TEN.length) {
+      values[column.slot] = (isNegative ? -mantissa : mantissa) / POWERS_OF_TEN[places];
+    } else {
+      values[column.slot] = this.#parse(column.name, rows.cell(column.index));
+    }
   }
 
-  /** Hot path. A number that is not negative. */
-  readSize(field: string, text: string): number {
-    const size = this.read(field, text);
-    if (size < 0) throw badField(field, text, 'zero or more');
-    return size;
+  /** The number in a cell's text, or NaN if it is none or is not clear. */
+  guess(text: string): number {
+    try {
+      return this.#parse('', text);
+    } catch {
+      return Number.NaN;
+    }
   }
 
-  #readUnusual(field: string, text: string): number {
+  #parse(field: string, text: string): number {
     if (text.length > MAX_GROUPED_LENGTH) return readNumber(field, text);
-    const long = this.#mark === '.' ? parseDecimal(text) : Number.NaN;
-    if (Number.isFinite(long)) return long;
+    const plain = this.#mark === '.' ? parseDecimal(text) : Number.NaN;
+    if (Number.isFinite(plain)) return plain;
     this.study(text);
     const unclear = UNCLEAR.exec(text)?.[1] as Mark | undefined;
     if (unclear && this.#mark === undefined && this.#presumed.includes(unclear)) this.#settle(unclear);

@@ -1,6 +1,7 @@
 /** What a user can say about tick files that the files do not say themselves. */
 import { UsageError } from '../../core/errors.ts';
 import { excerpt } from '../text.ts';
+import { Zone } from './zone.ts';
 
 /** What a CSV column can hold. */
 export type ColumnRole =
@@ -16,6 +17,10 @@ export interface ReadOptions {
   readonly dates?: 'dmy' | 'mdy';
   /** The decimal mark in CSV. Default: as the file shows. */
   readonly decimal?: 'dot' | 'comma';
+  /** The zone of times that have none, such as `'Europe/Berlin'` or `'+02:00'`. Default: UTC. */
+  readonly zone?: string;
+  /** Whether to play each file in time order rather than in its own. It is then held in memory. */
+  readonly sort?: boolean;
 }
 
 /** The path that stands for standard input. */
@@ -36,7 +41,7 @@ const ROLES: readonly ColumnRole[] = [
 
 /** Cold path. Throws a `UsageError` unless the files can be read with these options. */
 export function checkReadOptions(paths: readonly string[], options: ReadOptions): void {
-  const { columns = {}, symbol, dates, decimal } = options;
+  const { columns = {}, symbol, dates, decimal, zone, sort } = options;
   if (paths.indexOf(STANDARD_INPUT) !== paths.lastIndexOf(STANDARD_INPUT)) {
     throw badOption('Standard input can be read only once, so name "-" once.');
   }
@@ -45,6 +50,14 @@ export function checkReadOptions(paths: readonly string[], options: ReadOptions)
   }
   checkChoice('order of dates', dates, ['dmy', 'mdy']);
   checkChoice('decimal mark', decimal, ['dot', 'comma']);
+  if (zone !== undefined && !isZone(zone)) {
+    throw badOption(
+      `The zone must be a name such as Europe/Berlin or an offset such as +02:00, not ${excerpt(zone)}.`,
+    );
+  }
+  if (sort !== undefined && typeof sort !== 'boolean') {
+    throw badOption(`The option sort must be true or false, not ${excerpt(sort)}.`);
+  }
   if (typeof columns !== 'object' || columns === null) {
     throw badOption(`The columns must be an object such as { price: 'Kurs' }, not ${excerpt(columns)}.`);
   }
@@ -52,6 +65,14 @@ export function checkReadOptions(paths: readonly string[], options: ReadOptions)
     checkChoice('role of a column', role, ROLES);
     if (typeof column === 'string' ? column.trim() !== '' : Number.isInteger(column) && column > 0) continue;
     throw badOption(`The ${role} column must be a name or a number from 1, not ${excerpt(column)}.`);
+  }
+}
+
+function isZone(name: unknown): boolean {
+  try {
+    return typeof name === 'string' && Boolean(new Zone(name));
+  } catch {
+    return false;
   }
 }
 

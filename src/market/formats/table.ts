@@ -1,174 +1,233 @@
-/** Reads the rows of a CSV table as ticks. Every form of table comes here, once its columns are known. */
+/** Reads the rows of a table as ticks. Every form of table comes here, CSV or JSON. Hot path, once it is made. */
 import { InputError } from '../../core/errors.ts';
-import type { Symbols } from '../symbols.ts';
-import { excerpt, printable } from '../text.ts';
+import type { Stamp } from '../tape/repeats.ts';
 import { Kind, Side, type Tick } from '../tick.ts';
-import type { Columns, Header, Publisher, Role } from './columns.ts';
-import type { CsvTable } from './csv.ts';
-import { badField, readSide } from './fields.ts';
-import { isNamedHistData, isNamedLiquidations, symbolOf } from './file-names.ts';
-import { Line, type LineParser, type Source } from './format.ts';
-import { parseBoolean } from './headerless.ts';
-import { type Mark, NumberReader } from './numbers.ts';
-import { TimeReader } from './times.ts';
+import { CellMemo } from './cell-memo.ts';
+import type { Role } from './columns.ts';
+import { badField } from './fields.ts';
+import { isNamedLiquidations, symbolOf } from './file-names.ts';
+import { Found, type Source, type TickParser } from './format.ts';
+import { type FoundTable, layOut, nameOf } from './layout.ts';
+import type { NumberColumn, NumberReader } from './numbers.ts';
+import { BINANCE, DATABENTO, Holds, METATRADER, type Publisher, TARDIS } from './publishers.ts';
+import type { Rows } from './rows.ts';
+import { sideOf, sideOfTaker } from './sides.ts';
+import type { TimeReader } from './times.ts';
 
-/** Where a value stands in a row, and what a message calls it. */
-interface Column {
+/** Where each number of a row is put. */
+const enum Slot {
+  Price,
+  Size,
+  Bid,
+  BidSize,
+  Ask,
+  AskSize,
+  Count,
+}
+
+/** A price with its size, which a quote may lack. */
+interface Pair {
+  readonly price: NumberColumn;
+  readonly size: NumberColumn | undefined;
+}
+
+/** A column whose cells are few and mean a small integer each. */
+interface WordColumn {
   readonly index: number;
-  readonly name: string;
+  readonly memo: CellMemo;
 }
 
-/** A table as it was found in a file. */
-export interface FoundTable {
-  readonly csv: CsvTable;
-  readonly header: Header;
-  /** The header as written, if the file has one. */
-  readonly headerLine?: string;
-  /** The first rows, which show how numbers and dates are written. */
-  readonly sample: readonly string[];
-}
-
-const NUMBER_ROLES: readonly Role[] = ['price', 'size', 'bid', 'bidSize', 'ask', 'askSize'];
-const TIME_OF_DAY: RegExp = /^\d\d?:\d\d/;
-const HAS_CLOCK: RegExp = /:|\d{9}|\d[T ]\d{6}/;
-const STARTS_WITH_DATE: RegExp = /^(\d{8}|\d+[-/. ]\w+[-/. ]\d)/;
+/** A longer cell is a note rather than an id. */
+const MAX_ID_BYTES = 64;
+/** Databento writes a price that is not known as the greatest 64-bit integer. */
+const UNDEFINED_PRICE = 2 ** 63;
 
 /** The parser of one table. */
-export class TableParser implements LineParser {
-  readonly #csv: CsvTable;
-  readonly #headerLine: string | undefined;
-  readonly #columns: Partial<Record<Role, Column>>;
+export class TableParser implements TickParser {
+  readonly #rows: Rows;
+  readonly #publisher: Publisher | undefined;
   readonly #numbers: NumberReader;
   readonly #times: TimeReader;
-  readonly #symbols: Symbols;
+  readonly #priceScale: number;
+  readonly #trade: Pair | undefined;
+  readonly #bid: Pair | undefined;
+  readonly #ask: Pair | undefined;
+  readonly #symbol: WordColumn | undefined;
+  readonly #side: WordColumn | undefined;
+  readonly #kind: WordColumn | undefined;
+  readonly #idColumn: number;
+  /** Whether the time is when the tick was received, which differs for a repeat. */
+  readonly #isReceiveTime: boolean;
+  /** What the columns can make, and what a row holds unless a column tells. */
+  readonly #possible: Holds;
+  readonly #usual: Holds;
+  /** The latest number of each slot. */
+  readonly #values: Float64Array = new Float64Array(Slot.Count).fill(Number.NaN);
   /** The symbol of all rows, where they have no column for it. */
-  readonly #symbol: string;
-  readonly #isTardis: boolean;
-  readonly #isSkipped: boolean;
+  #fileSymbol: number = -1;
+  readonly #internFileSymbol: () => number;
+  #owesTrade: boolean = false;
 
-  constructor({ csv, header, headerLine, sample }: FoundTable, source: Source) {
+  constructor(table: FoundTable, source: Source) {
+    const { header } = table;
     const { publisher } = header;
-    const { dates, decimal } = source.options;
-    const columns = named(header.locate(source), header);
-    this.#csv = csv;
-    this.#headerLine = headerLine;
-    this.#columns = columns;
-    this.#isTardis = publisher === 'tardis';
-    this.#isSkipped = header.isOtherTardisType || (this.#isTardis && isNamedLiquidations(source));
-    this.#symbols = source.symbols;
-    this.#symbol = columns.symbol ? '' : symbolOf(source, publisher !== undefined);
-    // Among several files, a publisher's own is spared a mark that is meant for another.
-    const isSpared = !source.isAlone && publisher !== undefined && csv.delimiter === ',';
-    this.#numbers = new NumberReader(isSpared ? undefined : decimal, presumedMarks(csv.delimiter, publisher));
-    this.#times = new TimeReader((columns.time ?? columns.date)?.name ?? 'time', {
-      dates,
-      isEst: isNamedHistData(source),
-      isCount: this.#isTardis,
-    });
-    const rows = sample.flatMap((line: string): string[][] => (csv.fits(line) ? [csv.cells(line)] : []));
-    for (const cells of rows) this.#study(cells);
-    if (!columns.time) refuseStrayClock(rows, columns.date, header);
+    const { columns, numbers, times, priceScale } = layOut(table, source);
+    const rows = table.openRows();
+    const number = (role: Role, slot: Slot): NumberColumn | undefined => {
+      const index = columns[role];
+      return index === undefined ? undefined : { index, name: nameOf(header, index, role), slot };
+    };
+    const pair = (priceRole: Role, sizeRole: Role, slot: Slot): Pair | undefined => {
+      const price = number(priceRole, slot);
+      return price && { price, size: number(sizeRole, slot + 1) };
+    };
+    const word = (role: Role, read: (cell: string, field: string) => number): WordColumn | undefined => {
+      const index = columns[role];
+      if (index === undefined) return undefined;
+      return { index, memo: new CellMemo(() => read(rows.cell(index), nameOf(header, index, role))) };
+    };
+    this.#rows = rows;
+    this.#publisher = publisher;
+    this.#numbers = numbers;
+    this.#times = times;
+    this.#priceScale = priceScale;
+    this.#trade = pair('price', 'size', Slot.Price);
+    this.#bid = pair('bid', 'bidSize', Slot.Bid);
+    this.#ask = pair('ask', 'askSize', Slot.Ask);
+    this.#symbol = word('symbol', (cell) => source.symbols.intern(cell));
+    this.#side =
+      word('side', (cell, field) => publisher?.side?.(cell) ?? sideOf(field, cell)) ??
+      word('buyerIsMaker', (cell, field) => sideOfTaker(field, cell));
+    this.#kind = word('kind', (cell) => publisher?.holds?.(cell) ?? Holds.Filled);
+    this.#idColumn = columns.id ?? -1;
+    this.#isReceiveTime = columns.venueTime !== undefined;
+    const isSkipped = header.isOtherType || (publisher === TARDIS && isNamedLiquidations(source));
+    this.#possible = isSkipped
+      ? Holds.Nothing
+      : (this.#trade ? Holds.Trade : 0) | (this.#bid ? Holds.Quote : 0);
+    this.#usual = this.#possible === Holds.Both || publisher === METATRADER ? Holds.Filled : this.#possible;
+    this.#internFileSymbol = () => source.symbols.intern(symbolOf(source, publisher !== undefined));
   }
 
-  parse(line: string, tick: Tick): Line {
-    // Files that were joined end to end repeat the header.
-    if (line === this.#headerLine) return Line.Filler;
-    const cells = this.#csv.cells(line);
-    this.#times.read(this.#timeIn(cells), tick);
-    if (this.#isSkipped) return Line.Skipped;
-    const { symbol, price, size, bid, ask } = this.#columns;
-    if (price && size && !(bid && ask && isQuoteRow(cells, price, bid, ask)))
-      this.#readTrade(cells, price, size, tick);
-    else if (bid && ask) this.#readQuote(cells, bid, ask, tick);
-    tick.symbol = this.#symbols.intern(symbol ? cells[symbol.index] : this.#symbol);
-    return Line.Tick;
+  next(tick: Tick, stamp: Stamp): Found {
+    const rows = this.#rows;
+    if (!this.#owesTrade) {
+      const found = rows.next(this.#times.column);
+      if (found !== Found.Tick) return found;
+    }
+    try {
+      return this.#readRow(tick, stamp);
+    } catch (error) {
+      throw rows.locate(error);
+    }
   }
 
-  #study(cells: string[]): void {
-    this.#times.study(this.#timeIn(cells));
-    for (const role of NUMBER_ROLES) this.#numbers.study(cellOf(cells, this.#columns[role]));
+  finish(): void {
+    this.#rows.finish();
   }
 
-  #timeIn(cells: string[]): string {
-    const { time, date } = this.#columns;
-    const text = cellOf(cells, time ?? date);
-    if (!time || !date || text === '') return text;
-    // Nine digits beside a date are HHMMSSmmm; ten or more are a count.
-    const isWhole = STARTS_WITH_DATE.test(text) && !/^\d{9}$/.test(text);
-    return isWhole ? text : `${cells[date.index]}T${text}`;
+  #readRow(tick: Tick, stamp: Stamp): Found {
+    this.#times.read(this.#rows, tick);
+    const holds = this.#owesTrade ? Holds.Trade : this.#holds();
+    this.#owesTrade = holds === Holds.Both;
+    if (holds === Holds.Nothing) return Found.Skipped;
+    if (holds !== Holds.Trade) this.#readQuote(tick);
+    else if (!this.#readTrade(tick)) return Found.Skipped;
+    if (!this.#symbol && this.#fileSymbol < 0) this.#fileSymbol = this.#internFileSymbol();
+    tick.symbol = this.#symbol ? this.#word(this.#symbol) : this.#fileSymbol;
+    this.#readStamp(tick, stamp);
+    return Found.Tick;
   }
 
-  #readTrade(cells: string[], price: Column, size: Column, tick: Tick): void {
-    const { side, buyerIsMaker } = this.#columns;
-    tick.kind = Kind.Trade;
-    tick.price = this.#numbers.read(price.name, cells[price.index]);
-    tick.size = this.#numbers.readSize(size.name, cells[size.index]);
-    if (side) tick.side = readSide(side.name, cells[side.index]);
-    else tick.side = buyerIsMaker ? takerSide(buyerIsMaker.name, cells[buyerIsMaker.index]) : Side.Unknown;
+  #holds(): Holds {
+    const holds = this.#kind ? this.#word(this.#kind) : this.#usual;
+    return (holds === Holds.Filled ? this.#filled() : holds) & this.#possible;
   }
 
-  #readQuote(cells: string[], bid: Column, ask: Column, tick: Tick): void {
-    const bidSize = this.#readQuoteSize(cells, this.#columns.bidSize);
-    const askSize = this.#readQuoteSize(cells, this.#columns.askSize);
-    // Tardis leaves out each value that the exchange gave as zero. Elsewhere an empty price is a missing one.
-    const hasBid = !this.#isTardis || cells[bid.index] !== '';
-    const hasAsk = !this.#isTardis || cells[ask.index] !== '';
-    tick.kind = Kind.Quote;
-    tick.bid = hasBid ? this.#numbers.read(bid.name, cells[bid.index]) : Number.NaN;
-    tick.bidSize = hasBid ? bidSize : 0;
-    tick.ask = hasAsk ? this.#numbers.read(ask.name, cells[ask.index]) : Number.NaN;
-    tick.askSize = hasAsk ? askSize : 0;
-  }
-
-  #readQuoteSize(cells: string[], size: Column | undefined): number {
-    return size ? this.#numbers.readSize(size.name, cells[size.index] || '0') : 0;
-  }
-}
-
-function named(indexes: Columns, header: Header): Partial<Record<Role, Column>> {
-  const columns: Partial<Record<Role, Column>> = {};
-  for (const [role, index] of Object.entries(indexes)) {
-    if (index !== undefined) columns[role as Role] = { index, name: printable(header.names[index]) || role };
-  }
-  return columns;
-}
-
-/** No publisher groups thousands, and a file split by commas is from where the decimal mark is a dot. */
-function presumedMarks(delimiter: string, publisher: Publisher | undefined): Mark[] {
-  if (publisher !== undefined) return delimiter === ';' ? ['.', ','] : ['.'];
-  return delimiter === ',' ? ['.'] : [];
-}
-
-/** A date alone would put every tick at midnight, while its time of day stands in a column with an unknown name. */
-function refuseStrayClock(rows: readonly string[][], date: Column | undefined, header: Header): void {
-  for (const cells of rows) {
-    const index = cells.findIndex((cell: string): boolean => TIME_OF_DAY.test(cell));
-    if (index < 0 || HAS_CLOCK.test(cellOf(cells, date))) continue;
+  /** In a table with columns for both kinds, a row is of the kind that it fills. */
+  #filled(): Holds {
+    const trade = this.#trade;
+    const bid = this.#bid;
+    const ask = this.#ask;
+    const hasQuote = !(this.#isVoid(bid) && this.#isVoid(ask));
+    if (!hasQuote || !trade || !bid || !ask) return hasQuote ? Holds.Quote : Holds.Trade;
+    if (this.#isVoid(trade)) return Holds.Quote;
     throw new InputError(
       'AMBIGUOUS',
-      `The column ${excerpt(header.names[index])} holds times of day, and its name may give a zone. ` +
-        `To read them as UTC, add --columns time=${index + 1}.`,
+      `The row has both a trade and a quote. Choose with --columns price=${trade.price.index + 1} ` +
+        `or --columns bid=${bid.price.index + 1},ask=${ask.price.index + 1}.`,
     );
   }
-}
 
-function cellOf(cells: string[], column: Column | undefined): string {
-  return column ? cells[column.index] : '';
-}
+  /** Whether a price is left empty, or is filled in with 0. */
+  #isVoid(pair: Pair | undefined): boolean {
+    if (pair === undefined || this.#rows.isEmpty(pair.price.index)) return true;
+    this.#numbers.read(this.#rows, pair.price, this.#values);
+    return this.#values[pair.price.slot] === 0;
+  }
 
-/** In a table with columns for both kinds, a row is of the kind that it fills. */
-function isQuoteRow(cells: string[], price: Column, bid: Column, ask: Column): boolean {
-  if (cells[bid.index] === '' && cells[ask.index] === '') return false;
-  if (cells[price.index] === '') return true;
-  throw new InputError(
-    'AMBIGUOUS',
-    `The row has both a trade and a quote. Choose with --columns price=${price.index + 1} ` +
-      `or --columns bid=${bid.index + 1},ask=${ask.index + 1}.`,
-  );
-}
+  /** Returns false for a placeholder, such as Binance puts where it has struck out a trade. */
+  #readTrade(tick: Tick): boolean {
+    const values = this.#values;
+    const trade = this.#trade as Pair;
+    const mayBeEmpty = this.#publisher === METATRADER || this.#publisher === DATABENTO;
+    this.#readPair(trade, mayBeEmpty, mayBeEmpty);
+    if (Number.isNaN(values[Slot.Price]) || (values[Slot.Price] === 0 && this.#publisher === BINANCE))
+      return false;
+    tick.kind = Kind.Trade;
+    tick.price = values[Slot.Price];
+    tick.size = values[Slot.Size];
+    tick.side = this.#side ? this.#word(this.#side) : Side.Unknown;
+    return true;
+  }
 
-function takerSide(field: string, text: string): Side {
-  const buyerIsMaker = text === '1' || (text !== '0' && parseBoolean(text));
-  if (buyerIsMaker === undefined) throw badField(field, text, 'true or false');
-  return buyerIsMaker ? Side.Sell : Side.Buy;
+  #readQuote(tick: Tick): void {
+    const values = this.#values;
+    const mayBeEmpty = this.#publisher?.emptySide !== undefined;
+    this.#readPair(this.#bid as Pair, mayBeEmpty, true);
+    this.#readPair(this.#ask as Pair, mayBeEmpty, true);
+    tick.kind = Kind.Quote;
+    tick.bid = values[Slot.Bid];
+    tick.bidSize = values[Slot.BidSize];
+    tick.ask = values[Slot.Ask];
+    tick.askSize = values[Slot.AskSize];
+  }
+
+  /** A pair that stands for nothing gets the price NaN and the size 0. So does one in which both are 0. */
+  #readPair({ price, size }: Pair, mayLackPrice: boolean, mayLackSize: boolean): void {
+    const rows = this.#rows;
+    const values = this.#values;
+    const { slot } = price;
+    if (!(mayLackPrice && rows.isEmpty(price.index))) this.#numbers.read(rows, price, values);
+    else if (this.#publisher?.emptySide !== 'unchanged') values[slot] = Number.NaN;
+    if (this.#priceScale !== 1)
+      values[slot] = values[slot] < UNDEFINED_PRICE ? values[slot] / this.#priceScale : Number.NaN;
+    if (size === undefined || (mayLackSize && rows.isEmpty(size.index))) values[slot + 1] = 0;
+    else this.#numbers.read(rows, size, values);
+    if (size && values[slot + 1] < 0) throw badField(size.name, rows.cell(size.index), 'zero or more');
+    if (values[slot] === 0 && values[slot + 1] === 0) values[slot] = Number.NaN;
+    if (Number.isNaN(values[slot])) values[slot + 1] = 0;
+  }
+
+  /** An id may be any text, so it is hashed, to 52 bits. */
+  #readStamp(tick: Tick, stamp: Stamp): void {
+    const { starts, ends, text } = this.#rows;
+    const start = this.#idColumn < 0 ? 0 : starts[this.#idColumn];
+    const end = this.#idColumn < 0 ? 0 : ends[this.#idColumn];
+    stamp.id = Number.NaN;
+    if (start === end || end - start > MAX_ID_BYTES) return;
+    let low = 0;
+    let high = 0;
+    for (let at = start; at < end; at++) {
+      low = Math.imul(low + text.bytes[at], 0x9e3779b1);
+      high = Math.imul(high ^ text.bytes[at], 0x01000193);
+    }
+    stamp.id = (high >> 12) * 2 ** 32 + low;
+    stamp.time = this.#isReceiveTime ? 0 : tick.time;
+  }
+
+  #word({ index, memo }: WordColumn): number {
+    const rows = this.#rows;
+    return memo.get(rows.text.bytes, rows.starts[index], rows.ends[index]);
+  }
 }

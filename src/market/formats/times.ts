@@ -1,130 +1,154 @@
 /**
- * Reads the times of one file: counts since 1970, or dates with a time of day.
+ * Reads the times of one table: counts since 1970, or dates with a time of day.
  *
- * Invariants: the machine's zone plays no part. A date such as 01/02/2024 is read only once the user or another
- * date has settled its order.
+ * A date is parsed from a string once a minute. In between, a cell that differs from that one only in its seconds is
+ * read from its bytes, whichever way the file writes dates.
  */
 import { InputError } from '../../core/errors.ts';
 import { excerpt } from '../text.ts';
 import type { Tick } from '../tick.ts';
-import { badField, readTime } from './fields.ts';
-import type { ReadOptions } from './read-options.ts';
-
-const enum Ms {
-  Second = 1000,
-  Minute = 60_000,
-  Hour = 3_600_000,
-}
-
-/** The groups of `CLOCK`. The bare ones are those of a time without colons. */
-const enum Clock {
-  Hour = 1,
-  Minute,
-  Second,
-  Fraction,
-  BareHour,
-  BareMinute,
-  BareSecond,
-  BareFraction,
-  HalfOfDay,
-  Utc,
-  ZoneSign,
-  ZoneHours,
-  ZoneMinutes,
-}
-
-/** HistData's clock is on Eastern Standard Time all year. */
-const EST_MS: number = -5 * Ms.Hour;
-/** HistData's way to write a time. */
-export const HISTDATA_TIME: RegExp = /^\d{8} \d{9}$/;
+import { holds } from './cell-memo.ts';
+import { Digits, POWERS_OF_TEN, readCount, skipDigits } from './counts.ts';
+import { DateReader, type DateStyle, type Moment } from './dates.ts';
+import { badField } from './fields.ts';
+import { Byte, isDigit } from './format.ts';
+import type { Rows } from './rows.ts';
+import { TextWindow } from './text-window.ts';
 
 /** A count in s, ms, µs or ns from 1979 on. A lower one is a spreadsheet's day number, a time of day or a date. */
 const COUNT: RegExp = /^(?:[1-9]\d|[3-9])\d{8}(?:\d{3}){0,3}(?:\.\d+)?$/;
 const ANY_COUNT: RegExp = /^\d{1,19}(?:\.\d+)?$/;
 const EXPONENT: RegExp = /^(\d)(?:\.(\d+))?e\+?(\d\d?)$/i;
+const STARTS_WITH_DATE: RegExp = /^(\d{8}|\d+[-/. ]\w+[-/. ]\d)/;
+/** No time is longer, and patterns could take long over what is. */
+const MAX_TIME_LENGTH = 80;
 
-const DATE_AND_CLOCK: RegExp = /^(\d{8}|\d{1,4}[-/. ]\w{1,9}[-/. ]\d{1,4}(?!\d))(?:T|,? +)?(.*)$/i;
-const YEAR_FIRST: RegExp = /^(\d{4})(?:(\d\d)(\d\d)|[-/.](\d\d?)[-/.](\d\d?))$/;
-const YEAR_LAST: RegExp = /^(\d\d?)[-/. ](\d\d?|[a-z]{3,9})[-/. ](\d{4})$/i;
-const CLOCK: RegExp =
-  /^(?:(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?|(\d\d)(\d\d)(\d\d)\.?(\d*))\s?(?:([ap])m)? ?(Z|UTC|GMT)?(?:([+-])([01]\d)(?::?([0-5]\d))?)?$/i;
-const MONTHS: readonly string[] = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
-
-/** What is known of a file's times. */
-export interface TimeStyle {
-  readonly dates: ReadOptions['dates'];
-  /** Whether a time with no zone is HistData's, however it is written. */
-  readonly isEst?: boolean;
+/** What is known of a table's times. */
+export interface TimeStyle extends DateStyle {
+  /** What messages call the column. */
+  readonly field: string;
+  readonly column: number;
+  /** The column of dates beside times of day, or -1. */
+  readonly dateColumn: number;
   /** Whether a number is sure to count from 1970, however low it is. */
-  readonly isCount?: boolean;
+  readonly isCount: boolean;
 }
 
-/** The times in one column. */
+/** The latest minute that was parsed, with the bytes around its seconds. */
+interface Minute {
+  readonly microseconds: number;
+  readonly date: Uint8Array;
+  readonly prefix: Uint8Array;
+  readonly suffix: Uint8Array;
+  readonly isBare: boolean;
+}
+
+/** The times of one table. */
 export class TimeReader {
+  readonly column: number;
+  readonly #dateColumn: number;
   readonly #field: string;
   readonly #count: RegExp;
-  readonly #isEst: boolean;
-  #order: ReadOptions['dates'];
-  /** The latest date as written, and its midnight in UTC. */
-  #date: string = '';
-  #midnightMs: number = 0;
+  readonly #dates: DateReader;
+  #minute: Minute | undefined;
 
-  constructor(field: string, { dates, isEst = false, isCount = false }: TimeStyle) {
-    this.#field = field;
-    this.#count = isCount ? ANY_COUNT : COUNT;
-    this.#isEst = isEst;
-    this.#order = dates;
+  constructor(style: TimeStyle) {
+    this.column = style.column;
+    this.#dateColumn = style.dateColumn;
+    this.#field = style.field;
+    this.#count = style.isCount ? ANY_COUNT : COUNT;
+    this.#dates = new DateReader(style);
   }
 
-  /** Learns what a cell shows of the order of day and month. */
-  study(text: string): void {
-    const [, first, second] = YEAR_LAST.exec(DATE_AND_CLOCK.exec(text)?.[1] ?? '') ?? [];
-    if (Number(first) > 12 && Number(second) <= 12) this.#order ??= 'dmy';
-    if (Number(second) > 12 && Number(first) <= 12) this.#order ??= 'mdy';
+  /** Learns what a row shows of the order of day and month. */
+  study(rows: Rows): void {
+    this.#dates.study(this.#textOf(rows));
   }
 
-  /** Hot path. Sets the tick's time. */
-  read(text: string, tick: Tick): void {
-    if (this.#count.test(text)) readTime(this.#field, text, tick);
-    else if (!this.#readDate(text, tick)) readTime(this.#field, this.#plainCount(text), tick);
+  /** Hot path. Sets the tick's time from the row at the cursor. */
+  read(rows: Rows, tick: Tick): void {
+    const minute = this.#minute;
+    if (minute === undefined ? this.#readUsualCount(rows, tick) : this.#readSeconds(rows, minute, tick))
+      return;
+    this.#readText(rows, tick);
   }
 
-  #readDate(text: string, tick: Tick): boolean {
-    const parts = DATE_AND_CLOCK.exec(text);
-    const clock = parts && CLOCK.exec(parts[2] || '00:00');
-    if (!parts || !clock) return false;
-    if (parts[1] !== this.#date) {
-      this.study(text);
-      this.#midnightMs = this.#midnightOf(parts[1]);
-      this.#date = parts[1];
-    }
-    const zoneMs = zoneOf(clock) ?? (this.#isEst || HISTDATA_TIME.test(text) ? EST_MS : 0);
-    const ms = this.#midnightMs + sinceMidnight(clock) - zoneMs;
-    if (!(ms >= 0)) return false;
-    const nanos = Number(
-      (clock[Clock.Fraction] ?? clock[Clock.BareFraction] ?? '').slice(0, 9).padEnd(9, '0'),
+  #readUsualCount({ text, starts, ends }: Rows, tick: Tick): boolean {
+    const start = starts[this.column];
+    const point = skipDigits(text.words, start);
+    const digits = point - start;
+    const isUsual =
+      digits >= Digits.Seconds && digits <= Digits.Nanoseconds && (digits - Digits.Seconds) % 3 === 0;
+    return (
+      isUsual && text.bytes[start] !== Byte.Zero && readCount(text, start, point, tick) === ends[this.column]
     );
-    tick.time = ms * 1000 + Math.floor(nanos / 1000);
+  }
+
+  #readSeconds({ text: { bytes }, starts, ends }: Rows, minute: Minute, tick: Tick): boolean {
+    const dateColumn = this.#dateColumn;
+    let at = starts[this.column] + minute.prefix.length;
+    const end = ends[this.column] - minute.suffix.length;
+    if (
+      at + 2 > end ||
+      !holds(bytes, starts[this.column], at, minute.prefix) ||
+      !holds(bytes, end, ends[this.column], minute.suffix) ||
+      (dateColumn >= 0 && !holds(bytes, starts[dateColumn], ends[dateColumn], minute.date)) ||
+      !(isDigit(bytes[at]) && isDigit(bytes[at + 1]))
+    )
+      return false;
+    const second = (bytes[at] - Byte.Zero) * 10 + (bytes[at + 1] - Byte.Zero);
+    at += 2;
+    const isMarked = at + 1 < end && (bytes[at] === Byte.Dot || (bytes[at] === Byte.Comma && !minute.isBare));
+    if (isMarked) at++;
+    if (second > 59 || end - at > (isMarked || minute.isBare ? 9 : 0)) return false;
+    const scale = POWERS_OF_TEN[9 - (end - at)] | 0;
+    let nanos = 0;
+    for (; at < end; at++) {
+      if (!isDigit(bytes[at])) return false;
+      nanos = nanos * 10 + (bytes[at] - Byte.Zero);
+    }
+    nanos *= scale;
+    tick.time = minute.microseconds + second * 1e6 + ((nanos / 1000) | 0);
     tick.nanos = nanos % 1000;
     return true;
   }
 
-  /** NaN if there is no such date. */
-  #midnightOf(date: string): number {
-    const iso = YEAR_FIRST.exec(date);
-    if (iso) return midnight(Number(iso[1]), Number(iso[2] ?? iso[4]), Number(iso[3] ?? iso[5]));
-    const parts = YEAR_LAST.exec(date);
-    if (!parts) return Number.NaN;
-    const [first, second, year] = parts.slice(1).map(Number);
-    if (Number.isNaN(second))
-      return midnight(year, MONTHS.indexOf(parts[2].slice(0, 3).toLowerCase()) + 1, first);
-    if (this.#order === undefined && first !== second && first <= 12) {
-      throw new InputError(
-        'AMBIGUOUS',
-        `The date ${excerpt(date)} may have the day or the month first. Say which with --dates dmy or --dates mdy.`,
-      );
+  #readText(rows: Rows, tick: Tick): void {
+    const text = this.#textOf(rows);
+    const isCount = this.#count.test(text);
+    const moment = isCount || text.length > MAX_TIME_LENGTH ? undefined : this.#dates.read(text);
+    this.#minute = moment && this.#minuteOf(rows, moment);
+    if (moment) {
+      tick.time = moment.minuteMs * 1000 + Math.floor(moment.nanos / 1000);
+      tick.nanos = moment.nanos % 1000;
+    } else {
+      const count = TextWindow.of(isCount ? text : this.#plainCount(text));
+      readCount(count, 0, skipDigits(count.words, 0), tick);
     }
-    return this.#order === 'mdy' ? midnight(year, first, second) : midnight(year, second, first);
+  }
+
+  /** A whole date, where the table has the day and the time of day apart. It is cut short past any real length. */
+  #textOf(rows: Rows): string {
+    const text = rows.cell(this.column).slice(0, MAX_TIME_LENGTH + 1);
+    if (this.#dateColumn < 0 || text === '') return text;
+    // Nine digits beside a date are HHMMSSmmm; ten or more are a count.
+    const isWhole = STARTS_WITH_DATE.test(text) && !/^\d{9}$/.test(text);
+    return isWhole ? text : `${rows.cell(this.#dateColumn).slice(0, MAX_TIME_LENGTH)}T${text}`;
+  }
+
+  #minuteOf(rows: Rows, { minuteMs, secondsFromEnd, suffixFromEnd, isBare }: Moment): Minute | undefined {
+    const bytesOf = (column: number): Buffer =>
+      Buffer.from(rows.text.bytes.subarray(rows.starts[column], rows.ends[column]));
+    const time = bytesOf(this.column);
+    // Only then are places in the string places in the bytes.
+    if (secondsFromEnd === 0 || time.length !== rows.cell(this.column).length) return undefined;
+    return {
+      microseconds: minuteMs * 1000,
+      date: new Uint8Array(this.#dateColumn < 0 ? [] : bytesOf(this.#dateColumn)),
+      prefix: new Uint8Array(time.subarray(0, -secondsFromEnd)),
+      suffix: new Uint8Array(time.subarray(time.length - suffixFromEnd)),
+      isBare,
+    };
   }
 
   /** A count as a spreadsheet writes it, in plain digits again. */
@@ -142,40 +166,13 @@ export class TimeReader {
     const count = lead ? `${lead}${rest.slice(0, places)}.${rest.slice(places)}0` : dotted;
     if (COUNT.test(count)) return count;
     const order =
-      this.#order === undefined
+      this.#dates.order === undefined
         ? ''
-        : ` (this file has the ${this.#order === 'dmy' ? 'day' : 'month'} first)`;
+        : ` (this file has the ${this.#dates.order === 'dmy' ? 'day' : 'month'} first)`;
     throw badField(
       this.#field,
       text,
       `a count of s, ms, µs or ns since 1970, or a real date such as 2024-01-31T09:30:00Z${order}`,
     );
   }
-}
-
-function midnight(year: number, month: number, day: number): number {
-  const date = new Date(Date.UTC(year, month - 1, day));
-  const isReal = date.getUTCFullYear() === year && date.getUTCMonth() === month - 1;
-  // Past this year, microseconds no longer fit a number.
-  return isReal && year < 2255 ? date.getTime() : Number.NaN;
-}
-
-/** In whole seconds, as milliseconds. NaN if there is no such time of day. */
-function sinceMidnight(clock: RegExpExecArray): number {
-  const hour = Number(clock[Clock.Hour] ?? clock[Clock.BareHour]);
-  const minute = Number(clock[Clock.Minute] ?? clock[Clock.BareMinute]);
-  const second = Number(clock[Clock.Second] ?? clock[Clock.BareSecond] ?? 0);
-  const half = clock[Clock.HalfOfDay]?.toLowerCase();
-  if (hour > (half ? 12 : 23) || minute > 59 || second > 59) return Number.NaN;
-  const hours = half ? (hour % 12) + (half === 'p' ? 12 : 0) : hour;
-  return hours * Ms.Hour + minute * Ms.Minute + second * Ms.Second;
-}
-
-/** How far the stated zone is ahead of UTC, in milliseconds. */
-function zoneOf(clock: RegExpExecArray): number | undefined {
-  if (clock[Clock.ZoneSign] === undefined) return clock[Clock.Utc] === undefined ? undefined : 0;
-  return (
-    (clock[Clock.ZoneSign] === '-' ? -1 : 1) *
-    (Number(clock[Clock.ZoneHours]) * Ms.Hour + Number(clock[Clock.ZoneMinutes] ?? 0) * Ms.Minute)
-  );
 }

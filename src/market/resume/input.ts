@@ -4,7 +4,8 @@ import { createReadStream, statSync } from 'node:fs';
 import { InputError, UsageError } from '../../core/errors.ts';
 import type { Progress } from '../bot/progress.ts';
 import type { Feed } from '../feed.ts';
-import { type ReadOptions, STANDARD_INPUT } from '../formats/read-options.ts';
+import { STANDARD_INPUT } from '../formats/read-options.ts';
+import type { TapeOptions } from '../tape/file-reader.ts';
 import { FileTape } from '../tape/file-tape.ts';
 import { excerpt } from '../text.ts';
 import { Tick } from '../tick.ts';
@@ -36,31 +37,41 @@ export function isTape({ kind }: Input): boolean {
   return kind === 'files' || kind === 'generated tape';
 }
 
-/** The input of a tape, which is generated if there are no files. */
-export function tapeInput(tape: Feed, files: readonly string[], options: ReadOptions): Input {
+/** The input of a tape, which is generated if there are no files. Only a journal needs its `identity`. */
+export function tapeInput(tape: Feed, files: readonly string[], identity: Identity = {}): Input {
   return {
     kind: files.length === 0 ? 'generated tape' : 'files',
-    identify: (): Promise<Identity> => identifyFiles(files, options),
-    resume: ({ counts }: Progress, signal?: AbortSignal): Promise<void> => skip(tape, counts.ticks, signal),
+    identify: async () => identity,
+    resume: ({ counts }, signal) => skip(tape, counts.ticks, signal),
   };
 }
 
-/** Tells files by their bytes and by how they are read, wherever they lie. */
-export async function identifyFiles(files: readonly string[], options: ReadOptions): Promise<Identity> {
-  const { symbol, dates, decimal, columns = {} } = options;
+/** Tells files by their bytes and by how they are read, wherever they lie. It is void if the signal has aborted. */
+export async function identifyFiles(files: readonly string[], options: TapeOptions): Promise<Identity> {
+  const { symbol, dates, decimal, columns = {}, zone, sort, venue, signal } = options;
   const contents: string[] = [];
   const starts: unknown[] = [];
   for (const path of files) {
     refusePipe(path);
     // This also reports a file that cannot be read, in the reader's own words.
     starts.push(await firstTickOf(path, options));
+    if (signal?.aborted) break;
     const hash = createHash('sha256');
-    for await (const block of createReadStream(path)) hash.update(block);
+    for await (const block of createReadStream(path)) {
+      if (signal?.aborted) break;
+      hash.update(block);
+    }
     contents.push(hash.digest('hex'));
   }
+  // Options that are not given leave no key, so that an identity stays as it was stored before they existed.
+  const later = {
+    ...(zone && { zone }),
+    ...(sort && { sort }),
+    ...(venue && { venue: venue.name }),
+  };
   return {
     'the content or order of the files': contents,
-    'the reading options': { symbol, dates, decimal, columns: Object.entries(columns).sort() },
+    'the reading options': { symbol, dates, decimal, columns: Object.entries(columns).sort(), ...later },
     "what the files' names say": starts,
   };
 }
@@ -76,8 +87,8 @@ function refusePipe(path: string): void {
 }
 
 /** A file's name can give its symbol, which the bytes would not show. */
-async function firstTickOf(path: string, options: ReadOptions): Promise<unknown> {
-  const tape = new FileTape([path], options);
+async function firstTickOf(path: string, options: TapeOptions): Promise<unknown> {
+  const tape = new FileTape([path], { ...options, sort: false, onCutOff: options.onCutOff && (() => {}) });
   const tick = Tick.create();
   try {
     return (await tape.fill()) && tape.next(tick) && [tape.symbols.name(tick.symbol), tick.time];
@@ -91,7 +102,7 @@ async function skip(tape: Feed, ticks: number, signal?: AbortSignal): Promise<vo
   const tick = Tick.create();
   let left = ticks;
   while (left > 0 && !signal?.aborted) {
-    if (!(await tape.fill())) {
+    if (!(await tape.fill()) && !signal?.aborted) {
       throw new InputError(
         'OTHER_INPUT',
         `The input ends ${left} ticks before the journal does. Give a new folder.`,

@@ -1,7 +1,14 @@
-/** A stream of bytes that can be looked into, and taken from in exact amounts. It holds about one block. */
+/**
+ * A stream of bytes that can be looked into, and taken from in exact amounts. It holds about one block.
+ *
+ * Invariant: a source may fill one buffer again and again, so what is taken holds only until the next call.
+ */
 
 /** How much is read or unpacked at a time. */
-export const BLOCK_BYTES: number = 64 * 1024;
+export const BLOCK_BYTES = 128 * 1024;
+
+const PADDING: readonly number[] = [...Buffer.from('\0\r\n ')];
+const ZEROS: Buffer = Buffer.alloc(4096);
 
 /** Bytes that are read once, from front to back. */
 export class ByteStream implements AsyncIterable<Buffer> {
@@ -15,6 +22,7 @@ export class ByteStream implements AsyncIterable<Buffer> {
   /** The next bytes, which stay in the stream. They are fewer than `count` only at its end. */
   async peek(count: number): Promise<Buffer> {
     while (this.#held.length < count) {
+      if (this.#held.length > 0) this.#held = Buffer.from(this.#held);
       const block = await this.#source.next();
       if (block.done) break;
       this.#held = this.#held.length > 0 ? Buffer.concat([this.#held, block.value]) : block.value;
@@ -22,17 +30,39 @@ export class ByteStream implements AsyncIterable<Buffer> {
     return this.#held.subarray(0, count);
   }
 
+  /** The bytes at hand, which stay in the stream. They are none only at its end. */
+  async atHand(): Promise<Buffer> {
+    await this.peek(1);
+    return this.#held;
+  }
+
+  /** Passes over bytes that are at hand. */
+  drop(count: number): void {
+    this.#held = this.#held.subarray(count);
+  }
+
   /** Takes the bytes at hand, up to `most`. They are none only at the stream's end. */
   async take(most: number = Infinity): Promise<Buffer> {
-    await this.peek(1);
-    const bytes = this.#held.subarray(0, most);
-    this.#held = this.#held.subarray(bytes.length);
+    const bytes = (await this.atHand()).subarray(0, most);
+    this.drop(bytes.length);
     return bytes;
   }
 
-  /** Returns bytes that were taken in excess. */
-  putBack(bytes: Buffer): void {
-    this.#held = Buffer.concat([bytes, this.#held]);
+  /** Passes over the zeros and white space that packed data may be padded with. Resolves to whether anything follows. */
+  async skipPadding(): Promise<boolean> {
+    for (let held = await this.atHand(); held.length > 0; held = await this.atHand()) {
+      let at = 0;
+      while (ZEROS.equals(held.subarray(at, at + ZEROS.length))) at += ZEROS.length;
+      while (at < held.length && PADDING.includes(held[at])) at++;
+      this.drop(at);
+      if (at < held.length) return true;
+    }
+    return false;
+  }
+
+  /** Lets go of the source. */
+  async close(): Promise<void> {
+    await this.#source.return?.();
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Buffer, void> {

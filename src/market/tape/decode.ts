@@ -1,18 +1,13 @@
 /**
- * The one place that turns a file into text. Compression and encoding are told from the content, never
+ * The one place that turns a file into UTF-8. Compression and encoding are told from the content, never
  * from the name, and the file is read once from front to back, so a pipe works too.
  */
-import { createReadStream } from 'node:fs';
-import { pipeline } from 'node:stream';
-import { StringDecoder } from 'node:string_decoder';
-import { createGunzip } from 'node:zlib';
 import { InputError, messageOf, SlabrtError } from '../../core/errors.ts';
-import { STANDARD_INPUT } from '../formats/read-options.ts';
-import { BLOCK_BYTES, ByteStream } from './byte-stream.ts';
-import type { Meter } from './meter.ts';
+import { ByteStream } from './byte-stream.ts';
+import { gunzip } from './inflate.ts';
 import { unzip } from './zip.ts';
 
-const HEAD_BYTES: number = 6;
+const HEAD_BYTES = 6;
 const GZIP: RegExp = /^1f8b/;
 const ZIP: RegExp = /^504b(0304|0506)/;
 /** Files that are told by name rather than as an unknown format, by their first bytes in hex. */
@@ -33,32 +28,28 @@ const FILE_FAULTS: Readonly<Record<string, string>> = {
 };
 
 /**
- * The text of a file, block by block. Throws an `InputError` if the file cannot be read to its end.
- * `onEntry` gets the name of a zip's entry before its text comes, and `signal` breaks off standard input.
+ * The text in a file's blocks. Throws an `InputError` if the file cannot be read to its end. `onEntry` gets the name
+ * of a zip's entry before its text comes.
  */
 export async function* readText(
-  path: string,
-  meter: Meter,
+  blocks: AsyncIterable<Buffer>,
   onEntry: (name: string) => void,
-  signal?: AbortSignal,
-): AsyncGenerator<string, void> {
-  const isPiped = path === STANDARD_INPUT;
-  const file = isPiped ? process.stdin : meter.watch(createReadStream(path, { highWaterMark: BLOCK_BYTES }));
-  const close = (): void => void file.destroy();
-  if (isPiped) signal?.addEventListener('abort', close);
+): AsyncGenerator<Buffer, void> {
+  const file = new ByteStream(blocks);
+  let bytes = file;
   try {
-    signal?.throwIfAborted();
-    let bytes = new ByteStream(file);
     if (ZIP.test(await headOf(bytes))) bytes = new ByteStream(unzip(bytes, onEntry));
     if (GZIP.test(await headOf(bytes))) bytes = new ByteStream(gunzip(bytes));
     const head = await headOf(bytes);
     refuseForeign(head);
-    yield* decode(bytes, head);
+    // UTF-16 shows by its byte-order mark, or by the zero half of a first character that is ASCII.
+    const utf16 = /^(fffe|..00)/.test(head) ? 'utf-16le' : /^(feff|00)/.test(head) ? 'utf-16be' : undefined;
+    yield* utf16 ? recode(bytes, utf16) : bytes;
   } catch (error) {
     throw explain(error);
   } finally {
-    signal?.removeEventListener('abort', close);
-    close();
+    await bytes.close();
+    await file.close();
   }
 }
 
@@ -70,38 +61,18 @@ function refuseForeign(head: string): void {
   const isNested = ZIP.test(head) || GZIP.test(head);
   const foreign = isNested
     ? 'an archive in an archive. Unpack it'
-    : FOREIGN.find(([mark]: readonly [RegExp, string]): boolean => mark.test(head))?.[1];
+    : FOREIGN.find(([mark]) => mark.test(head))?.[1];
   if (foreign) throw new InputError('UNKNOWN_FORMAT', `This is ${foreign}.`);
 }
 
-function gunzip(source: ByteStream): AsyncIterable<Buffer> {
-  // A failure also destroys the last stream, whose reader reports it.
-  return pipeline(source, createGunzip({ chunkSize: BLOCK_BYTES }), (): void => {});
-}
-
-/** UTF-16 shows by its byte-order mark, or by the zero half of a first character that is ASCII. */
-async function* decode(bytes: ByteStream, head: string): AsyncGenerator<string, void> {
-  const utf16 = /^(fffe|..00)/.test(head) ? 'utf-16le' : /^(feff|00)/.test(head) ? 'utf-16be' : undefined;
-  if (utf16) {
-    const decoder = new TextDecoder(utf16);
-    for await (const block of bytes) yield decoder.decode(block, { stream: true });
-    yield decoder.decode();
-  } else {
-    // Unlike a streaming TextDecoder, this gives one-byte strings for ASCII, which parse faster.
-    const decoder = new StringDecoder('utf8');
-    for await (const block of bytes) yield decoder.write(block);
-    yield decoder.end();
-  }
+async function* recode(bytes: ByteStream, encoding: string): AsyncGenerator<Buffer, void> {
+  const decoder = new TextDecoder(encoding);
+  for await (const block of bytes) yield Buffer.from(decoder.decode(block, { stream: true }));
+  yield Buffer.from(decoder.decode());
 }
 
 function explain(error: unknown): SlabrtError {
   if (error instanceof SlabrtError) return error;
   const code = String((error as NodeJS.ErrnoException | undefined)?.code);
-  if (code.startsWith('Z_')) {
-    const fault = code === 'Z_BUF_ERROR' ? 'cut off' : `damaged (${messageOf(error)})`;
-    return new InputError('BAD_GZIP', `The gzip data is ${fault}. Fetch or pack the file again.`, {
-      cause: error,
-    });
-  }
   return new InputError('UNREADABLE_FILE', FILE_FAULTS[code] ?? messageOf(error), { cause: error });
 }

@@ -1,89 +1,132 @@
 /** Reads one file a tick at a time, and puts file and line on whatever goes wrong. */
 import { basename } from 'node:path';
 import { InputError, LimitError } from '../../core/errors.ts';
-import { BLANK, Line, type Source } from '../formats/format.ts';
+import { openFormat } from '../formats/detect.ts';
+import { CutOff, Found, type Source, type TickParser } from '../formats/format.ts';
 import { type ReadOptions, STANDARD_INPUT } from '../formats/read-options.ts';
+import { TextWindow } from '../formats/text-window.ts';
 import { printable } from '../text.ts';
 import { Tick } from '../tick.ts';
+import type { Venue } from '../venues/venue.ts';
+import { breathe } from './breathe.ts';
+import { ByteStream } from './byte-stream.ts';
 import { readText } from './decode.ts';
+import { readBlocks } from './file-bytes.ts';
 import type { Meter } from './meter.ts';
-import { type Batch, Records, withoutMark } from './records.ts';
+import { Stamp } from './repeats.ts';
 
 /** How a tape reads its files. */
 export interface TapeOptions extends ReadOptions {
-  /** Ends the tape even while it waits for standard input. */
+  /** Whose messages the recordings hold. Default: as the messages show. */
+  readonly venue?: Venue;
+  /** Ends the tape, whatever it is reading or waiting for. */
   readonly signal?: AbortSignal;
+  /** Takes the error of a file that is cut off, which then just ends. Without it, the error is thrown. */
+  readonly onCutOff?: (error: InputError) => void;
+}
+
+/** The ticks of one file, one at a time. */
+export interface Cursor {
+  /** The tick at the cursor, what its venue marked it with, and its line. */
+  readonly tick: Tick;
+  readonly stamp: Stamp;
+  readonly line: number;
+  /** The file's place among those of its tape. */
+  readonly rank: number;
+  /** Hot path. Moves to the next tick, or returns false if it is time to `seek`. */
+  advance(): boolean;
+  /** Moves to the next tick, reading as far as it takes. Resolves to false at the end of the file. */
+  seek(): Promise<boolean>;
 }
 
 /** What the files of one tape share. */
-interface Run extends Omit<Source, 'names'> {
-  readonly options: TapeOptions;
+export interface Run extends Omit<Source, 'names'> {
   readonly meter: Meter;
+  readonly options: TapeOptions;
 }
 
-/** A cursor over the ticks of one file. */
-export class FileReader {
-  /** The tick at the cursor. */
+/** A cursor in the order of the file. */
+export class FileReader implements Cursor {
   readonly tick: Tick = Tick.create();
-  /** The file's place among those of its tape. */
+  readonly stamp: Stamp = Stamp.create();
   readonly rank: number;
+  /** What messages call the file. */
+  readonly label: string;
   skipped: number = 0;
-  readonly #label: string;
-  readonly #records: Records;
-  #batch: Batch | undefined;
-  #nextInBatch: number = 0;
+  readonly #run: Run;
+  readonly #names: string[];
+  readonly #bytes: ByteStream;
+  readonly #text: TextWindow;
+  #parser: TickParser | undefined;
+  #isCutOff: boolean = false;
 
   constructor(path: string, rank: number, run: Run) {
-    const names = [basename(path)];
-    const onEntry = (entry: string): void => void names.unshift(basename(entry));
     this.rank = rank;
-    this.#label = path === STANDARD_INPUT ? '(standard input)' : printable(path);
-    this.#records = new Records(readText(path, run.meter, onEntry, run.options.signal), { ...run, names });
+    this.label = path === STANDARD_INPUT ? '(standard input)' : printable(path);
+    this.#run = run;
+    this.#names = [basename(path)];
+    const blocks = run.meter.watch(readBlocks(path, run.options.signal));
+    this.#bytes = new ByteStream(readText(blocks, (entry) => this.#names.unshift(basename(entry))));
+    this.#text = new TextWindow(async (most) => {
+      // A block on disk can unpack to a thousand, none of which need hold a tick.
+      await breathe(run.options.signal);
+      return this.#bytes.take(most);
+    });
   }
 
-  /** Hot path. Moves to the next tick, or returns false if the text at hand holds no more. */
+  get line(): number {
+    return this.#text.recordLine;
+  }
+
   advance(): boolean {
-    const batch = this.#batch;
-    if (batch === undefined) return false;
+    const parser = this.#parser;
+    if (parser === undefined) return false;
     try {
-      while (this.#nextInBatch < batch.texts.length) {
-        const text = batch.texts[this.#nextInBatch++];
-        const found = BLANK.test(text) ? Line.Filler : batch.parser.parse(withoutMark(text), this.tick);
-        if (found === Line.Tick) return true;
-        if (found === Line.Skipped) this.skipped++;
+      for (;;) {
+        const found = parser.next(this.tick, this.stamp);
+        if (found === Found.Tick) return true;
+        if (found === Found.Skipped) this.skipped++;
+        else if (found === Found.Header) this.#parser = undefined;
+        if (found >= Found.Header) return false;
       }
-      return false;
     } catch (error) {
-      throw this.#locate(error, batch.lineOf(this.#nextInBatch - 1));
+      return this.#fail(error);
     }
   }
 
-  /** Moves to the next tick, reading as far as it takes. Resolves to false at the end of the file. */
   async seek(): Promise<boolean> {
-    while (!this.advance()) if (!(await this.#readBatch())) return false;
+    while (!this.advance()) {
+      if (this.#isCutOff || !(await this.#readOn().catch((error) => this.#fail(error)))) return false;
+    }
     return true;
   }
 
-  async close(): Promise<void> {
-    await this.#records.batches.return();
+  close(): Promise<void> {
+    return this.#bytes.close();
   }
 
-  async #readBatch(): Promise<boolean> {
-    try {
-      const next = await this.#records.batches.next();
-      this.#batch = next.done ? undefined : next.value;
-      this.#nextInBatch = 0;
-      return !next.done;
-    } catch (error) {
-      throw this.#locate(error, this.#records.line);
+  async #readOn(): Promise<boolean> {
+    if (this.#parser === undefined) {
+      await breathe(this.#run.options.signal);
+      this.#parser = await openFormat(this.#text, { ...this.#run, names: this.#names });
+      return this.#parser !== undefined;
     }
+    if (await this.#text.extend()) return true;
+    this.#parser.finish();
+    return false;
   }
 
-  #locate(error: unknown, line: number): unknown {
-    if (!(error instanceof InputError || error instanceof LimitError)) return error;
-    const neverOpened = error.code === 'UNREADABLE_FILE' && line === 1;
-    const place = this.#label + (neverOpened ? '' : `:${line}`);
-    const Located = error instanceof LimitError ? LimitError : InputError;
-    return new Located(error.code, `${place}: ${error.message}`, { cause: error });
+  #fail(error: unknown): false {
+    if (!(error instanceof InputError || error instanceof LimitError)) throw error;
+    const neverOpened = error.code === 'UNREADABLE_FILE' && this.line === 1;
+    const message = `${this.label}${neverOpened ? '' : `:${this.line}`}: ${error.message}`;
+    if (error instanceof LimitError) throw new LimitError(error.code, message, { cause: error });
+    const located = new InputError(error.code, message, { cause: error });
+    const isCutOff = error instanceof CutOff || (error.code === 'BAD_LINE' && this.#text.isAtOpenEnd);
+    if (!isCutOff || this.#run.options.onCutOff === undefined) throw located;
+    this.#run.options.onCutOff(located);
+    this.#isCutOff = true;
+    this.#parser = undefined;
+    return false;
   }
 }

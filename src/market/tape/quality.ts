@@ -47,6 +47,7 @@ const Times = defineStruct({
 export class QualityTracker {
   readonly #placeOfTick: () => string | undefined;
   readonly #times: View<typeof Times> = Times.create();
+  readonly #memory: number;
   #repeats: Repeats | undefined;
   #stepsBack: number = 0;
   #duplicates: number = 0;
@@ -54,8 +55,12 @@ export class QualityTracker {
   #firstDuplicatePlace: string | undefined;
   #gapPlace: string | undefined;
 
-  /** `placeOfTick` gives the file and line of the tick that is being admitted, if it is from a file. */
-  constructor(placeOfTick: () => string | undefined = () => undefined) {
+  /**
+   * `placeOfTick` gives the file and line of the tick that is being admitted, if it is from a file. A repeat is
+   * looked for among the latest `memory` ticks that had an id, which is a power of two.
+   */
+  constructor(placeOfTick: () => string | undefined = () => undefined, memory: number = 65_536) {
+    this.#memory = memory;
     this.#placeOfTick = placeOfTick;
   }
 
@@ -98,7 +103,7 @@ export class QualityTracker {
   /** Hot path. Takes each trade and quote in the order of play, and returns false for a repeat, to be left out. */
   admit(tick: ReadonlyTick, stamp: ReadonlyStamp): boolean {
     if (!Number.isNaN(stamp.id)) {
-      this.#repeats ??= new Repeats();
+      this.#repeats ??= new Repeats(this.#memory);
       if (this.#repeats.has(tick, stamp)) return this.#refuse();
     }
     const times = this.#times;

@@ -21,16 +21,11 @@ export type Stamp = View<typeof Stamp>;
 /** A view of a stamp that belongs to someone else. */
 export type ReadonlyStamp = ReadonlyView<typeof Stamp>;
 
-const enum Memory {
-  /** How many ticks are remembered. */
-  Ticks = 65_536,
-  Mask = Ticks - 1,
-}
-
 /** The numbers that are kept of a tick. */
 const enum Word {
   Id,
   Time,
+  /** The symbol with a trade's side, or with 3 for a quote. */
   Symbol,
   Price,
   Size,
@@ -39,35 +34,49 @@ const enum Word {
 
 /** The latest ticks lie in a ring, and those with one hash are chained from the newest to the oldest. */
 export class Repeats {
-  readonly #words: Float64Array = new Float64Array((Memory.Ticks + 1) * Word.Count);
-  readonly #halves: Int32Array = new Int32Array(this.#words.buffer);
+  readonly #capacity: number;
+  readonly #words: Float64Array;
+  readonly #halves: Int32Array;
   /** Ticks are numbered in an Int32 that wraps, so only the difference of two numbers has a meaning. */
-  readonly #newest: Int32Array = new Int32Array(Memory.Ticks);
-  readonly #earlier: Int32Array = new Int32Array(Memory.Ticks);
-  #count: number = Memory.Ticks + 1;
+  readonly #newest: Int32Array;
+  readonly #earlier: Int32Array;
+  #count: number;
+
+  /** It remembers so many ticks: a power of two, up to 65,536. */
+  constructor(capacity: number) {
+    this.#capacity = capacity;
+    this.#words = new Float64Array((capacity + 1) * Word.Count);
+    this.#halves = new Int32Array(this.#words.buffer);
+    this.#newest = new Int32Array(capacity);
+    this.#earlier = new Int32Array(capacity);
+    this.#count = capacity + 1;
+  }
 
   /** Whether the tick is a repeat. If not, it is remembered. */
   has(tick: ReadonlyTick, stamp: ReadonlyStamp): boolean {
     const words = this.#words;
+    const capacity = this.#capacity;
+    const mask = capacity - 1;
     // The tick waits past the ring's end until it is known to be new.
-    const key = Memory.Ticks * Word.Count;
+    const key = capacity * Word.Count;
     const isTrade = tick.kind === Kind.Trade;
     words[key + Word.Id] = stamp.id;
     words[key + Word.Time] = stamp.time;
-    words[key + Word.Symbol] = isTrade ? tick.symbol + 1 : ~tick.symbol;
+    words[key + Word.Symbol] = 4 * tick.symbol + (isTrade ? tick.side + 1 : 3);
+    // A quote's two sides are folded into one number.
     words[key + Word.Price] = isTrade ? tick.price : (tick.bid || 0) + (tick.ask || 0) * Math.PI;
     words[key + Word.Size] = isTrade ? tick.size : tick.bidSize + tick.askSize * Math.PI;
 
     const count = this.#count;
-    const bucket = this.#hash(key);
+    const bucket = this.#hash(key) & mask;
     let lastAge = 0;
-    for (let other = this.#newest[bucket]; ; other = this.#earlier[other & Memory.Mask]) {
+    for (let other = this.#newest[bucket]; ; other = this.#earlier[other & mask]) {
       const age = (count - other) | 0;
-      if (age <= lastAge || age > Memory.Ticks) break;
-      if (this.#isSame(key, (other & Memory.Mask) * Word.Count)) return true;
+      if (age <= lastAge || age > capacity) break;
+      if (this.#isSame(key, (other & mask) * Word.Count)) return true;
       lastAge = age;
     }
-    const slot = count & Memory.Mask;
+    const slot = count & mask;
     for (let word = 0; word < Word.Count; word++) words[slot * Word.Count + word] = words[key + word];
     this.#earlier[slot] = this.#newest[bucket];
     this.#newest[bucket] = count;

@@ -1,13 +1,18 @@
 /**
- * Unpacks the one data file in a zip. Zip libraries start from the directory at the archive's end, which a pipe
- * cannot reach, or leave the checksum unchecked. So this walks the records in order, and zlib does the rest.
+ * Unpacks the one data file in a zip. No library reads what this must: a pipe, front to back, with its CRC checked.
+ * yauzl, node-stream-zip and adm-zip start from the directory at the archive's end, which a pipe cannot reach. The
+ * streaming readers of fflate and unzipper find the end of an entry of unknown size by searching its packed bytes
+ * for a signature, which may stand there by chance. So this walks the records in order, and zlib does the rest.
  *
  * Invariant: the bytes end without an error only if their CRC is right and the archive is whole.
  */
+import { basename } from 'node:path/win32';
+import { isDeepStrictEqual } from 'node:util';
 import { crc32, createInflateRaw } from 'node:zlib';
-import { InputError, messageOf } from '../../core/errors.ts';
+import { InputError } from '../../core/errors.ts';
 import { excerpt } from '../text.ts';
 import { BLOCK_BYTES, type ByteStream } from './byte-stream.ts';
+import { cutOff, damaged, inflate } from './inflate.ts';
 
 /** The four bytes that open each record. Offsets below count from just after them. */
 const enum Signature {
@@ -63,6 +68,8 @@ const enum Zip64 {
   SizeBytes = 8,
 }
 
+type Sums = { crc: number; size: number };
+
 const DESCRIPTOR: Buffer = Buffer.from('PK\x07\x08', 'latin1');
 /** Folders, what macOS and Windows add, checksums, and the report beside HistData's ticks. */
 const NOT_DATA: RegExp =
@@ -71,7 +78,7 @@ const WORKBOOK: RegExp = /^(\[Content_Types\]\.xml|mimetype|(_rels|docProps|xl)\
 
 /** The bytes of the data file, whose name goes to `onEntry` first. */
 export async function* unzip(zip: ByteStream, onEntry: (name: string) => void): AsyncGenerator<Buffer, void> {
-  let found: string | undefined;
+  let found: { name: string; sums: Sums } | undefined;
   // Archives that were joined end to end count as one, so that the second is not lost unseen.
   do {
     for (let record = await readWord(zip); record !== Signature.End; record = await readWord(zip)) {
@@ -79,33 +86,36 @@ export async function* unzip(zip: ByteStream, onEntry: (name: string) => void): 
         await skipDirectoryRecord(zip, record);
         continue;
       }
-      const header = await read(zip, Entry.Bytes);
+      const header = Buffer.from(await read(zip, Entry.Bytes));
       const name = (await read(zip, header.readUInt16LE(Entry.NameLength))).toString();
+      if (WORKBOOK.test(name))
+        throw new InputError('UNKNOWN_FORMAT', 'This is a workbook. Save the sheet as CSV.');
       const isData = !NOT_DATA.test(name);
-      if (isData) {
-        checkDataFile(name, found);
-        found = name;
-        onEntry(name);
-      }
-      for await (const block of unpack(zip, header)) if (isData) yield block;
+      const isWanted = isData && found === undefined;
+      if (isWanted) onEntry(name);
+      const sums = { crc: 0, size: 0 };
+      for await (const block of unpack(zip, header, sums)) if (isWanted) yield block;
+      if (!isData) continue;
+      found ??= { name, sums };
+      // Some of Binance's archives hold their file twice, under two paths.
+      const isCopy = basename(name) === basename(found.name) && isDeepStrictEqual(sums, found.sums);
+      if (!isCopy) throw severalFiles(found.name, name);
     }
     await read(zip, (await read(zip, End.Bytes)).readUInt16LE(End.CommentLength));
-  } while (await comesNext(zip, Signature.Entry));
+  } while ((await zip.skipPadding()) && (await comesNext(zip, Signature.Entry)));
+  if (await zip.skipPadding()) throw damaged('zip', 'other data follows its end');
   if (found === undefined) throw new InputError('BAD_ZIP', 'The zip holds no data file.');
 }
 
-function checkDataFile(name: string, earlier: string | undefined): void {
-  if (WORKBOOK.test(name))
-    throw new InputError('UNKNOWN_FORMAT', 'This is a workbook. Save the sheet as CSV.');
-  if (earlier === undefined) return;
-  throw new InputError(
+function severalFiles(first: string, second: string): InputError {
+  return new InputError(
     'BAD_ZIP',
-    `The zip holds several files: ${excerpt(name)} follows ${excerpt(earlier)}. Unpack it, and name the files.`,
+    `The zip holds several files: ${excerpt(second)} follows ${excerpt(first)}. Unpack it, and name the files.`,
   );
 }
 
-async function* unpack(zip: ByteStream, header: Buffer): AsyncGenerator<Buffer, void> {
-  const extra = await read(zip, header.readUInt16LE(Entry.ExtraLength));
+async function* unpack(zip: ByteStream, header: Buffer, sums: Sums): AsyncGenerator<Buffer, void> {
+  const size = sizeOf(header, await read(zip, header.readUInt16LE(Entry.ExtraLength)));
   const flags = header.readUInt16LE(Entry.Flags);
   const method = header.readUInt16LE(Entry.Method);
   if (flags & Flag.Encrypted || (method !== Method.Stored && method !== Method.Deflated)) {
@@ -113,15 +123,16 @@ async function* unpack(zip: ByteStream, header: Buffer): AsyncGenerator<Buffer, 
     throw new InputError('BAD_ZIP', `The zip ${fault}. Unpack it first.`);
   }
   const hasDescriptor = (flags & Flag.HasDescriptor) !== 0;
-  const size = sizeOf(header, extra);
   const stored = hasDescriptor && size === 0 ? upToDescriptor(zip) : exactly(zip, size);
-  let crc = 0;
-  for await (const block of method === Method.Stored ? stored : inflate(zip)) {
-    crc = crc32(block, crc);
+  const blocks =
+    method === Method.Stored ? stored : inflate(zip, createInflateRaw({ chunkSize: BLOCK_BYTES }), 'zip');
+  for await (const block of blocks) {
+    sums.crc = crc32(block, sums.crc);
+    sums.size += block.length;
     yield block;
   }
   const expected = hasDescriptor ? await readDescriptor(zip) : header.readUInt32LE(Entry.Crc);
-  if (crc !== expected) throw broken('damaged (its CRC is wrong)');
+  if (sums.crc !== expected) throw damaged('zip', 'its CRC is wrong');
 }
 
 function sizeOf(header: Buffer, extra: Buffer): number {
@@ -135,33 +146,10 @@ function sizeOf(header: Buffer, extra: Buffer): number {
   return size;
 }
 
-/** Deflated data marks its own end, so it needs no size. */
-async function* inflate(zip: ByteStream): AsyncGenerator<Buffer, void> {
-  const inflater = createInflateRaw({ chunkSize: BLOCK_BYTES });
-  let block: Buffer = Buffer.alloc(0);
-  let fed = 0;
-  async function feed(): Promise<void> {
-    while (inflater.bytesWritten === fed && !inflater.destroyed) {
-      block = await zip.take();
-      if (block.length === 0) throw broken('cut off');
-      fed += block.length;
-      await new Promise((written: (error: unknown) => void): unknown => inflater.write(block, written));
-    }
-  }
-  feed().catch((error: Error): unknown => inflater.destroy(error));
-  try {
-    yield* inflater;
-  } catch (error) {
-    const isZlibs = (error as NodeJS.ErrnoException).code?.startsWith('Z_');
-    throw isZlibs ? broken(`damaged (${messageOf(error)})`) : error;
-  }
-  zip.putBack(block.subarray(block.length - (fed - inflater.bytesWritten)));
-}
-
 async function* exactly(zip: ByteStream, size: number): AsyncGenerator<Buffer, void> {
   for (let left = size; left > 0; ) {
     const block = await zip.take(left);
-    if (block.length === 0) throw broken('cut off');
+    if (block.length === 0) throw cutOff('zip');
     left -= block.length;
     yield block;
   }
@@ -189,15 +177,17 @@ async function readDescriptor(zip: ByteStream): Promise<number> {
 async function skipDirectoryRecord(zip: ByteStream, signature: number): Promise<void> {
   if (signature === Signature.DirectoryEntry) {
     const entry = await read(zip, Directory.EntryBytes);
-    for (const length of [Directory.NameLength, Directory.ExtraLength, Directory.CommentLength]) {
-      await read(zip, entry.readUInt16LE(length));
-    }
+    const lengths = [Directory.NameLength, Directory.ExtraLength, Directory.CommentLength];
+    await read(
+      zip,
+      lengths.reduce((sum, at) => sum + entry.readUInt16LE(at), 0),
+    );
   } else if (signature === Signature.End64) {
     await read(zip, (await read(zip, Directory.End64LengthBytes)).readUInt16LE());
   } else if (signature === Signature.End64Locator) {
     await read(zip, Directory.LocatorBytes);
   } else {
-    throw broken('damaged (a record is of no known kind)');
+    throw damaged('zip', 'a record is of no known kind');
   }
 }
 
@@ -211,10 +201,6 @@ async function readWord(zip: ByteStream): Promise<number> {
 }
 
 async function read(zip: ByteStream, count: number): Promise<Buffer> {
-  if ((await zip.peek(count)).length < count) throw broken('cut off');
+  if ((await zip.peek(count)).length < count) throw cutOff('zip');
   return zip.take(count);
-}
-
-function broken(fault: string): InputError {
-  return new InputError('BAD_ZIP', `The zip is ${fault}. Fetch or pack the file again.`);
 }

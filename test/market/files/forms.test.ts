@@ -19,7 +19,7 @@ const semicolons = (text) => text.replaceAll(',', ';').replaceAll('.', ',');
 const [spot] = tables;
 const histData = tables.find(({ title }) => title === 'HistData');
 
-describe.each(forms)('$title', ({ name, text, ticks }) => {
+describe.each(forms)('$title', ({ title, name, text, ticks }) => {
   test.each([
     ['as it is', text],
     ['gzipped', gzipSync(text)],
@@ -29,8 +29,9 @@ describe.each(forms)('$title', ({ name, text, ticks }) => {
     ['with blank lines', `${'\n'.repeat(2000)}${text.replaceAll('\n', '\n \n')}`],
   ])('reads %s', async (_, content) => expect(await read(content, name)).toEqual(ticks));
 
-  test('may be joined end to end', async () => {
-    expect(await read(`${text}\uFEFF${text}`, name)).toEqual([...ticks, ...ticks]);
+  test('may be joined end to end, and then has each id once', async () => {
+    const hasIds = !/HistData|any CSV|recording/.test(title);
+    expect(await read(`${text}\uFEFF${text}`, name)).toEqual(hasIds ? ticks : [...ticks, ...ticks]);
   });
 });
 
@@ -48,7 +49,7 @@ describe.each(tables)('$title, saved again', ({ name, text, ticks }) => {
   ])('reads the same %s', async (_, content) => expect(await read(content, name)).toEqual(ticks));
 });
 
-test("HistData's time stays EST under a header, and as an ISO date", async () => {
+test("HistData's time stays New York's under a header, and as an ISO date", async () => {
   expect(await read(`time,bid,ask,volume\n${histData.text}`, 'x', { symbol: 'USDJPY' })).toEqual(
     histData.ticks,
   );
@@ -94,12 +95,16 @@ describe('a JSON array', () => {
   });
 
   test.each([
-    ['BAD_FIELD', pretty.replace('1234.5', 'null').replaceAll('\n', '\r\n'), ':11: Row 2: The price is null'],
-    ['BAD_LINE', freqtrade.text.slice(0, -2), ':1: The JSON array is cut off after row 2'],
-    ['BAD_LINE', freqtrade.text.replace('],[', ']['), ':1: The JSON array is broken after row 1'],
-    ['BAD_LINE', `${freqtrade.text}more`, ':2: The JSON array is broken after row 2'],
+    [
+      'BAD_FIELD',
+      pretty.replace('1234.5', 'null').replaceAll('\n', '\r\n'),
+      ':11: Row 2: The price is empty',
+    ],
+    ['BAD_LINE', freqtrade.text.slice(0, -2), ':1: The JSON is cut off after row 2'],
+    ['BAD_LINE', freqtrade.text.replace('],[', ']['), ':1: The JSON is broken after row 1'],
+    ['BAD_LINE', `${freqtrade.text}more`, ':2: The JSON is broken after row 2'],
     ['BAD_LINE', '[[1,2]]', 'is not [time, id, type, side, price, amount, cost]'],
-    ['LINE_TOO_LONG', `[[${'1,'.repeat(40_000)}`, ':1: Row 1 of the JSON array is over 65536 characters'],
+    ['LINE_TOO_LONG', `[[${'1,'.repeat(40_000)}`, ':1: Row 1 of the JSON is over 65536 bytes'],
   ])('is refused: %s %#', (code, text, cause) =>
     expect(read(text, freqtrade.name)).rejects.toMatchObject(refusal(code, cause)),
   );

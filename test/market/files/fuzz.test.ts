@@ -1,8 +1,10 @@
 import fc from 'fast-check';
 import { InputError } from 'slabrt';
 import { expect, test } from 'vitest';
-import { JsonRowSplitter } from '../../../src/market/tape/json-rows.ts';
-import { forms, read, T } from './support.ts';
+import { CsvRows } from '../../../src/market/formats/csv.ts';
+import { Found } from '../../../src/market/formats/format.ts';
+import { JsonRows } from '../../../src/market/formats/json-rows.ts';
+import { forms, read, T, windowOn } from './support.ts';
 
 const scrap = fc.string({ unit: fc.constantFrom(...'019.,;:-+eE"[]{}\\ \t\n\r\0é'), maxLength: 3 });
 const edit = fc.tuple(fc.nat(), fc.nat(4), scrap);
@@ -61,15 +63,104 @@ test('numbers in any locale are read right, or called ambiguous', () =>
     { numRuns: 400 },
   ));
 
-test('a JSON array has the same rows wherever its blocks end', () => {
-  const rows = fc.array(fc.array(fc.oneof(fc.integer(), scrap, fc.constant(null))));
+/** The cells of all rows in a text that comes in blocks of one size. */
+async function cellsOf(content, size, open) {
+  const bytes = Buffer.from(content);
+  const text = windowOn(
+    Array.from({ length: bytes.length }, (_, at) => bytes.subarray(at * size, (at + 1) * size)),
+  );
+  const rows = open(text);
+  const cells = [];
+  while (await text.extend()) {
+    for (let found = rows.next(0); found !== Found.Nothing; found = rows.next(0)) {
+      if (found === Found.Tick) cells.push([0, 1, 2].map((column) => rows.cell(column)));
+    }
+  }
+  rows.finish();
+  return { cells, lines: text.line };
+}
+
+const blockSize = fc.integer({ min: 1, max: 9 });
+const lineEnd = fc.constantFrom('\n', '\r\n', '\r');
+const linesIn = (content) => content.split(/\r\n?|\n/).length;
+
+test('JSON has the cells that JSON.parse finds, wherever its blocks end', () => {
+  const cell = fc.oneof(fc.integer(), scrap, fc.constant(null));
+  const row = fc.record(
+    { a: cell, other: fc.jsonValue({ maxDepth: 2 }), b: cell, c: cell },
+    { requiredKeys: [] },
+  );
+  return fc.assert(
+    fc.asyncProperty(
+      fc.array(row),
+      fc.nat(2),
+      fc.boolean(),
+      lineEnd,
+      blockSize,
+      async (rows, indent, isArray, end, size) => {
+        const values = (isArray ? [rows] : rows).map((value) => `${JSON.stringify(value, null, indent)}\n`);
+        const content = values.join('').replaceAll('\n', end);
+        expect(
+          await cellsOf(content, size, (text) => new JsonRows(text, 3, (key) => 'abc'.indexOf(key))),
+        ).toEqual({
+          cells: rows.map(({ a, b, c }) => [a, b, c].map((value) => String(value ?? '').trim())),
+          lines: linesIn(content),
+        });
+      },
+    ),
+  );
+});
+
+test('CSV has the cells that were written, wherever its blocks end', () => {
+  const cell = fc.string({ unit: fc.constantFrom(...'a1 "é\r\n'), maxLength: 4 });
+  const written = (value) => (/["\r\n]/.test(value) ? `"${value.replaceAll('"', '""')}"` : value);
+  return fc.assert(
+    fc.asyncProperty(
+      fc.array(fc.tuple(fc.nat().map(String), cell, cell)),
+      lineEnd,
+      blockSize,
+      async (rows, end, size) => {
+        const content = rows.map((row) => row.map(written).join() + end).join('');
+        expect(await cellsOf(content, size, (text) => new CsvRows(text, ',', 3, () => undefined))).toEqual({
+          cells: rows.map((row) => row.map((value) => value.trim())),
+          lines: linesIn(content),
+        });
+      },
+    ),
+  );
+});
+
+test('a number reads exactly as Number reads it', () =>
   fc.assert(
-    fc.property(rows, fc.nat(2), fc.integer({ min: 1, max: 9 }), (array, indent, size) => {
-      const splitter = new JsonRowSplitter();
-      const blocks = JSON.stringify(array, null, indent).match(new RegExp(`.{1,${size}}`, 'gs'));
-      const texts = blocks.flatMap((block) => splitter.split(block).texts);
-      splitter.finish();
-      expect(texts.map((text) => JSON.parse(text))).toEqual(array);
+    fc.asyncProperty(
+      fc.array(fc.stringMatching(/^-?\d{1,17}(\.\d{0,24})?(e-?\d)?$/), { minLength: 50 }),
+      async (cells) => {
+        const ticks = await read(
+          ['time,symbol,price,size', ...cells.map((cell) => `${T},X,${cell},1`)].join('\n'),
+        );
+        expect(ticks.map((tick) => tick[2])).toEqual(cells.map(Number));
+      },
+    ),
+  ));
+
+test('a time is the same after its neighbour as it is alone, however it is written', () => {
+  const styles = [
+    (iso) => iso,
+    (iso) => iso.replace('T', ' ').replace('Z', ' GMT+0000'),
+    (iso) => iso.replace(/\.?0*Z/, 'Z'),
+    (iso) => iso.replace('.', ',').replace('Z', '000+00:00'),
+    (iso) => iso.replace(/\D/g, ''),
+    (iso) => iso.replace(/[-:]/g, ''),
+    (iso) => String(Date.parse(iso)),
+    (iso) => String(Date.parse(iso) / 1000),
+  ];
+  const steps = fc.array(fc.constantFrom(0, 1, 750, 10_000, 60_000, -60_000, 86_400_000), { minLength: 20 });
+  return fc.assert(
+    fc.asyncProperty(fc.constantFrom(...styles), steps, async (style, list) => {
+      const times = list.map((_, at) => list.slice(0, at).reduce((sum, step) => sum + step, T));
+      const rows = times.map((time) => `${style(new Date(time).toISOString())};X;1;1`);
+      const ticks = await read(['time;symbol;price;size', ...rows].join('\n'));
+      expect(ticks.map((tick) => tick[1] / 1000)).toEqual(times);
     }),
   );
 });

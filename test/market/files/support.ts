@@ -1,6 +1,7 @@
 // A small sample of each form of tick file, and ways to pack and read one.
 import { crc32, deflateRawSync } from 'node:zlib';
 import { expect } from 'vitest';
+import { TextWindow } from '../../../src/market/formats/text-window.ts';
 import { FileTape } from '../../../src/market/tape/file-tape.ts';
 import { Kind, Tick } from '../../../src/market/tick.ts';
 import { scratchFiles, TRADES_HEADER, tradeMessage } from '../../support/market.ts';
@@ -27,6 +28,12 @@ export async function readAll(paths: string[], options = {}) {
 }
 
 export const read = (content, name = 'ticks', options = {}) => readAll([file(content, name)], options);
+
+/** A window on text that comes in these blocks. */
+export function windowOn(blocks) {
+  const left = blocks.filter((block) => block.length > 0);
+  return new TextWindow(async () => Buffer.from(left.shift() ?? ''));
+}
 
 /** What `toMatchObject` takes for an error with this code, whose message has this text. */
 export const refusal = (code: string, text: string) => ({ code, message: expect.stringContaining(text) });
@@ -88,7 +95,7 @@ export const tables = [
     ['20240213 050001250,149.125,149.135,0', '20240713 050001250,158.121,158.131,0'],
     [
       ['USDJPY', T * 1000, 149.125, 0, 149.135, 0],
-      ['USDJPY', Date.parse('2024-07-13T10:00:01.250Z') * 1000, 158.121, 0, 158.131, 0],
+      ['USDJPY', Date.parse('2024-07-13T09:00:01.250Z') * 1000, 158.121, 0, 158.131, 0],
     ],
   ),
   form('Tardis', 'tardis.csv', [

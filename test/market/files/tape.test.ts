@@ -4,11 +4,12 @@ import fc from 'fast-check';
 import { InputError } from 'slabrt';
 import { MAX_SYMBOLS } from 'slabrt/market';
 import { describe, expect, test } from 'vitest';
-import { FileTape } from '../../src/market/tape/file-tape.ts';
-import { GeneratedTape } from '../../src/market/tape/generated-tape.ts';
-import { MAX_LINE_LENGTH, splitLines } from '../../src/market/tape/lines.ts';
-import { Tick } from '../../src/market/tick.ts';
-import { quoteMessage, scratchFiles, TRADES_HEADER, tradeMessage } from '../support/market.ts';
+import { MAX_LINE_BYTES } from '../../../src/market/formats/text-window.ts';
+import { FileTape } from '../../../src/market/tape/file-tape.ts';
+import { GeneratedTape } from '../../../src/market/tape/generated-tape.ts';
+import { Tick } from '../../../src/market/tick.ts';
+import { quoteMessage, scratchFiles, TRADES_HEADER, tradeMessage } from '../../support/market.ts';
+import { windowOn } from './support.ts';
 
 const file = scratchFiles();
 
@@ -58,7 +59,8 @@ describe('a file', () => {
     await fc.assert(
       fc.asyncProperty(blocks, async (parts) => {
         const lines = [];
-        for await (const some of splitLines(parts)) lines.push(...some);
+        const text = windowOn(parts);
+        while (await text.extend()) while (text.hasLine) lines.push(text.readLine());
         const expected = parts.join('').split(/\r\n?|\n/);
         expect(lines).toEqual(expected.at(-1) === '' ? expected.slice(0, -1) : expected);
       }),
@@ -109,9 +111,9 @@ describe('a refusal names file, line and cause', () => {
     ['BAD_GZIP', gzipSync(sound).subarray(0, -20), /:\d+: The gzip data is cut off/],
     ['BAD_GZIP', damaged, /:\d+: The gzip data is damaged/],
     ['UNKNOWN_FORMAT', 'one,two,three\n', /:1: "one,two,three" starts no known format/],
-    ['UNKNOWN_FORMAT', '{"type":"match"}\n', /:1: .*no Binance stream message/],
+    ['UNKNOWN_FORMAT', '{"kind":"match"}\n', /:1: .*no message of a known venue/],
     ['UNKNOWN_FORMAT', 'ARROW1\0\0', /:1: This is a Feather file/],
-    ['LINE_TOO_LONG', `\n${'x'.repeat(MAX_LINE_LENGTH + 1)}`, /:2: The line is over/],
+    ['LINE_TOO_LONG', `\n${'x'.repeat(MAX_LINE_BYTES + 1)}`, /:2: The line is over/],
     ['SYMBOL_TOO_LONG', tradeMessage({ s: 'x'.repeat(257) }), /:1: .*over 256 characters/],
     ['TOO_MANY_SYMBOLS', manySymbols.join('\n'), /:32768: .*limit of 32768 symbols/],
   ])('%s %#', async (code, content, message) => {

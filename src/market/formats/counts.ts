@@ -1,0 +1,63 @@
+/** Reads a time that counts from 1970. Its unit follows from its number of digits. Hot path. */
+
+import type { Tick } from '../tick.ts';
+import { badField } from './fields.ts';
+import { Byte, isDigit } from './format.ts';
+import type { TextWindow } from './text-window.ts';
+
+/** Digits of a time in each unit. A time between the years 2001 and 2286 has exactly this many. */
+export const enum Digits {
+  Seconds = 10,
+  Milliseconds = 13,
+  Microseconds = 16,
+  Nanoseconds = 19,
+}
+
+/** The powers that a double holds exactly. */
+export const POWERS_OF_TEN: Float64Array = Float64Array.from({ length: 23 }, (_, power) =>
+  Number(`1e${power}`),
+);
+
+/** Where a run of digits ends. It looks at four bytes at a time. */
+export function skipDigits(words: DataView, start: number): number {
+  for (let at = start; ; at += 4) {
+    const word = words.getInt32(at, true);
+    const others = ((word + 0x46464646) | (word - 0x30303030)) & 0x80808080;
+    if (others !== 0) return at + ((31 - Math.clz32(others & -others)) >> 3);
+  }
+}
+
+/**
+ * Sets a tick's time from the digits between `start` and `point`, and any fraction after them. Returns where the count
+ * ends.
+ */
+export function readCount({ bytes, words }: TextWindow, start: number, point: number, tick: Tick): number {
+  const end = bytes[point] === Byte.Dot && isDigit(bytes[point + 1]) ? skipDigits(words, point + 1) : point;
+  let left = digitsToMicroseconds(point - start);
+  let time = 0;
+  let nanos = 0;
+  let at = start;
+  for (; left >= 4 && at + 4 <= point; left -= 4, at += 4) {
+    const digits = words.getInt32(at, true) & 0x0f0f0f0f;
+    const pairs = (Math.imul(digits, 10) + (digits >> 8)) & 0x00ff00ff;
+    time = time * 10_000 + ((pairs & 0xff) * 100 + (pairs >> 16));
+  }
+  for (; left > -3 && at < end; at++) {
+    if (at === point) continue;
+    if (left-- > 0) time = time * 10 + (bytes[at] - Byte.Zero);
+    else nanos = nanos * 10 + (bytes[at] - Byte.Zero);
+  }
+  tick.time = left > 0 ? time * POWERS_OF_TEN[left] : time;
+  tick.nanos = left < 0 ? nanos * POWERS_OF_TEN[3 + left] : 0;
+  if (tick.time > Number.MAX_SAFE_INTEGER) {
+    throw badField('time', bytes.toString('latin1', start, end), 'one before the year 2255');
+  }
+  return end;
+}
+
+/** How many digits a time with so many whole digits has when it is counted in microseconds. */
+function digitsToMicroseconds(whole: number): number {
+  if (whole <= Digits.Seconds) return whole + 6;
+  if (whole <= Digits.Milliseconds) return whole + 3;
+  return whole <= Digits.Microseconds ? whole : whole + Digits.Microseconds - Digits.Nanoseconds;
+}
