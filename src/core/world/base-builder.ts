@@ -119,7 +119,7 @@ export abstract class BaseBuilder<W extends BaseWorld = BaseWorld> {
     const world = this.createWorld({
       plan: this.plan,
       shared,
-      settings: { mode, onError },
+      settings: { mode, codegen, onError },
     });
     if (this.observer !== undefined) observers.set(world.registry, this.observer);
     this.isBuilt = true;

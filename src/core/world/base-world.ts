@@ -45,7 +45,8 @@ export abstract class BaseWorld {
   /** @internal */
   readonly slab: ArrayBufferLike;
   private readonly sequence: Sequence;
-  private readonly loop: Loop = new Loop();
+  /** @internal */
+  readonly loop: Loop = new Loop();
   private nextBuiltInId: number;
 
   /** @internal */

@@ -23,6 +23,8 @@ export interface Entry {
 /** How units bound to a registry are run. */
 export interface DispatchSettings {
   readonly mode: DispatchMode;
+  /** The world's option. A host may forbid `new Function` and still allow WebAssembly. */
+  readonly codegen?: boolean;
   readonly onError: ((error: DispatchError) => void) | undefined;
 }
 
