@@ -43,6 +43,11 @@ export function withArticle(noun: string): string {
   return `${/^[aeio]/i.test(noun) ? 'An' : 'A'} ${noun}`;
 }
 
+/** Starts a sentence with `phrase`. */
+export function sentence(phrase: string): string {
+  return phrase[0].toUpperCase() + phrase.slice(1);
+}
+
 /** Renders any value for an error message, without running code that the value brings. */
 export function show(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value);

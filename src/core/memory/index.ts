@@ -8,12 +8,18 @@ export {
   i8,
   i16,
   i32,
+  i64,
   type ScalarType,
   type Schema,
+  type TextType,
+  text,
   u8,
   u16,
   u32,
+  u64,
 } from './fields.ts';
-export type { InitialValues } from './initial-values.ts';
+export { type ListType, list, type ReadonlyList, type StructList, type ValueList } from './list.ts';
+export { type MapType, map, type ReadonlySlabMap, type SlabMap } from './map.ts';
+export type { RawField, ReadonlyRawField } from './raw.ts';
 export { defineStruct, type Struct } from './struct.ts';
-export type { ReadonlyView, View } from './view.ts';
+export type { InitialValues, ReadonlyView, View } from './values.ts';

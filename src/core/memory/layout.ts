@@ -5,7 +5,16 @@
  * size is a multiple of a word, so layouts placed end to end stay aligned.
  */
 import { LimitError, show, UsageError } from '../errors.ts';
-import { ArrayType, type FieldType, ScalarType, type Schema, scalarOf } from './fields.ts';
+import {
+  ArrayType,
+  CompoundType,
+  type FieldType,
+  ScalarType,
+  type Schema,
+  scalarOf,
+  TextType,
+  typeName,
+} from './fields.ts';
 
 /** The size and alignment of the widest scalar. */
 export const WORD_BYTES: number = 8;
@@ -27,6 +36,8 @@ export interface Field {
 export interface Layout {
   readonly fields: readonly Field[];
   readonly byteLength: number;
+  /** The names and types of its fields: `{"x":f32}`. Layouts with one signature are laid out alike. */
+  readonly signature: string;
 }
 
 /** Checks `schema` and places its fields. `owner` names it in errors. */
@@ -43,13 +54,17 @@ export function layOut(schema: Schema, owner: string): Layout {
   let gap = 0;
   for (const [name, type] of Object.entries(schema)) {
     checkField(name, type, owner);
-    const byteOffset = alignUp(end + gap, scalarOf(type).byteLength);
+    const byteOffset = alignUp(
+      end + gap,
+      type instanceof CompoundType ? WORD_BYTES : scalarOf(type).byteLength,
+    );
     fields.push({ name, type, byteOffset });
     end = byteOffset + type.byteLength;
     gap = gapAfter(type.byteLength);
   }
   checkSlabSize(end, owner);
-  return { fields, byteLength: Math.max(WORD_BYTES, alignUp(end, WORD_BYTES)) };
+  const signature = `{${fields.map(({ name, type }) => `${JSON.stringify(name)}:${typeName(type)}`)}}`;
+  return { fields, byteLength: Math.max(WORD_BYTES, alignUp(end, WORD_BYTES)), signature };
 }
 
 /**
@@ -77,7 +92,7 @@ function checkField(name: string, type: unknown, owner: string): void {
       `Rename the field ${show(name)} of ${owner}: names that start with $ are reserved.`,
     );
   }
-  if (!(type instanceof ScalarType || type instanceof ArrayType)) {
+  if (![ScalarType, ArrayType, TextType, CompoundType].some((Type) => type instanceof Type)) {
     throw new UsageError(
       'BAD_FIELD',
       `The field ${show(name)} of ${owner} needs a type such as f64 or array(i32, 8), not ${show(type)}.`,
@@ -92,6 +107,7 @@ function isPlainObject(value: unknown): boolean {
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-function alignUp(offset: number, alignment: number): number {
+/** Rounds `offset` up to a multiple of `alignment`. */
+export function alignUp(offset: number, alignment: number): number {
   return Math.ceil(offset / alignment) * alignment;
 }

@@ -1,11 +1,14 @@
 /** Structs: flat records of typed fields, the form in which events and resources are stored. */
-import type { Schema } from './fields.ts';
-import { applyPatches, encodeValues, type InitialValues } from './initial-values.ts';
+import { type Backing, CompoundType, type Part, type ScalarType, type Schema, scalarsIn } from './fields.ts';
+import { applyPatches, encodeValues } from './initial-values.ts';
 import { type Layout, layOut } from './layout.ts';
-import { type View, type ViewFactory, viewFactoryOf } from './view.ts';
+import { createMovingView } from './moving-view.ts';
+import type { InitialValues, View } from './values.ts';
+import { type ViewFactory, viewFactoryOf } from './view.ts';
 
-/** The definition of a record. It holds no state. */
-export class Struct<S extends Schema = Schema> {
+/** The definition of a record. It holds no state, and can be the type of a field. */
+export class Struct<S extends Schema = Schema> extends CompoundType {
+  readonly kind: 'struct' = 'struct';
   readonly schema: S;
   /** The size of one record, a multiple of 8. */
   readonly byteLength: number;
@@ -13,10 +16,17 @@ export class Struct<S extends Schema = Schema> {
   readonly layout: Layout;
   /** @internal */
   readonly viewAt: ViewFactory;
+  /** @internal */
+  readonly typeName: string;
+  /** @internal */
+  readonly scalars: ReadonlySet<ScalarType>;
 
   /** @internal */
   constructor(schema: S, owner: string) {
+    super();
     this.layout = layOut(schema, owner);
+    this.typeName = this.layout.signature;
+    this.scalars = scalarsIn(Object.values(schema));
     this.schema = Object.freeze({ ...schema });
     this.byteLength = this.layout.byteLength;
     this.viewAt = viewFactoryOf(this.layout);
@@ -25,8 +35,18 @@ export class Struct<S extends Schema = Schema> {
   /** Makes a view with a buffer of its own. This allocates: make one, and reuse it for every event. */
   create(values?: InitialValues<S>): View<Struct<S>> {
     const buffer = new ArrayBuffer(this.byteLength);
-    applyPatches(encodeValues(this.layout, values, 'the struct'), buffer, 0);
+    this.encode(values, buffer, 'the struct');
     return this.viewAt(buffer, 0) as View<Struct<S>>;
+  }
+
+  /** @internal */
+  encode(values: unknown, buffer: ArrayBuffer, subject: string): void {
+    applyPatches(encodeValues(this.layout, values, subject), buffer, 0);
+  }
+
+  /** @internal */
+  createPart(backing: Backing, word: number, isMoving: boolean): Part {
+    return createMovingView(this.layout, backing, word, isMoving);
   }
 }
 
