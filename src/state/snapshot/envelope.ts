@@ -15,10 +15,11 @@ const enum Head {
   SectionLengths = 24,
 }
 
-const VERSION: number = 1;
-
 /** Eight characters that tell what a file is. */
 export type Magic = 'SLABSNAP' | 'SLABJRNL' | 'SLABNOTE';
+
+/** The newest version of each that this release reads. */
+const LATEST: Readonly<Record<Magic, number>> = { SLABSNAP: 2, SLABJRNL: 1, SLABNOTE: 1 };
 
 /** Rounds up to a multiple of 8. */
 export function padded(byteLength: number): number {
@@ -26,14 +27,14 @@ export function padded(byteLength: number): number {
 }
 
 /** The sealed envelope that holds `sections`. */
-export function wrap(magic: Magic, sections: readonly Uint8Array[]): Uint8Array {
+export function wrap(magic: Magic, sections: readonly Uint8Array[], version: number = 1): Uint8Array {
   let at = padded(Head.SectionLengths + 4 * sections.length);
   const bytes = new Uint8Array(
     sections.reduce((sum: number, { length }: Uint8Array): number => sum + padded(length), at),
   );
   const head = new DataView(bytes.buffer);
   bytes.set(encodeText(magic));
-  head.setUint32(Head.Version, VERSION, true);
+  head.setUint32(Head.Version, version, true);
   head.setUint32(Head.ByteLength, bytes.length, true);
   head.setUint32(Head.SectionCount, sections.length, true);
   for (const [index, section] of sections.entries()) {
@@ -50,7 +51,7 @@ export function unwrap(
   magic: Magic,
   bytes: Uint8Array,
   origin: string,
-): { sections: Uint8Array[]; byteLength: number } | undefined {
+): { sections: Uint8Array[]; byteLength: number; version: number } | undefined {
   if (bytes.length < Head.SectionLengths || decodeText(bytes.subarray(0, Head.Checksum)) !== magic)
     return undefined;
   const head = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -59,20 +60,21 @@ export function unwrap(
   const words = new Int32Array(bytes.buffer, bytes.byteOffset, byteLength / 4);
   if (!isSealed(words, Head.Checksum / 4, words.length)) return undefined;
   const version = head.getUint32(Head.Version, true);
-  if (version !== VERSION) {
+  if (version < 1 || version > LATEST[magic]) {
     throw new InputError(
       'NEWER_FORMAT',
-      `${origin} has format version ${version}, and this release reads up to ${VERSION}. Upgrade slabrt.`,
+      `${origin} has format version ${version}, and this release reads up to ${LATEST[magic]}. Upgrade slabrt.`,
     );
   }
   const count = head.getUint32(Head.SectionCount, true);
+  if (Head.SectionLengths + 4 * count > byteLength) return undefined;
   const sections: Uint8Array[] = [];
   for (let at = padded(Head.SectionLengths + 4 * count); sections.length < count; ) {
     const length = head.getUint32(Head.SectionLengths + 4 * sections.length, true);
     sections.push(bytes.subarray(at, at + length));
     at += padded(length);
   }
-  return { sections, byteLength };
+  return { sections, byteLength, version };
 }
 
 /** As UTF-8. */

@@ -1,82 +1,102 @@
 /** Layouts by name: how stored fields are described, read, and fitted to a struct that may have changed. Cold path. */
 import { show } from '../../core/errors.ts';
-import {
-  ArrayType,
-  array,
-  bool,
-  type FieldType,
-  f32,
-  f64,
-  i8,
-  i16,
-  i32,
-  type ScalarKind,
-  type ScalarType,
-  scalarOf,
-  u8,
-  u16,
-  u32,
-} from '../../core/memory/fields.ts';
-import { encodeValues } from '../../core/memory/initial-values.ts';
-import { type Field, type Layout, layOut } from '../../core/memory/layout.ts';
+import { ArrayType, CompoundType, type FieldType, ScalarType, scalarsIn } from '../../core/memory/fields.ts';
+import { encodeField, encodeValues } from '../../core/memory/initial-values.ts';
+import { type Layout, WORD_BYTES } from '../../core/memory/layout.ts';
+import { ListType } from '../../core/memory/list.ts';
+import { MapType } from '../../core/memory/map.ts';
+import { Struct } from '../../core/memory/struct.ts';
+import { readText } from '../../core/memory/text.ts';
+import { addBacking, type ViewInternals } from '../../core/memory/view.ts';
 import { type Migration, needsMigration } from './migrations.ts';
+import { nameFitsInto, parseType, storedName } from './types.ts';
 import { Fields, isObject, put, type TypedArray } from './values/format.ts';
 
 /** A field as it is stored: its name, its type as in `f64` or `i32[8]`, and its byte offset. */
 export type StoredField = readonly [name: string, type: string, byteOffset: number];
 
-const SCALARS: Readonly<Record<ScalarKind, ScalarType>> = { i8, u8, i16, u16, i32, u32, f32, f64, bool };
-
 type Table = Record<string, unknown>;
 
 /** The fields of a layout, as they are stored. */
 export function describeLayout({ fields }: Layout): StoredField[] {
-  return fields.map(({ name, type, byteOffset }: Field): StoredField => [name, typeName(type), byteOffset]);
+  return fields.map(({ name, type, byteOffset }) => [name, storedName(type), byteOffset]);
 }
 
-/** The fields of the record at `start`, a multiple of 8. Arrays are views of `bytes`. */
+/** The fields of the record at `start`, a multiple of 8. Its own array fields are views of `bytes`. */
 export function readFields(stored: readonly StoredField[], bytes: Uint8Array, start: number): Fields {
   const fields = new Fields({}, {});
-  for (const [name, text, byteOffset] of stored) {
-    const type = parseType(text);
-    const { kind, ArrayClass } = scalarOf(type);
-    const isArray = type instanceof ArrayType;
-    const elements = new ArrayClass(
-      bytes.buffer,
-      bytes.byteOffset + start + byteOffset,
-      isArray ? type.length : 1,
-    );
-    put(fields.types, name, text);
-    put(fields.values, name, isArray ? elements : kind === 'bool' ? elements[0] !== 0 : elements[0]);
+  for (const [name, type, byteOffset] of stored) {
+    put(fields.types, name, type);
+    put(fields.values, name, readField(parseType(type), bytes.buffer, bytes.byteOffset + start + byteOffset));
   }
   return fields;
 }
 
-const typesByClass: WeakMap<object, Record<string, string>> = new WeakMap();
+/** The field at `byteOffset` as plain data, in the form of a starting value. */
+export function readField(type: FieldType, buffer: ArrayBufferLike, byteOffset: number): unknown {
+  if (type instanceof ArrayType) return new type.element.ArrayClass(buffer, byteOffset, type.length);
+  if (type instanceof CompoundType)
+    return plainOf(
+      type,
+      type.createPart(addBacking({}, scalarsIn([type]), buffer, byteOffset, type.byteLength), 0, false),
+    );
+  if (type instanceof ScalarType) {
+    const [value] = new type.ArrayClass(buffer, byteOffset, 1);
+    return type.kind === 'bool' ? value !== 0 : value;
+  }
+  const $u8 = new Uint8Array(buffer, byteOffset, type.byteLength);
+  return readText({ $u8, $i32: new Int32Array(buffer, byteOffset, 1) }, 0, type.capacity);
+}
 
-/** Whether `value` came from `struct.create()` or is a slab resource. A cursor's view moves, and does not count. */
+/** A copy of what a field of this type reads as. */
+function plainOf(type: FieldType, value: unknown): unknown {
+  if (type instanceof ArrayType) return (value as TypedArray).slice();
+  if (type instanceof ListType) return Array.from(value as unknown[], (item) => plainOf(type.element, item));
+  if (type instanceof MapType)
+    return new Map(
+      Array.from(value as Map<unknown, unknown>, ([key, item]) => [key, plainOf(type.value, item)]),
+    );
+  if (!(type instanceof Struct)) return value;
+  return Object.fromEntries(
+    type.layout.fields.map((field) => [field.name, plainOf(field.type, (value as Table)[field.name])]),
+  );
+}
+
+/** Whether `value` came from `struct.create()` or is a slab resource. A view that can move does not count. */
 export function isView(value: unknown): value is Table {
-  if (!isObject(value) || Object.isExtensible(value) || Object.hasOwn(value, '$word')) return false;
-  // Only `describeAsPlainObject` makes one function serve as both.
-  const toJSON = Reflect.get(value, 'toJSON');
-  return toJSON !== undefined && toJSON === Reflect.get(value, Symbol.for('nodejs.util.inspect.custom'));
+  return (
+    isObject(value) && !Object.isExtensible(value) && '$layout' in value && !Object.hasOwn(value, '$word')
+  );
 }
 
-/** The types and the live values of a view. */
+function layoutOf(view: object): Layout {
+  return (view as ViewInternals).$layout;
+}
+
+const typesByLayout: WeakMap<Layout, Fields['types']> = new WeakMap();
+
+function typesOf(layout: Layout): Fields['types'] {
+  let types = typesByLayout.get(layout);
+  if (types === undefined) {
+    // Arrays and compounds first, as `for...in` lists them and version 1 has them.
+    const isOwn = (type: FieldType): boolean => type instanceof ArrayType || type instanceof CompoundType;
+    const fields = layout.fields.toSorted((a, b) => Number(isOwn(b.type)) - Number(isOwn(a.type)));
+    types = Object.fromEntries(fields.map(({ name, type }) => [name, storedName(type)]));
+    typesByLayout.set(layout, types);
+  }
+  return types;
+}
+
+/** The types and the values of a view. Its array fields are the live ones. */
 export function fieldsOfView(view: Table): Fields {
-  const prototype = Object.getPrototypeOf(view);
-  const types = typesByClass.get(prototype) ?? findTypes(view);
-  typesByClass.set(prototype, types);
-  return new Fields(types, view);
-}
-
-/** Why `saved` cannot load into fields of these `types` as it is, if it cannot. */
-function findMisfit(saved: Fields['types'], types: Fields['types']): string | undefined {
-  const misfits = Object.entries(saved).flatMap(([name, type]: [string, string]): string[] => {
-    if (!Object.hasOwn(types, name)) return [`the field ${show(name)} was removed`];
-    return types[name] === type ? [] : [`the field ${show(name)} was ${type} and is now ${types[name]}`];
-  });
-  return misfits.length > 0 ? misfits.join(', and ') : undefined;
+  const layout = layoutOf(view);
+  if (!layout.fields.some(({ type }) => type instanceof CompoundType))
+    return new Fields(typesOf(layout), view);
+  const values = layout.fields.map(({ name, type }) => [
+    name,
+    type instanceof CompoundType ? plainOf(type, view[name]) : view[name],
+  ]);
+  return new Fields(typesOf(layout), Object.fromEntries(values));
 }
 
 /**
@@ -89,70 +109,48 @@ export function prepareFields(
   view: Table,
   migrate: Migration,
 ): (() => void) | undefined {
-  const { types } = fieldsOfView(view);
-  const misfit = findMisfit(saved.types, types);
+  const layout = layoutOf(view);
+  const types = typesOf(layout);
+  const fits = (name: string): boolean =>
+    Object.hasOwn(types, name) && nameFitsInto(saved.types[name], types[name]);
+  const misfits = Object.keys(saved.types).filter((name) => !fits(name));
   let { values } = saved;
-  if (misfit !== undefined) {
-    if (migrate === undefined) throw needsMigration(subject, misfit);
-    const migrated = migrate({ ...values });
+  if (misfits.length > 0) {
+    const problems = misfits.map(
+      (name) =>
+        `the field ${show(name)} was ${Object.hasOwn(types, name) ? `${saved.types[name]} and is now ${types[name]}` : 'removed'}`,
+    );
+    if (migrate === undefined) throw needsMigration(subject, problems.join(', and '));
+    const migrated = migrate({ ...values }) as Table | null;
     if (migrated === null) return undefined;
-    const fitting = Object.entries(values).filter(
-      ([name]: [string, unknown]): boolean => types[name] === saved.types[name],
-    );
-    values = { ...Object.fromEntries(fitting), ...checkValues(subject, migrated, types) };
+    encodeValues(layout, migrated, subject);
+    values = Object.fromEntries([
+      ...Object.entries(values).filter(([name]) => fits(name)),
+      ...Object.entries(migrated ?? {}).filter(([, value]) => value !== undefined),
+    ]);
   }
-  return (): void => {
-    for (const name in values) {
-      const [field, value] = [view[name], values[name]];
-      if (isObject(field)) (field as Uint8Array).fill(0, (value as TypedArray).length).set(value as never);
-      else if (value !== undefined) view[name] = value;
-    }
-  };
+  return () => writeFields(layout, values, view);
 }
 
-function checkValues(subject: string, values: unknown, types: Fields['types']): Table {
-  const schema = Object.entries(types).map(([name, type]: [string, string]): [string, FieldType] => [
-    name,
-    parseType(type),
-  ]);
-  encodeValues(layOut(Object.fromEntries(schema), subject), values, subject);
-  return Object.fromEntries(
-    Object.entries(values ?? {}).filter(([, value]: [string, unknown]): boolean => value !== undefined),
-  );
-}
-
-/** A view does not name its struct, but each getter shows its kind by the array that it reads. */
-function findTypes(view: Table): Record<string, string> {
-  const types: Record<string, string> = {};
-  for (const name in view) {
-    const spy = new Proxy(
-      {},
-      {
-        get(_: object, backing: string): number[] {
-          put(types, name, backing.slice(1));
-          return [0];
-        },
-      },
-    );
-    const value: unknown = Reflect.get(view, name, spy);
-    if (isObject(value)) put(types, name, `${elementKind(value)}[${(value as TypedArray).length}]`);
+/** Takes checked values. A nested struct's other fields stay too. */
+function writeFields({ fields }: Layout, values: Readonly<Table>, view: Table): void {
+  for (const { name, type, byteOffset } of fields) {
+    const value = isView(values) || Object.hasOwn(values, name) ? values[name] : undefined;
+    if (value === undefined) continue;
+    if (type instanceof Struct) writeFields(type.layout, value as Table, view[name] as Table);
+    else if (type instanceof CompoundType) {
+      const { $i32, $word } = view as unknown as ViewInternals;
+      $i32.set(encodeField(type, value, name) as Int32Array, ($word * WORD_BYTES + byteOffset) / 4);
+    } else if (type instanceof ArrayType) {
+      const elements = view[name] as Uint8Array;
+      const source = (
+        ArrayBuffer.isView(value) && value.constructor === elements.constructor
+          ? value
+          : encodeField(type, value, name)
+      ) as Uint8Array;
+      if (source.length < elements.length)
+        elements.set(new type.element.ArrayClass(elements.length) as Uint8Array);
+      elements.set(source);
+    } else view[name] = typeof view[name] === 'bigint' ? BigInt(value as number) : value;
   }
-  return types;
-}
-
-function elementKind(elements: object): string {
-  const [, sort, bits] = /^(.)\D+(\d+)/.exec(elements.constructor.name) as string[];
-  return sort.toLowerCase() + bits;
-}
-
-/** An array of `bool` is stored as the array of `u8` that it appears as. */
-function typeName(type: FieldType): string {
-  if (!(type instanceof ArrayType)) return type.kind;
-  return `${type.element.kind === 'bool' ? 'u8' : type.element.kind}[${type.length}]`;
-}
-
-function parseType(text: string): FieldType {
-  const [kind, length] = text.split('[');
-  const scalar = SCALARS[kind as ScalarKind];
-  return length === undefined ? scalar : array(scalar, Number.parseInt(length, 10));
 }

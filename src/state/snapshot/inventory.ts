@@ -14,6 +14,7 @@ import { Sequence } from '../../core/world/sequence.ts';
 import { World } from '../../core/world/world.ts';
 import { describeLayout, type StoredField } from './fields.ts';
 import { timeNameOf } from './time.ts';
+import { isBeyondVersion1 } from './types.ts';
 import { isObject, put } from './values/format.ts';
 import { type Surroundings, ValueWriter } from './values/writer.ts';
 
@@ -36,6 +37,8 @@ export class Inventory implements Surroundings {
   readonly sourceKeys: SourceRegistry;
   readonly manifest: Manifest = { resources: {}, stamps: {} };
   readonly manifestText: string;
+  /** Whether the slab has a type of field that version 1 of the format lacks. */
+  readonly isBeyondVersion1: boolean;
   /** The views of slab resources. */
   readonly views: Map<string, Record<string, unknown>> = new Map();
   /** Object resources that can change. */
@@ -72,6 +75,9 @@ export class Inventory implements Surroundings {
     for (const entry of world.registry.entries.values())
       if (!entry.builtIn && entry.key !== ReactorNotify) this.add(entry);
     this.manifestText = JSON.stringify(this.manifest);
+    this.isBeyondVersion1 = Object.values(this.manifest.resources).some(({ fields }) =>
+      fields.some(([, type]) => isBeyondVersion1(type)),
+    );
   }
 
   /** Refuses a world that is in the middle of a dispatch. `action` names what is refused. Allocates nothing. */

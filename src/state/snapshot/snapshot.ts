@@ -38,6 +38,8 @@ export class Snapshot {
   private writer: ValueWriter = new ValueWriter();
   /** Whether it was loaded from bytes. What this process saved itself needs no migration. */
   private isLoaded: boolean = false;
+  /** The oldest version of the format that can hold it. */
+  private version: number = 1;
 
   constructor(options: SnapshotOptions = {}) {
     const { reactors = [], migrate = {} } = checkOptions('Snapshot', options, SNAPSHOT_RULES);
@@ -68,6 +70,8 @@ export class Snapshot {
     for (let index = 0; index < gaps.length; index++) this.slab.fill(0, gaps[index][0], gaps[index][1]);
     this.manifest = inventory.manifestText;
     this.isLoaded = false;
+    this.version =
+      inventory.isBeyondVersion1 || (this.values !== NOTHING && this.writer.isBeyondVersion1) ? 2 : 1;
     return this;
   }
 
@@ -86,7 +90,7 @@ export class Snapshot {
   /** The content of a snapshot file, with its version and checksum. */
   toBytes(): Uint8Array {
     this.checkSaved();
-    return wrap('SLABSNAP', [encodeText(this.manifest), this.slab, this.values]);
+    return wrap('SLABSNAP', [encodeText(this.manifest), this.slab, this.values], this.version);
   }
 
   /** @internal Keeps `bytes`, which must start on a multiple of 8. `origin` names them in errors. */
@@ -101,6 +105,7 @@ export class Snapshot {
     this.manifest = decodeText(envelope.sections[0]);
     [, this.slab, this.values] = envelope.sections;
     this.isLoaded = true;
+    this.version = envelope.version;
     return this;
   }
 

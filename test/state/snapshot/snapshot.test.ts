@@ -161,9 +161,9 @@ describe('bytes and files', () => {
 
   test("a later version, under zlib's checksum, is told from damage", () => {
     const bytes = Buffer.from(savedRisk());
-    bytes.writeUInt32LE(2, 12);
+    bytes.writeUInt32LE(99, 12);
     bytes.writeUInt32LE(crc32(bytes.subarray(12)), 8);
-    expectError(() => Snapshot.fromBytes(bytes), 'NEWER_FORMAT', 'version 2');
+    expectError(() => Snapshot.fromBytes(bytes), 'NEWER_FORMAT', 'version 99');
   });
 
   test('a file is replaced whole, and leaves no draft', () => {

@@ -22,6 +22,7 @@ export const enum Tag {
   TypedArray = 16,
   Own = 17,
   Fields = 18,
+  SparseArray = 19,
 }
 
 /** What is needed of a typed array, whatever its elements. */
@@ -99,6 +100,30 @@ const TAG_OF_PROTOTYPE: ReadonlyMap<object | null, Tag> = new Map<object | null,
 /** The tag of an object that is plain data. An instance of a subclass is not. */
 export function tagOf(value: object): Tag | undefined {
   return TAG_OF_PROTOTYPE.get(Object.getPrototypeOf(value));
+}
+
+const enum Sparse {
+  ShortestLength = 65_536,
+  Probes = 64,
+  SlotsPerItem = 8,
+}
+
+/** Whether a plain array is long and mostly holes, so that walking it would cost out of proportion. */
+export function isSparse(array: readonly unknown[]): boolean {
+  const { length } = array;
+  if (length < Sparse.ShortestLength || tagOf(array) !== Tag.Array) return false;
+  // Listing the keys of a full array is slow, so a few places are looked at first.
+  for (let probe = 0; probe < Sparse.Probes; probe++)
+    if (!(Math.floor((length * (probe + 0.5)) / Sparse.Probes) in array))
+      return indicesOf(array).length * Sparse.SlotsPerItem < length;
+  return false;
+}
+
+/** The indices at which an array has items. */
+export function indicesOf(array: readonly unknown[]): number[] {
+  return Object.keys(array)
+    .filter((key) => String(Number(key) >>> 0) === key && Number(key) < array.length)
+    .map(Number);
 }
 
 /** Whether `value` is an object, and neither null nor a function. */

@@ -5,7 +5,7 @@
  * is shared again, and nothing else is.
  */
 import { isTransient } from '../../../core/world/saving.ts';
-import { isObject, OMITTED, put, Tag, type TypedArray, tagOf } from './format.ts';
+import { indicesOf, isObject, isSparse, OMITTED, put, Tag, type TypedArray, tagOf } from './format.ts';
 
 type Table = Record<string, unknown>;
 
@@ -53,7 +53,8 @@ export class Merger {
     if (saved instanceof Map) {
       for (const [key, value] of saved) this.findHomes(value, (current as Map<unknown, unknown>).get(key));
     } else if (Array.isArray(saved)) {
-      for (const [index, item] of saved.entries()) this.findHomes(item, (current as unknown[])[index]);
+      for (const index of isSparse(saved) ? indicesOf(saved) : saved.keys())
+        this.findHomes(saved[index], (current as unknown[])[index]);
     } else if (!ArrayBuffer.isView(saved)) {
       for (const key of Object.keys(saved)) this.findHomes((saved as Table)[key], ownValue(current, key));
     }
@@ -89,6 +90,12 @@ export class Merger {
     } else if (home instanceof Set) {
       home.clear();
       for (const item of saved as Set<unknown>) home.add(this.restore(item, undefined));
+    } else if (Array.isArray(saved) && isSparse(saved)) {
+      const items = indicesOf(saved).map(
+        (index) => [index, this.restore(saved[index], (home as unknown[])[index])] as const,
+      );
+      for (const length of [0, saved.length]) Reflect.set(home, 'length', length);
+      for (const [index, item] of items) Reflect.set(home, index, item);
     } else if (Array.isArray(home)) {
       const items = saved as unknown[];
       for (let index = 0; index < items.length; index++)

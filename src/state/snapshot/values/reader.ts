@@ -42,6 +42,10 @@ export class ValueReader {
         return this.ownDepth > 0 ? undefined : OMITTED;
       case Tag.Array:
         return this.repeat<unknown[]>([], (array: unknown[]): unknown => array.push(this.value()));
+      case Tag.SparseArray:
+        return this.repeat(Object.assign<unknown[], object>([], { length: this.count() }), (array) => {
+          array[this.count()] = this.value();
+        });
       case Tag.Object:
       case Tag.BareObject:
         return this.repeat(tag === Tag.Object ? {} : Object.create(null), (record: object): void =>

@@ -1,8 +1,11 @@
 /** Encodes plain data into a buffer that is used again. A typed array costs one memory copy. */
 import { isTransient } from '../../../core/world/saving.ts';
 import { padded } from '../envelope.ts';
+import { isBeyondVersion1 } from '../types.ts';
 import {
   type Fields,
+  indicesOf,
+  isSparse,
   OMITTED,
   type Own,
   Owner,
@@ -32,6 +35,8 @@ export interface Obstacle {
 /** Gathers what it cannot encode in `obstacles`, so that all of it is reported at once. */
 export class ValueWriter {
   obstacles: Obstacle[] = [];
+  /** Whether what it last wrote needs version 2 of the format. */
+  isBeyondVersion1: boolean = false;
   private bytes: Uint8Array<ArrayBuffer> = new Uint8Array(256);
   private data: DataView = new DataView(this.bytes.buffer);
   private length: number = 0;
@@ -49,6 +54,7 @@ export class ValueWriter {
    */
   encode(value: unknown, world: Surroundings, isCanonical: boolean): Uint8Array {
     this.obstacles = [];
+    this.isBeyondVersion1 = false;
     this.length = this.path.length = this.ownDepth = 0;
     this.world = world;
     this.isCanonical = isCanonical;
@@ -78,7 +84,7 @@ export class ValueWriter {
 
   private object(value: object): void {
     const number = this.numbers.get(value);
-    const tag = tagOf(value);
+    const tag = Array.isArray(value) && isSparse(value) ? Tag.SparseArray : tagOf(value);
     if (number !== undefined) this.tag(Tag.Again).count(number);
     else if (tag === undefined) this.refuse(`an instance of ${value.constructor?.name || 'a class'}`);
     else if (this.path.length > MAX_DEPTH) this.refuse(`nested over ${MAX_DEPTH} deep`);
@@ -96,10 +102,11 @@ export class ValueWriter {
     else {
       this.refuseStrays(
         value,
-        tag === Tag.Array ? straysOfArray(value as unknown[]) : Reflect.ownKeys(value),
+        Array.isArray(value) ? straysOfArray(value as unknown[]) : Reflect.ownKeys(value),
       );
       if (tag === Tag.Date) this.number((value as Date).getTime());
       else if (tag === Tag.Map) this.entries(value as Map<unknown, unknown>);
+      else if (tag === Tag.SparseArray) this.sparseItems(value as unknown[]);
       else this.items(tag === Tag.Set ? [...(value as Set<unknown>)] : (value as unknown[]));
     }
   }
@@ -117,8 +124,9 @@ export class ValueWriter {
       const value = values[name];
       this.text(name);
       this.text(types[name]);
-      if (typeof value === 'object') this.tag(Tag.TypedArray).elements(value as TypedArray);
-      else this.value(value);
+      this.isBeyondVersion1 ||= isBeyondVersion1(types[name]);
+      if (ArrayBuffer.isView(value)) this.tag(Tag.TypedArray).elements(value as TypedArray);
+      else this.child(name, value);
     }
   }
 
@@ -143,6 +151,17 @@ export class ValueWriter {
   private items(items: readonly unknown[]): void {
     this.count(items.length);
     for (let index = 0; index < items.length; index++) this.child(index, items[index]);
+  }
+
+  private sparseItems(items: readonly unknown[]): void {
+    const indices = indicesOf(items);
+    this.isBeyondVersion1 = true;
+    this.count(items.length);
+    this.count(indices.length);
+    for (const index of indices) {
+      this.count(index);
+      this.child(index, items[index]);
+    }
   }
 
   private child(key: unknown, value: unknown): void {
