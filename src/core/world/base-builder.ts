@@ -72,6 +72,17 @@ export abstract class BaseBuilder<W extends BaseWorld = BaseWorld> {
     return this.plan.place(key, value);
   }
 
+  /** Registers a slab resource unless it is there, for plugins that share one. Returns its id either way. */
+  ensure<S extends Schema>(
+    key: SlabResource<S>,
+    values?: InitialValues<NoInfer<S>>,
+  ): ResourceId<SlabResource<S>>;
+  /** The same for an object resource. */
+  ensure<Key extends ObjectResource | ResourceClass>(key: Key, value: MutableResource<Key>): ResourceId<Key>;
+  ensure(key: ResourceKey, value?: unknown): ResourceId {
+    return this.plan.placements.get(key)?.id ?? this.register(key as ObjectResource, value);
+  }
+
   /** Whether the resource is registered so far, or is one that cannot be registered because it is built in. */
   contains(key: ResourceKey): boolean {
     return this.plan.placements.has(key) || this.builtIns.includes(key);

@@ -20,6 +20,8 @@ export interface Access {
 export interface Use {
   readonly name: string;
   readonly writes: boolean;
+  /** The resource that holds it, if the param does not claim that. Whoever writes the resource may write this. */
+  readonly partOf?: ResourceKey;
 }
 
 /** A param, resolved. */

@@ -197,3 +197,11 @@ test('unknown and ill-typed options are refused', () => {
   expectError(() => defineResource('Typo', {}, { trackchanges: true }), 'BAD_OPTION', 'Typo', 'trackchanges');
   expectError(() => World.builder({ onError: true }), 'BAD_OPTION', 'onError');
 });
+
+test('ensure registers a resource unless it is there', () => {
+  const Limit = defineResource('Limit', { most: f64 });
+  const builder = World.builder();
+  const id = builder.ensure(Limit, { most: 1 });
+  expect(builder.ensure(Limit, { most: 2 })).toBe(id);
+  expect(builder.build().resource(Limit).most).toBe(1);
+});
