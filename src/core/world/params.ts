@@ -8,6 +8,7 @@ import { checkKey, type MutableResource, type ReadonlyResource, type ResourceKey
 import type { Registry } from './registry.ts';
 
 declare const gives: unique symbol;
+declare const names: unique symbol;
 
 /** A param's claim on one resource. */
 export interface Access {
@@ -43,9 +44,10 @@ interface ParamBehaviour {
   resolve(registry: Registry): Argument;
 }
 
-/** A request that gives a unit an argument of type `T`. */
-export class Param<T = unknown> {
+/** A request that gives a unit an argument of type `T`. `Source` tells a kernel which resource that is. */
+export class Param<T = unknown, Source = unknown> {
   declare readonly [gives]: T;
+  declare readonly [names]?: Source;
   /** @internal */
   readonly behaviour: ParamBehaviour;
 
@@ -61,13 +63,13 @@ export type ArgumentsOf<Params extends readonly Param[]> = {
 };
 
 /** A resource, to read. Writing a field through it does not compile. */
-export function read<Key extends ResourceKey>(key: Key): Param<ReadonlyResource<Key>> {
+export function read<Key extends ResourceKey>(key: Key): Param<ReadonlyResource<Key>, { read: Key }> {
   checkKey(key, 'read');
   return resourceParam(key, false);
 }
 
 /** A resource, to read and write. */
-export function write<Key extends ResourceKey>(key: Key): Param<MutableResource<Key>> {
+export function write<Key extends ResourceKey>(key: Key): Param<MutableResource<Key>, { write: Key }> {
   checkKey(key, 'write');
   return resourceParam(key, true);
 }
@@ -114,7 +116,7 @@ export function findMissing(accesses: readonly Access[], registry: Registry): Ac
   return accesses.find((access: Access): boolean => !access.optional && !registry.contains(access.key));
 }
 
-function resourceParam<T>(key: ResourceKey, writes: boolean): Param<T> {
+function resourceParam<T, Source>(key: ResourceKey, writes: boolean): Param<T, Source> {
   return new Param({
     accesses: [{ key, writes, optional: false }],
     isPrivate: false,
