@@ -100,7 +100,8 @@ function checkField(name: string, type: unknown, owner: string): void {
   }
 }
 
-function isPlainObject(value: unknown): boolean {
+/** Whether `value` is an object literal, of any realm. */
+export function isPlainObject(value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return false;
   // Counts links and does not compare with Object.prototype, which differs between realms.
   const prototype = Object.getPrototypeOf(value);
