@@ -69,7 +69,7 @@ async function time(contender, run, isAsync, { timeMs, warmupMs }, nextTurn) {
   for (let spent = 0; turns.length < TURNS && (turns.length < 3 || spent < 4 * timeMs); ) {
     await nextTurn();
     const started = performance.now();
-    turns.push(run ? await timeTurn(run, batch, isAsync, turnMs) : contender.timeTurn({ timeMs: turnMs }));
+    turns.push(await (run ? timeTurn(run, batch, isAsync, turnMs) : contender.timeTurn({ timeMs: turnMs })));
     spent += performance.now() - started;
   }
   await nextTurn();

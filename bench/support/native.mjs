@@ -25,9 +25,8 @@ export function findCompiler() {
  * of its own passes `{ files, flags }` last.
  */
 export function nativeContender(scenario, shape, own) {
-  const compiler = findCompiler();
-  if (!compiler) return { skip: 'no C++ compiler: install g++ or clang++, or set CXX' };
-  const program = build(compiler, own);
+  const program = buildNative(own);
+  if (!program) return { skip: 'no C++ compiler: install g++ or clang++, or set CXX' };
   const ask = (...request) =>
     Number(execFileSync(program, [scenario, ...request.map(String)], { input: shape.join(' ') }));
   return {
@@ -36,7 +35,10 @@ export function nativeContender(scenario, shape, own) {
   };
 }
 
-function build({ command, version }, own) {
+/** The path of the program built from `{ files, flags }`, or `undefined` without a compiler. */
+export function buildNative(own) {
+  const { command, version } = findCompiler() ?? {};
+  if (!command) return undefined;
   const { files, flags } = own ?? {
     files: readdirSync(SOURCES).map((name) => join(SOURCES, name)),
     flags: FLAGS,
