@@ -2,6 +2,7 @@ import {
   defineContextHandler,
   definePipeline,
   defineResource,
+  defineStruct,
   f64,
   PipelineReactor,
   read,
@@ -40,6 +41,39 @@ orders.toHandler().intoHandler(world.registry).run(world, 1);
 world.spawnReactor(() => ({ size: 1 }), new PipelineReactor(orders));
 // @ts-expect-error
 world.spawnReactor(() => ({}), new PipelineReactor(orders));
+
+const routed = definePipeline<{ side: string; size: number }>('routed')
+  .select('side', [], (order) => order.side, {
+    buy: (arm) => arm.map('size', [], (order) => order.size),
+    sell: (arm) => arm.map('size', [read(Risk)], (risk, order) => risk.exposure - order.size),
+  })
+  .scan('sum', [read(Risk)], defineStruct({ sum: f64 }), (risk, state, size) => {
+    state.sum += size;
+    return state.sum > risk.exposure ? state.sum : undefined;
+  })
+  .scan(
+    'history',
+    [],
+    (): number[] => [],
+    (history, sum) => history.push(sum),
+  )
+  .merge({ count: (arm) => arm, side: (arm) => arm.map('side', [], (_count, order) => order.side) });
+
+routed.tap('both', [], (both) => both satisfies { count: number; side: string });
+// @ts-expect-error there is no such arm
+routed.tap('other', [], (both) => both.price);
+// @ts-expect-error a key is a string or a number
+routed.select('key', [], (both) => both, {});
+routed
+  .select(
+    'count',
+    [],
+    (both) => both.count,
+    { 1: (arm) => arm.map('one', [], () => 1) },
+    (other) => other.map('many', [], () => 'many'),
+  )
+  // @ts-expect-error the other arm gives a string
+  .tap('number', [], (value) => value satisfies number);
 
 const template = defineContextHandler(
   'onFill',

@@ -3,6 +3,7 @@ import {
   defineContextHandler,
   definePipeline,
   defineResource,
+  defineStruct,
   f64,
   local,
   PipelineReactor,
@@ -10,6 +11,7 @@ import {
   read,
   write,
 } from 'slabrt';
+import { Snapshot } from 'slabrt/snapshot';
 import { expect, test } from 'vitest';
 import { describeBothPaths, expectError } from '../../support/worlds.ts';
 
@@ -20,21 +22,39 @@ const { steps: stepLists } = fc.letrec((tie) => ({
   step: fc.oneof(
     { maxDepth: 3 },
     fc.record({
-      kind: fc.constantFrom('map', 'map', 'guard', 'tap', 'throw'),
+      kind: fc.constantFrom('map', 'map', 'guard', 'tap', 'throw', 'scan'),
       n: fc.integer({ min: 2, max: 7 }),
     }),
     fc.record({ kind: fc.constant('branch'), arms: fc.tuple(tie('steps'), tie('steps')) }),
-    fc.record({ kind: fc.constant('fanOut'), arms: fc.array(tie('steps'), { maxLength: 3 }) }),
+    fc.record({
+      kind: fc.constantFrom('fanOut', 'merge', 'select'),
+      arms: fc.array(tie('steps'), { maxLength: 3 }),
+      hasOtherwise: fc.boolean(),
+    }),
   ),
 }));
 
+const Sum = defineStruct({ sum: f64 });
+const weigh = (results) => Object.values(results).reduce((sum, value) => 2 * sum + value, 1) % 1000;
+
+function addUp(state, value, n) {
+  state.sum = (state.sum + value) % 1000;
+  return state.sum % n === 1 ? undefined : state.sum;
+}
+
 function assemble(start, steps, log) {
-  return steps.reduce((pipeline, { kind, n, arms = [] }) => {
+  return steps.reduce((pipeline, { kind, n, arms = [], hasOtherwise }) => {
     const built = arms.map((arm) => (empty) => assemble(empty, arm, log));
     if (kind === 'map') return pipeline.map(kind, [], (value) => value + n);
     if (kind === 'guard') return pipeline.guard(kind, [], (value) => value % n !== 0);
     if (kind === 'tap') return pipeline.tap(kind, [], (value, input) => log.push([value, input]));
     if (kind === 'throw') return pipeline.tap(kind, [], (value) => value % n === 0 && null.x);
+    if (kind === 'scan') return pipeline.scan(kind, [], Sum, (state, value) => addUp(state, value, n));
+    if (kind === 'merge') return pipeline.merge({ ...built }).map('weigh', [], weigh);
+    if (kind === 'select') {
+      const otherwise = hasOtherwise ? (arm) => arm.map('other', [], (value) => value + 100) : undefined;
+      return pipeline.select(kind, [], (value) => value % 3, { ...built }, otherwise);
+    }
     return kind === 'branch'
       ? pipeline.branch(kind, [], (value) => value % 2 === 0, ...built)
       : pipeline.fanOut(...built);
@@ -44,7 +64,17 @@ function assemble(start, steps, log) {
 /** Returns the last value, or undefined once stopped. */
 function model(steps, start, input, log) {
   let value = start;
-  for (const { kind, n, arms } of steps) {
+  for (const step of steps) {
+    const { kind, n, arms, hasOtherwise } = step;
+    if (kind === 'scan') value = addUp(Object.assign(step, { sum: step.sum ?? 0 }), value, n);
+    if (kind === 'merge') {
+      const results = arms.map((arm) => model(arm, value, input, log));
+      value = results.includes(undefined) ? undefined : weigh(results);
+    }
+    if (kind === 'select') {
+      if (value % 3 < arms.length) value = model(arms[value % 3], value, input, log);
+      else value = hasOtherwise ? value + 100 : void log.push('p/select');
+    }
     if (kind === 'map') value += n;
     if (kind === 'tap') log.push([value, input]);
     if (kind === 'throw' && value % n === 0) log.push('p/throw');
@@ -65,17 +95,59 @@ describeBothPaths('pipelines and context handlers', ({ builder }) => {
   test('a pipeline agrees with a model on random chains', () => {
     fc.assert(
       fc.property(stepLists, (chain) => {
-        const steps = [...chain, { kind: 'tap' }];
+        const steps = [...JSON.parse(JSON.stringify(chain)), { kind: 'tap' }];
         const [actual, expected] = [[], []];
         const world = newWorld({ onError: (error) => actual.push(error.unit) });
         const handler = assemble(definePipeline('p'), steps, actual).toHandler().intoHandler(world.registry);
+        const snapshot = new Snapshot();
         for (let input = 0; input < 12; input++) {
+          // A run that is rolled back leaves no trace in any scan.
+          snapshot.save(world);
+          handler.run(world, 99);
+          snapshot.restore(world);
+          actual.length = expected.length;
           handler.run(world, input);
           model(steps, input, input, expected);
         }
         expect(actual).toEqual(expected);
       }),
     );
+  });
+
+  test('select takes strings and numbers as keys, and names one that has no arm', () => {
+    const world = newWorld();
+    const seen = [];
+    const keys = ['buy', '7', '-1.5', '07', '__proto__', '"; throw 1; //'];
+    const arms = Object.fromEntries(keys.map((key) => [key, (arm) => arm.map('name', [], () => key)]));
+    const handler = definePipeline('p')
+      .select('side', [], (key) => key, arms)
+      .tap('see', [], (key) => seen.push(key))
+      .merge(arms)
+      .tap('all', [], (record) =>
+        expect(Object.entries(record)).toEqual(Object.keys(arms).map((key) => [key, key])),
+      )
+      .toHandler()
+      .intoHandler(world.registry);
+    for (const key of [...keys, 7, -1.5]) handler.run(world, key);
+    expect(seen).toEqual([...keys, '7', '-1.5']);
+    const { cause } = expectError(
+      () => handler.run(world, 'toString'),
+      'UNIT_FAILED',
+      'p/side',
+      '"toString"',
+    );
+    expect(cause.code).toBe('NO_ARM');
+    expectError(() => definePipeline('p').merge(), 'BAD_UNIT', 'object of arms');
+    expectError(() => definePipeline('p').scan('s', [], 0, () => {}), 'BAD_PARAM');
+  });
+
+  test('a select may have more arms than a function has parameters', () => {
+    const world = newWorld();
+    const add = (amount) => (arm) => arm.tap('add', [write(Total)], (total) => (total.sum += amount));
+    const arms = Array.from({ length: 35_000 }, (_, key) => add(key));
+    const pipeline = definePipeline('p').select('key', [], (key) => key, { ...arms });
+    pipeline.toHandler().intoHandler(world.registry).run(world, 34_999);
+    expect(world.resource(Total).sum).toBe(34_999);
   });
 
   test('steps have their own params, and a longer pipeline leaves the shorter alone', () => {
