@@ -24,7 +24,8 @@ export class ContextHandlerDefinition<Context, Event = void> extends Unit<'conte
   intoTemplate(registry: Registry): HandlerTemplate<Context, Event> {
     const bound = new BoundUnit(this, registry);
     const { name, hasPrivateState } = this;
-    const shared = registry.settings.mode === 'compiled' && !hasPrivateState ? compile(bound) : bound;
+    const first = registry.settings.mode === 'compiled' && !hasPrivateState ? compile(bound) : bound;
+    const shared = nestable(first, () => new BoundUnit(this, registry));
     return {
       create: (context: Context): ContextHandler<Context, Event> => {
         const call = hasPrivateState ? new BoundUnit(this, registry) : shared;
@@ -44,6 +45,27 @@ export function defineContextHandler<
   fn: Fn,
 ): ContextHandlerDefinition<ArgumentAt<Fn, []>, ArgumentAt<Fn, [unknown, ...Params]>> {
   return new ContextHandlerDefinition('context handler', name, params, fn);
+}
+
+/** A call within another gets a binding of its own, or it would refill the query that the outer one is walking. */
+function nestable(first: Call, bind: () => Call): Call {
+  let isRunning = false;
+  let inner: Call | undefined;
+  return {
+    call(event: unknown, context: unknown): void {
+      if (isRunning) {
+        inner ??= nestable(bind(), bind);
+        inner.call(event, context);
+        return;
+      }
+      isRunning = true;
+      try {
+        first.call(event, context);
+      } finally {
+        isRunning = false;
+      }
+    },
+  };
 }
 
 function compile(bound: BoundUnit): Call {
