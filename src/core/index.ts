@@ -6,11 +6,20 @@ export {
   type HandlerTemplate,
 } from './dispatch/context-handler.ts';
 export type { SystemDescription } from './dispatch/diagrams.ts';
+export {
+  defineEvents,
+  type EventQueue,
+  type EventReader,
+  type EventWriter,
+  readEvents,
+  writeEvents,
+} from './dispatch/events.ts';
 export { defineHandler, type Handler, type HandlerDefinition } from './dispatch/handler.ts';
 export { definePipeline, type Pipeline } from './dispatch/pipeline.ts';
 export { SystemScheduler } from './dispatch/scheduler.ts';
 export { SchedulerInstaller, type SystemEdges } from './dispatch/scheduler-installer.ts';
-export { defineSystem, type System } from './dispatch/system.ts';
+export { defineSystem, defineSystemSet, type System, type SystemSet } from './dispatch/system.ts';
+export type { UnorderedPair } from './dispatch/unordered.ts';
 export { DispatchError, InputError, LimitError, SlabrtError, UsageError } from './errors.ts';
 export * from './memory/index.ts';
 export { ReactorNotify } from './reactors/notify.ts';

@@ -30,9 +30,21 @@ const program = (codegen, operation) => `
     installer.add(system, { after });
     after = [system];
   }
+  const Fills = rt.defineEvents('Fills', { price: f64 }, { capacity: 3 });
+  const Stage = rt.defineSystemSet('Stage');
+  const isOpen = rt.defineSystem('isOpen', [read(Risk)], (risk) => !risk.halted);
+  const fill = rt.defineSystem('fill', [read(Risk), rt.writeEvents(Fills)], (risk, fills) => {
+    for (let count = 0; count < 4; count++) fills.send().price = risk.exposure;
+  });
+  const book = rt.defineSystem('book', [rt.readEvents(Fills), write(Books)], (fills, books) => {
+    for (const { price } of fills) books.time = price + fills.missed;
+  });
+  installer.configure(Stage, { when: [isOpen] }).add(isOpen);
+  installer.add(fill, { in: [Stage] }).add(book, { follows: [Stage] });
   const builder = rt.World.builder({ codegen: ${codegen} });
   builder.register(Books);
   builder.register(Risk);
+  builder.register(Fills);
   const scheduler = builder.installDriver(installer);
   const world = builder.build();
   world.setSequence(2 ** 40);
@@ -43,6 +55,10 @@ const program = (codegen, operation) => `
   const owner = rt.defineContextHandler('owner', params, (_, books, notify, quote) => store(books, notify, quote))
     .intoTemplate(world.registry).create({});
   const pipeline = rt.definePipeline('quotes').guard('sane', [], (quote) => quote.bid < quote.ask)
+    .scan('last', [], Quote, (last, quote) => ((last.bid = quote.bid), quote))
+    .merge({ symbol: (arm) => arm.map('symbol', [], (quote) => quote.symbol), quote: (arm) => arm })
+    .select('symbol', [], ({ symbol }) => symbol, { 0: (arm) => arm }, (other) => other)
+    .map('quote', [], ({ quote }) => quote)
     .fanOut((arm) => arm.tap('store', params, store)).toHandler().intoHandler(world.registry);
   const quote = Quote.create();
 

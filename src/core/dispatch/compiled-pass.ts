@@ -10,7 +10,7 @@
 import { type Code, join, js } from '../codegen/code.ts';
 import { Linker } from '../codegen/linker.ts';
 import type { BoundUnit } from '../world/bound-unit.ts';
-import { bitOf, Lane, type UpstreamMasks } from './masks.ts';
+import { bitOf, Gate, Lane, type UpstreamMasks } from './masks.ts';
 import type { Pass } from './portable-pass.ts';
 
 const enum Size {
@@ -103,8 +103,11 @@ class PageCompiler {
 
   private emitSystem(position: number, ownLane: Code): Code {
     const system = this.systems[position];
+    const conditions = this.masks
+      .pairsOf(position, Gate.When)
+      .map(([lane, mask]) => js`&& (${this.emitLaneAt(lane, position, ownLane)} & ${mask}) === ${mask}`);
     return js`
-      if (${this.emitGate(position, position + 1, ownLane)}) {
+      if ((${this.emitGate(position, position + 1, ownLane)}) ${conditions}) {
         ran++;
         try {
           ${system.emitCall(this.linker)}
@@ -119,12 +122,13 @@ class PageCompiler {
   private emitGate(from: number, to: number, ownLane: Code = this.laneOf(from)): Code {
     const gate = this.masks.gateOf(from, to);
     if (gate === undefined) return js`true`;
-    const tests = Array.from(
-      gate,
-      ([lane, mask]: [number, number]): Code =>
-        lane === from >> Lane.Shift ? js`${ownLane} & ${mask}` : js`${this.results}[${lane}] & ${mask}`,
-    );
+    const tests = Array.from(gate, ([lane, mask]) => js`${this.emitLaneAt(lane, from, ownLane)} & ${mask}`);
     return join(tests, js` || `);
+  }
+
+  /** A lane of results, as the system at `position` reads it. */
+  private emitLaneAt(lane: number, position: number, ownLane: Code): Code {
+    return lane === position >> Lane.Shift ? ownLane : js`${this.results}[${lane}]`;
   }
 
   private laneOf(position: number): Code {

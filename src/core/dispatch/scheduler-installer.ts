@@ -1,30 +1,40 @@
-/** Gathers systems and edges, checks them, and makes the scheduler. Cold path. */
+/** Gathers systems, sets and edges, checks their form, and makes the scheduler. Cold path. */
 import { LimitError, show, UsageError } from '../errors.ts';
 import type { BaseBuilder } from '../world/base-builder.ts';
-import type { BaseWorld } from '../world/base-world.ts';
-import { label } from '../world/unit.ts';
-import { UpstreamMasks } from './masks.ts';
-import { findCycle, topologicalOrder, type Upstreams } from './order.ts';
-import { SystemScheduler } from './scheduler.ts';
-import { System } from './system.ts';
+import { type Link, planSchedule, type Relation, type Schedule } from './graph.ts';
+import { type Additions, SystemScheduler } from './scheduler.ts';
+import { labelOf, type Subject, System, SystemSet } from './system.ts';
 
-const MAX_SYSTEMS: number = 100_000;
+const MAX_SYSTEMS = 100_000;
 
-/** Where a system stands among the others. Either list may name a system that is added later. */
+/**
+ * Where a system or a set stands among the others. A list may name a system that is added later. A set in a list
+ * stands for all its members.
+ */
 export interface SystemEdges {
   /** Its upstreams: it runs after them, and only if one of them fired. */
-  readonly after?: readonly System[];
-  /** Its downstreams: the same as naming this system in their `after`. */
-  readonly before?: readonly System[];
+  readonly after?: readonly (System | SystemSet)[];
+  /** Its downstreams: the same as naming it in their `after`. */
+  readonly before?: readonly (System | SystemSet)[];
+  /** It runs after these, whether they ran or not. */
+  readonly follows?: readonly (System | SystemSet)[];
+  /** The same as naming it in their `follows`. */
+  readonly precedes?: readonly (System | SystemSet)[];
+  /** Its conditions: it runs after them, and only if all of them fired. */
+  readonly when?: readonly (System | SystemSet)[];
+  /** The sets that it is a member of. It has their edges as well as its own. */
+  readonly in?: readonly SystemSet[];
 }
 
-interface Node extends Required<SystemEdges> {
-  readonly index: number;
-}
+/** The lists that give an edge from its other end. */
+const REVERSED: Partial<Record<string, Relation>> = { before: 'after', precedes: 'follows' };
+const LISTS = ['after', 'before', 'follows', 'precedes', 'when', 'in'];
 
 /** Describes a schedule. One installer can serve any number of builders. */
 export class SchedulerInstaller {
-  private readonly nodes: Map<System, Node> = new Map();
+  private readonly systems: Set<System> = new Set();
+  private readonly links: Link[] = [];
+  private additions: Additions = { count: 0, last: '' };
 
   constructor();
   constructor(...given: unknown[]) {
@@ -35,80 +45,74 @@ export class SchedulerInstaller {
       );
   }
 
-  /** Adds a system. With no upstream it is a root, and runs on every pass. */
+  /** Adds a system. With no upstream and no condition it is a root, and runs on every pass. */
   add(system: System, edges: SystemEdges = {}): this {
     if (!(system instanceof System)) {
       throw new UsageError('BAD_UNIT', `add() takes a system from defineSystem(), not ${show(system)}.`);
     }
-    if (this.nodes.has(system)) {
+    if (this.systems.has(system)) {
       throw new UsageError(
         'DUPLICATE_SYSTEM',
-        `The ${label(system)} is already in this schedule. To run its function twice, define a second system.`,
+        `The ${labelOf(system)} is already in this schedule. To run its function twice, define a second system.`,
       );
     }
-    if (this.nodes.size === MAX_SYSTEMS) {
+    if (this.systems.size === MAX_SYSTEMS) {
       throw new LimitError(
         'TOO_MANY_SYSTEMS',
-        `Cannot add the ${label(system)}: a schedule holds ${MAX_SYSTEMS} systems. Use reactors for more.`,
+        `Cannot add the ${labelOf(system)}: a schedule holds ${MAX_SYSTEMS} systems. Use reactors for more.`,
       );
     }
-    checkEdges(system, edges);
-    const { after = [], before = [] } = edges;
-    this.nodes.set(system, { index: this.nodes.size, after: [...after], before: [...before] });
+    this.link(system, edges);
+    this.systems.add(system);
+    return this;
+  }
+
+  /** Gives edges and conditions to all members of a set, later ones too. Those of several calls add up. */
+  configure(set: SystemSet, edges: SystemEdges): this {
+    if (!(set instanceof SystemSet)) {
+      throw new UsageError('BAD_UNIT', `configure() takes a set from defineSystemSet(), not ${show(set)}.`);
+    }
+    this.link(set, edges);
     return this;
   }
 
   /** Called by `builder.installDriver`. Refuses a cycle, and an edge to a system that was never added. */
   install(builder: Pick<BaseBuilder, 'onBuild'>): SystemScheduler {
-    const added = [...this.nodes.keys()];
-    const upstreams = this.collectUpstreams();
-    const order = topologicalOrder(upstreams);
-    if (order.length < added.length) {
-      const path = findCycle(upstreams, order).map((index: number): string => added[index].name);
-      throw new UsageError(
-        'CYCLE',
-        `These systems form a cycle: ${path.join(' -> ')}. Remove one of its edges.`,
-      );
+    const plan = (): Schedule => planSchedule(this.systems, this.links);
+    const schedule = plan();
+    // What was added since the last install is meant for this one, and no longer concerns the earlier schedulers.
+    if (this.additions.count > 0) {
+      this.additions.count = 0;
+      this.additions = { count: 0, last: '' };
     }
-
-    const positions = new Uint32Array(order.length);
-    for (const [position, index] of order.entries()) positions[index] = position;
-    const toPosition = (index: number): number => positions[index];
-    const scheduler = new SystemScheduler(
-      order.map((index: number): System => added[index]),
-      new UpstreamMasks(order.map((index: number): number[] => upstreams[index].map(toPosition))),
-    );
-    builder.onBuild((world: BaseWorld): void => scheduler.bind(world.registry));
+    const scheduler = new SystemScheduler(schedule, this.additions);
+    builder.onBuild((world) => scheduler.bind(world.registry, plan));
     return scheduler;
   }
 
-  private collectUpstreams(): Upstreams {
-    const upstreams = Array.from(this.nodes, (): number[] => []);
-    for (const [system, { index, after, before }] of this.nodes) {
-      for (const other of after) upstreams[index].push(this.indexOf(other, system, 'after'));
-      for (const other of before) upstreams[this.indexOf(other, system, 'before')].push(index);
+  private link(subject: Subject, edges: SystemEdges): void {
+    checkEdges(subject, edges);
+    for (const name of LISTS) {
+      const reversed = REVERSED[name];
+      for (const other of edges[name as keyof SystemEdges] ?? []) {
+        const [from, to] = reversed ? [subject, other] : [other, subject];
+        this.links.push({ from, to, relation: reversed ?? (name as Relation) });
+      }
     }
-    return upstreams;
-  }
-
-  private indexOf(other: System, system: System, relation: keyof SystemEdges): number {
-    const node = this.nodes.get(other);
-    if (node !== undefined) return node.index;
-    throw new UsageError(
-      'UNKNOWN_SYSTEM',
-      `The ${label(system)} runs ${relation} the ${label(other)}, which was never added. Add it, or drop the edge.`,
-    );
+    this.additions.count++;
+    this.additions.last = labelOf(subject);
   }
 }
 
-function checkEdges(system: System, edges: SystemEdges): void {
-  const isSystem = (item: unknown): boolean => item instanceof System;
-  const isEdgeList = ([relation, list]: [string, unknown]): boolean =>
-    (relation === 'after' || relation === 'before') &&
-    (list === undefined || (Array.isArray(list) && list.every(isSystem)));
-  if (typeof edges === 'object' && edges !== null && Object.entries(edges).every(isEdgeList)) return;
+function checkEdges(subject: Subject, edges: SystemEdges): void {
+  const isList = ([name, list]: [string, unknown]): boolean => {
+    const fits = (item: unknown): boolean =>
+      item instanceof SystemSet || (item instanceof System && name !== 'in');
+    return LISTS.includes(name) && (list === undefined || (Array.isArray(list) && list.every(fits)));
+  };
+  if (typeof edges === 'object' && edges !== null && Object.entries(edges).every(isList)) return;
   throw new UsageError(
     'BAD_EDGE',
-    `The edges of the ${label(system)} must have the form { after: [system, ...], before: [system, ...] }.`,
+    `The edges of the ${labelOf(subject)} must be arrays of systems and sets, named ${LISTS.join(', ')}. The last takes sets only.`,
   );
 }

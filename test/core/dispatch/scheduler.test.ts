@@ -99,7 +99,7 @@ describeBothPaths('the scheduler', ({ builder }) => {
       return scheduler.run(world);
     });
     expect(counts).toEqual([10_001, 33, 34, 5002, 1]);
-    expect(scheduler.masks.masks.length).toBe(9999 + Math.ceil(10_000 / 32));
+    expect(scheduler.schedule.masks.masks.length).toBe(9999 + Math.ceil(10_000 / 32));
   });
 
   test('keeps its order when an unrelated system is added', () => {
