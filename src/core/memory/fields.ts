@@ -169,7 +169,8 @@ export function scalarsIn(types: readonly FieldType[]): Set<ScalarType> {
     types.flatMap((type) => {
       if (type instanceof ArrayType) return [];
       if (type instanceof CompoundType) return [i32, u8, ...type.scalars];
-      return isKeyType(type) ? [scalarOf(type), i32, u8] : [type];
+      // A tagged i32, such as an entity, shares the array of the plain one.
+      return isKeyType(type) ? [scalarOf(type), i32, u8] : [type.kind === 'i32' ? i32 : type];
     }),
   );
 }

@@ -84,8 +84,10 @@ export function optional<T>(param: Param<T>): Param<T | undefined> {
     accesses: accesses.map((access: Access): Access => ({ ...access, optional: true })),
     uses,
     isPrivate,
-    resolve: (registry: Registry): Argument =>
-      findMissing(accesses, registry) === undefined ? resolve(registry) : { value: undefined },
+    resolve: (registry: Registry): Argument => {
+      const lacksHolder = uses?.some(({ partOf }) => partOf !== undefined && !registry.contains(partOf));
+      return lacksHolder || findMissing(accesses, registry) !== undefined ? { value: undefined } : resolve(registry);
+    },
   });
 }
 
