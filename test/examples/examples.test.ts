@@ -25,34 +25,33 @@ async function run(name, ...args) {
 /** What the bot should print after its first line, worked out without the runtime. */
 function trading() {
   const lines = [];
-  const prices = [0, 0];
-  const account = { cash: 0, lots: [0, 0] };
+  let [last, cash, lots] = [0, 0, 0];
   for (let id = 1; id <= 45; id++) {
-    if (id % 10 === 0) lines.push(`${id * 100} ms: cash ${account.cash}, lots ${account.lots}`);
+    if (id > 1 && id % 10 === 1) lines.push(`${(id - 1) * 100} ms: cash ${cash}, lots ${lots}`);
     const price = 100 + ((id * 7) % 11);
-    if (price < prices[id % 2]) {
-      account.lots[id % 2]++;
-      account.cash -= price;
-    }
-    prices[id % 2] = price;
-    if (account.cash >= -500) continue;
-    account.cash += account.lots[0] * prices[0] + account.lots[1] * prices[1];
-    account.lots = [0, 0];
+    const bought = cash < -500 ? -lots : price < last ? 1 : 0;
+    [last, cash, lots] = [price, cash - bought * price, lots + bought];
   }
-  return [...lines, JSON.stringify(account)];
+  return [...lines, JSON.stringify({ last: { id: 45, price: last }, cash, lots })];
 }
 
 test('the bot trades its feed to the end, and a second run finds nothing left to do', async () => {
   const folder = `${scratch}/whole`;
-  expect(await run('bot', folder)).toEqual({ status: 0, lines: ['recovered 0 ticks', ...trading()] });
-  expect(await run('bot', folder)).toEqual({ status: 0, lines: ['recovered 0 ticks', trading().at(-1)] });
+  expect(await run('bot', folder)).toEqual({ status: 0, lines: ['starting after tick 0', ...trading()] });
+  expect(await run('bot', folder)).toEqual({
+    status: 0,
+    lines: ['starting after tick 45', trading().at(-1)],
+  });
 });
 
 test('the bot resumes after a kill, and neither repeats nor skips a report', async () => {
   const folder = `${scratch}/killed`;
   const [first, ...rest] = trading();
-  expect(await run('bot', folder, '17')).toEqual({ status: 'SIGKILL', lines: ['recovered 0 ticks', first] });
-  expect(await run('bot', folder)).toEqual({ status: 0, lines: ['recovered 17 ticks', ...rest] });
+  expect(await run('bot', folder, '17')).toEqual({
+    status: 'SIGKILL',
+    lines: ['starting after tick 0', first],
+  });
+  expect(await run('bot', folder)).toEqual({ status: 0, lines: ['starting after tick 17', ...rest] });
 });
 
 test("the game's replica follows a death, a rollback and another ending", async () => {

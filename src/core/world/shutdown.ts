@@ -18,7 +18,7 @@ interface SignalSource {
 /** Ends the loop from inside a unit: `read(Shutdown)`. */
 export class Shutdown {
   /** @internal */
-  protected readonly flag: Int32Array;
+  readonly flag: Int32Array;
   /** @internal */
   protected readonly onTrigger: () => void;
 

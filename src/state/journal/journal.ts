@@ -4,10 +4,11 @@
  * Invariants: recovery checks everything before it changes the world, and changes no file before the replay has
  * succeeded. Pruning keeps the snapshot before the newest, with all events since, in case the newest is damaged.
  */
-import { resolve } from 'node:path';
-import { LimitError, type SlabrtError, show, UsageError } from '../../core/errors.ts';
+import { randomBytes } from 'node:crypto';
+import { LimitError, SlabrtError, show, UsageError } from '../../core/errors.ts';
 import type { Schema } from '../../core/memory/fields.ts';
 import { Struct } from '../../core/memory/struct.ts';
+import { Clock } from '../../core/time/clock.ts';
 import { checkName } from '../../core/world/keys.ts';
 import { checkOptions } from '../../core/world/options.ts';
 import { isDeferred } from '../../core/world/unit.ts';
@@ -15,17 +16,19 @@ import type { World } from '../../core/world/world.ts';
 import { describeLayout } from '../snapshot/fields.ts';
 import { Inventory } from '../snapshot/inventory.ts';
 import { Snapshot } from '../snapshot/snapshot.ts';
-import { makeDirectory } from './files.ts';
+import { makeDirectory, storageError } from './files.ts';
 import { Appender, Count } from './log/appender.ts';
+import { Chain, type TornTail } from './log/chain.ts';
 import { type ApplyEvent, Channel } from './log/channel.ts';
 import { Folder } from './log/folder.ts';
 import { lockFolder } from './log/lock.ts';
+import { type Place, writePlaced, writePlacedInBackground } from './log/placed-snapshot.ts';
 import { Replayer } from './log/replay.ts';
-import { Payload, Segment } from './log/segment.ts';
-import { survey, type TornTail } from './log/survey.ts';
+import { Payload } from './log/segment.ts';
+import { survey } from './log/survey.ts';
 import { JOURNAL_RULES, type JournalOptions } from './options.ts';
-import { replayFlagOf } from './replaying.ts';
-import { writeSnapshot } from './snapshot-file.ts';
+import { checkFolder } from './reader.ts';
+import { type Reality, realityOf } from './replaying.ts';
 
 /** What `recover` found. */
 export interface Recovery {
@@ -45,36 +48,35 @@ const DEFAULT_SEGMENT_BYTES: number = 64 * 1024 * 1024;
 
 /** Open it, add its channels, call `recover`, and then submit events. */
 export class Journal {
+  /** @internal */
+  readonly appender: Appender;
   private readonly inventory: Inventory;
   private readonly folder: Folder;
   private readonly options: JournalOptions;
-  private readonly appender: Appender;
+  private readonly reality: Reality;
   private readonly buffer: Snapshot;
   private readonly channels: Map<string, Channel> = new Map();
   private release: (() => void) | undefined = undefined;
   private hasRestored: boolean = false;
   /** The position of the newest snapshot that is known to be sound. */
   private base: number = 0;
+  /** The snapshot that is being written in the background. It is given up by taking it from here. */
+  private saving: Place | undefined = undefined;
 
   private constructor(path: string, inventory: Inventory, options: JournalOptions) {
     const { reactors, migrate, sync = 'os', segmentBytes = DEFAULT_SEGMENT_BYTES } = options;
     this.inventory = inventory;
     this.folder = new Folder(path);
     this.options = options;
+    this.reality = realityOf(inventory.world.registry);
     this.appender = new Appender(this.folder, inventory.slab, sync, segmentBytes);
     this.buffer = new Snapshot({ reactors, migrate });
   }
 
   /** Makes the folder if need be, and takes its lock. Rejects if another writer holds that. */
   static async open(folder: string, world: World, options: JournalOptions = {}): Promise<Journal> {
-    if (typeof folder !== 'string' || folder === '') {
-      throw new UsageError(
-        'BAD_VALUE',
-        `Journal.open() takes the path of a folder first, not ${show(folder)}.`,
-      );
-    }
+    const path = checkFolder(folder, 'Journal.open');
     const inventory = Inventory.ofIdle(world, 'open a journal');
-    const path = resolve(folder);
     const journal = new Journal(path, inventory, checkOptions('Journal', options, JOURNAL_RULES));
     makeDirectory(path);
     journal.release = await lockFolder(path);
@@ -137,21 +139,31 @@ export class Journal {
   /** Restores the newest sound snapshot and replays the events after it. A new journal starts from the world as it is. */
   recover(): Recovery {
     this.checkUnrecovered('recover');
-    const { inventory, folder } = this;
+    const { inventory, folder, appender, options, reality } = this;
     const { world } = inventory;
-    const { reactors, migrate = {}, onReplayError } = this.options;
-    const replayer = new Replayer(world, this.channels, migrate, onReplayError);
-    const found = survey(folder, { reactors, migrate }, (segment: Segment): void => replayer.check(segment));
-    const { snapshot, base, segments, end, tornTail, damagedSnapshots } = found;
-    if (snapshot === undefined) this.buffer.save(world);
-    else snapshot.restore(world);
+    const replayer = new Replayer(world, this.channels, options);
+    const { snapshot, base, chain, damagedSnapshots } = survey(folder, 'newest', options, replayer);
+    const { end, tornTail, lineage } = chain;
+    snapshot?.restore(world);
+    // Under 'burst' this also spares the first background snapshot the cost of touching new memory.
+    if (snapshot === undefined || options.sync === 'burst') this.buffer.save(world);
     this.hasRestored = true;
     inventory.journals++;
-    this.replay(segments, replayer);
-    if (segments.length > 0) folder.settle(segments[segments.length - 1], tornTail?.offset);
-    this.appender.start(end);
+    replayer.play(new Chain(folder, base).read());
+    for (const [path, end] of chain.tails) folder.settle(path, end);
+    folder.settlePending(chain.pending);
+    folder.removeDrafts();
+    appender.lineage = {
+      journal: lineage.journal ?? randomBytes(8).toString('hex'),
+      history: options.history ?? lineage.history,
+    };
+    appender.start(end);
     this.base = base;
     if (snapshot === undefined) this.writeFirstSnapshot();
+    reality.outlets.add(appender);
+    reality.reactors = options.reactors;
+    if (options.sync === 'burst') reality.heldBack = appender;
+    warnOfRealTimers(inventory);
     return {
       isFresh: snapshot === undefined,
       sequence: world.currentSequence,
@@ -161,7 +173,7 @@ export class Journal {
     };
   }
 
-  /** Hands every event to the operating system. Only the policy 'batch' needs it. */
+  /** Hands every event to the operating system. Only the policies 'burst' and 'batch' hold any back. */
   flush(): void {
     this.appender.flush();
   }
@@ -173,6 +185,76 @@ export class Journal {
 
   /** Saves the world, which must have applied every event, and prunes what no recovery needs any more. */
   snapshot(): void {
+    if (this.reality.isMuted && this.appender.refusal === undefined) return;
+    const place = this.capture();
+    this.appender.roll();
+    writePlaced(this.folder, this.buffer, place);
+    const { base } = this;
+    this.base = place.position;
+    if (place.position > base) this.folder.prune(base, this.keepsHistory);
+  }
+
+  /**
+   * The same, but it only copies the state before it returns, and events may go on while the file is written.
+   * Resolves to false, with no snapshot taken, if the last one is still being written, and if `snapshot` or `close`
+   * overtakes this one.
+   */
+  async snapshotInBackground(): Promise<boolean> {
+    const { appender, folder, base } = this;
+    if (this.isSaving) return false;
+    const place = this.capture();
+    appender.rollInBackground();
+    this.saving = place;
+    const isWanted = (): boolean => this.saving === place;
+    try {
+      await appender.handover?.ended;
+      if (!isWanted()) return false;
+      if (appender.refusal !== undefined) throw appender.refusal();
+      await writePlacedInBackground(folder, this.buffer, place, isWanted);
+      if (!isWanted()) return false;
+      this.base = place.position;
+      if (place.position > base) await folder.pruneInBackground(base, this.keepsHistory, isWanted);
+      return true;
+    } catch (cause) {
+      if (!isWanted()) return false;
+      throw cause instanceof SlabrtError
+        ? cause
+        : storageError(`write a snapshot in ${show(folder.path)}`, cause);
+    } finally {
+      if (isWanted()) this.saving = undefined;
+    }
+  }
+
+  /** @internal Whether `snapshotInBackground` would decline. */
+  get isSaving(): boolean {
+    return this.saving !== undefined || this.appender.handover !== undefined || this.reality.isMuted;
+  }
+
+  /** Syncs, and releases the folder even if that fails. Closing again does nothing. */
+  close(): void {
+    const { appender, release, reality } = this;
+    this.release = this.saving = undefined;
+    if (release !== undefined && this.hasRestored) this.inventory.journals--;
+    reality.outlets.delete(appender);
+    if (reality.heldBack === appender) reality.heldBack = undefined;
+    appender.unmute();
+    try {
+      if (appender.refusal !== undefined) return;
+      appender.sync();
+      this.folder.removeDrafts();
+    } finally {
+      appender.refusal = closed;
+      appender.closeFile();
+      release?.();
+    }
+  }
+
+  private get keepsHistory(): boolean {
+    return this.appender.lineage.history === true;
+  }
+
+  /** Copies the world into the buffer, which a snapshot in the background must then give up. */
+  private capture(): Place {
     this.appender.flush();
     if (this.appender.isAwaitingFrame) {
       throw new UsageError(
@@ -182,45 +264,14 @@ export class Journal {
       );
     }
     this.buffer.save(this.inventory.world);
-    this.appender.roll();
-    const { base, eventCount } = this;
-    writeSnapshot(this.folder.pathOf('snapshot', eventCount), this.buffer);
-    this.base = eventCount;
-    if (eventCount > base) this.folder.prune(base);
-  }
-
-  /** Syncs, and releases the folder even if that fails. Closing again does nothing. */
-  close(): void {
-    const { appender, release } = this;
-    this.release = undefined;
-    if (release !== undefined && this.hasRestored) this.inventory.journals--;
-    try {
-      if (appender.refusal === undefined) appender.sync();
-    } finally {
-      appender.refusal = closed;
-      appender.closeFile();
-      release?.();
-    }
-  }
-
-  private replay(segments: readonly number[], replayer: Replayer): void {
-    const flag = replayFlagOf(this.inventory.world.registry);
-    flag.isActive = true;
-    try {
-      for (const position of segments) {
-        replayer.play(
-          new Segment(this.folder.pathOf('segment', position), position, position === segments.at(-1)),
-        );
-      }
-    } finally {
-      flag.isActive = false;
-    }
+    this.saving = undefined;
+    return { journal: this.appender.lineage.journal, position: this.eventCount };
   }
 
   /** Without it no event could be recovered, so none is taken. */
   private writeFirstSnapshot(): void {
     try {
-      writeSnapshot(this.folder.pathOf('snapshot', 0), this.buffer);
+      writePlaced(this.folder, this.buffer, { journal: this.appender.lineage.journal, position: 0 });
     } catch (error) {
       this.close();
       throw error;
@@ -239,4 +290,16 @@ export class Journal {
 
 function closed(): SlabrtError {
   return new UsageError('JOURNAL_CLOSED', 'The journal is closed. Open it again.');
+}
+
+/** Timers that are transient, such as a heartbeat's, are no state and may keep the host's time. */
+function warnOfRealTimers({ world, objects }: Inventory): void {
+  const clock = world.contains(Clock) ? world.resource(Clock) : undefined;
+  const saved = new Set(objects.values());
+  if (clock?.mode !== 'real' || !clock.schedules.some((schedule) => saved.has(schedule))) return;
+  process.emitWarning(
+    'This world has a journal, and timers or a fixed step on a real clock. When they fire is not recorded, so a ' +
+      "recovery can reach another state. Use a FrameInstaller, which records time, or advance a { clock: 'event' } in each channel.",
+    { code: 'SLABRT_UNRECORDED_TIME' },
+  );
 }

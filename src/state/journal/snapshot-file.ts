@@ -2,7 +2,7 @@
 import { show, UsageError } from '../../core/errors.ts';
 import type { SnapshotOptions } from '../snapshot/options.ts';
 import { Snapshot } from '../snapshot/snapshot.ts';
-import { readAligned, writeAtomically } from './files.ts';
+import { readEnvelope, removeStaleDrafts, writeAtomically } from './files.ts';
 
 /** Writes a snapshot to `path`. Until that has succeeded, and if it fails, the path keeps what it had. */
 export function writeSnapshot(path: string, snapshot: Snapshot): void {
@@ -15,9 +15,11 @@ export function writeSnapshot(path: string, snapshot: Snapshot): void {
     );
   }
   writeAtomically(path, snapshot.toBytes());
+  removeStaleDrafts(path);
 }
 
 /** Reads and checks a snapshot file. */
 export function readSnapshot(path: string, options?: SnapshotOptions): Snapshot {
-  return new Snapshot(options).load(readAligned(path), `The snapshot ${show(path)}`);
+  // One byte more shows whether anything follows.
+  return new Snapshot(options).load(readEnvelope(path, 'SLABSNAP', 1), `The snapshot ${show(path)}`);
 }

@@ -4,7 +4,7 @@
  * Invariants: a save that fails leaves the snapshot as it was, and a restore that is refused leaves the world as it
  * was. The buffers are used again, so saving a world whose state is all in its slab allocates nothing.
  */
-import { InputError, show, UsageError } from '../../core/errors.ts';
+import { InputError, messageOf, SlabrtError, show, UsageError } from '../../core/errors.ts';
 import { ReactorNotify } from '../../core/reactors/notify.ts';
 import type { DataSource } from '../../core/reactors/reactor.ts';
 import { saveWiring } from '../../core/reactors/saved-wiring.ts';
@@ -31,15 +31,17 @@ export class Snapshot {
   private readonly migrations: Migrations;
   /** The kinds of the reactors that were last saved. */
   private units: ReadonlyMap<string, Unit> = new Map();
-  private manifest: string = '';
-  private slab: Uint8Array = NOTHING;
-  /** Empty if all state was in the slab. */
-  private values: Uint8Array = NOTHING;
+  /** @internal */
+  manifest: string = '';
+  /** @internal */
+  slab: Uint8Array = NOTHING;
+  /** @internal Empty if all state was in the slab. */
+  values: Uint8Array = NOTHING;
   private writer: ValueWriter = new ValueWriter();
   /** Whether it was loaded from bytes. What this process saved itself needs no migration. */
   private isLoaded: boolean = false;
-  /** The oldest version of the format that can hold it. */
-  private version: number = 1;
+  /** @internal The oldest version of the format that can hold it. */
+  version: number = 1;
 
   constructor(options: SnapshotOptions = {}) {
     const { reactors = [], migrate = {} } = checkOptions('Snapshot', options, SNAPSHOT_RULES);
@@ -84,6 +86,7 @@ export class Snapshot {
     const isSameSlab =
       this.manifest === manifestText && this.slab.length === slabBytes.length && gaps.length === 0;
     if (isSameSlab && this.values.length === 0 && inventory.isFlat) slabBytes.set(this.slab);
+    else if (this.isLoaded) this.restoreLoaded(inventory);
     else this.restoreInSteps(inventory);
   }
 
@@ -115,6 +118,17 @@ export class Snapshot {
     [this.writer, inventory.spareWriter] = [inventory.spareWriter, this.writer];
     this.units = capture.units;
     return values;
+  }
+
+  /** The user's own code is blamed by name, so what else is thrown comes of bytes that only look sound. */
+  private restoreLoaded(inventory: Inventory): void {
+    try {
+      this.restoreInSteps(inventory);
+    } catch (cause) {
+      if (cause instanceof SlabrtError) throw cause;
+      const message = `The snapshot cannot be loaded: ${messageOf(cause)}. Use another copy.`;
+      throw new InputError('BAD_SNAPSHOT', message, { cause });
+    }
   }
 
   private restoreInSteps(inventory: Inventory): void {

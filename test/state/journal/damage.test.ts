@@ -4,13 +4,9 @@ import fc from 'fast-check';
 import { JournalDamage, stateDigest } from 'slabrt/journal';
 import { expect, test } from 'vitest';
 import { expectError } from '../../support/worlds.ts';
-import { createMachine, runOps } from './machine.mjs';
-import { filesOf, openMachine, scratchFolder } from './support.ts';
+import { digestAfter, filesOf, openMachine, pathOf, scratchFolder } from './support.ts';
 
 const RECORD_BYTES = 40;
-const digestAfter = (count) => stateDigest(runOps(createMachine(), 1, 0, count).world);
-const pathOf = (folder, position, extension) =>
-  join(folder, `${String(position).padStart(16, '0')}.${extension}`);
 
 function flip(path, offset) {
   const bytes = readFileSync(path);

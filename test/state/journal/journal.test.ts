@@ -30,22 +30,25 @@ async function session(folder, structs, use = () => {}, options = {}) {
   }
 }
 
-test.each(['disk', 'os', 'batch'])('a world comes back after each of several runs (%s)', async (sync) => {
-  const folder = join(scratchFolder(), 'made', 'here');
-  for (const start of [0, 60, 120]) {
-    const { journal, world, submitUpTo } = await openMachine(folder, { sync, segmentBytes: 800 });
-    expect(journal.recover()).toMatchObject({
-      isFresh: start === 0,
-      replayed: start && 20,
-      tornTail: undefined,
-    });
-    expect(stateDigest(world)).toBe(stateDigest(runOps(createMachine(), 1, 0, start).world));
-    submitUpTo(start + 40);
-    journal.snapshot();
-    submitUpTo(start + 60);
-    journal.close();
-  }
-});
+test.each(['disk', 'os', 'burst', 'batch'])(
+  'a world comes back after each of several runs (%s)',
+  async (sync) => {
+    const folder = join(scratchFolder(), 'made', 'here');
+    for (const start of [0, 60, 120]) {
+      const { journal, world, submitUpTo } = await openMachine(folder, { sync, segmentBytes: 800 });
+      expect(journal.recover()).toMatchObject({
+        isFresh: start === 0,
+        replayed: start && 20,
+        tornTail: undefined,
+      });
+      expect(stateDigest(world)).toBe(stateDigest(runOps(createMachine(), 1, 0, start).world));
+      submitUpTo(start + 40);
+      journal.snapshot();
+      submitUpTo(start + 60);
+      journal.close();
+    }
+  },
+);
 
 test.each([
   ['disk', 3, 3],

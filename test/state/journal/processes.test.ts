@@ -5,10 +5,7 @@ import fc from 'fast-check';
 import { stateDigest } from 'slabrt/journal';
 import { expect, onTestFinished, test } from 'vitest';
 import { root, runModule } from '../../support/processes.ts';
-import { createMachine, runOps } from './machine.mjs';
-import { openMachine, PRELUDE, scratchFolder } from './support.ts';
-
-const digestAfter = (count) => stateDigest(runOps(createMachine(), 1, 0, count).world);
+import { digestAfter, openMachine, PRELUDE, scratchFolder } from './support.ts';
 
 const writer = (folder, sync, body) => `${PRELUDE}
   import { writeSync } from 'node:fs';

@@ -2,20 +2,26 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { World } from 'slabrt';
-import { Journal } from 'slabrt/journal';
+import { Journal, stateDigest } from 'slabrt/journal';
 import { onTestFinished } from 'vitest';
-import { createMachine, Op, opAt, reactors } from './machine.mjs';
+import { createMachine, Op, opAt, reactors, runOps } from './machine.mjs';
 
 /** The start of a child process's source. */
 export const PRELUDE = `
   import { Journal, Snapshot, readSnapshot, stateDigest, writeSnapshot } from 'slabrt/journal';
-  import { createMachine, Op, opAt, reactors, runOps } from './test/journal/machine.mjs';`;
+  import { createMachine, Op, opAt, reactors, runOps } from './test/state/journal/machine.mjs';`;
 
 export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'slabrt-'));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
+
+/** The digest of a machine after so many events of the first history. */
+export const digestAfter = (count) => stateDigest(runOps(createMachine(), 1, 0, count).world);
+
+export const pathOf = (folder, position, extension) =>
+  join(folder, `${String(position).padStart(16, '0')}.${extension}`);
 
 /** A world of `[key, value]` pairs. */
 export function worldOf(...resources) {

@@ -2,23 +2,30 @@
  * Builds records in a buffer and writes them to the open segment.
  *
  * Invariants: the file holds whole records up to `written`, and after a failed write nothing beyond. An append
- * that throws has recorded nothing. A segment is on disk before the next one exists.
+ * that throws has recorded nothing. A segment is on disk before the next one has a segment's name.
  */
 import { closeSync, fdatasyncSync, ftruncateSync, openSync, writeSync, writevSync } from 'node:fs';
+import { devNull } from 'node:os';
 import { LimitError, messageOf, type SlabrtError, show, UsageError } from '../../../core/errors.ts';
 import { seal } from '../../snapshot/crc32.ts';
 import { padded } from '../../snapshot/envelope.ts';
 import { attempt, StorageError, storageError, writeAtomically } from '../files.ts';
+import type { Outlet } from '../replaying.ts';
 import type { Folder } from './folder.ts';
-import { encodeHeader, Head, Payload, type StoredKind } from './segment.ts';
+import { Handover } from './handover.ts';
+import { encodeHeader, Head, Limit, type Lineage, Payload, type StoredKind } from './segment.ts';
 
-/** How far an event has got when `append` returns: to the disk, to the operating system, or into a buffer. */
-export type SyncPolicy = 'disk' | 'os' | 'batch';
+/**
+ * How far an event has got when `append` returns: to the disk, to the operating system, or into a buffer. That is
+ * written when the present callback ends under 'burst', and when you flush under 'batch'.
+ */
+export type SyncPolicy = 'disk' | 'os' | 'burst' | 'batch';
 
 const enum Size {
   Batch = 64 * 1024,
-  MaxRecord = 16 * 1024 * 1024,
 }
+
+const RESOLVED = Promise.resolve();
 
 /** These outgrow a small integer, so they are the elements of a Float64Array. */
 export const enum Count {
@@ -31,12 +38,20 @@ export const enum Count {
 }
 
 /** The writing end of a journal. */
-export class Appender {
+export class Appender implements Outlet {
   readonly counts: Float64Array = new Float64Array(Count.Words);
   readonly kinds: StoredKind[] = [];
   /** Why nothing can be appended now, if so. */
   refusal: (() => SlabrtError) | undefined;
+  /** What the headers of new segments say of the journal. */
+  lineage: Lineage = {};
+  /** Whether the next append must see to it that its burst is written. */
+  isBetweenBursts: boolean;
+  /** The change of segments that is under way in the background. */
+  handover: Handover | undefined = undefined;
   private readonly folder: Folder;
+  private readonly isBuffering: boolean;
+  private isFlushingItself: boolean;
   private readonly policy: SyncPolicy;
   private readonly segmentBytes: number;
   /** Element 0 is the world's sequence. */
@@ -52,10 +67,14 @@ export class Appender {
   private fd: number = -1;
   private written: number = 0;
   private buffered: number = 0;
+  /** In a warm-up, what puts the real file back. */
+  private endMuting: (() => void) | undefined = undefined;
 
   constructor(folder: Folder, slab: ArrayBufferLike, policy: SyncPolicy, segmentBytes: number) {
     this.folder = folder;
     this.policy = policy;
+    this.isBuffering = policy === 'batch' || policy === 'burst';
+    this.isBetweenBursts = this.isFlushingItself = policy === 'burst';
     this.segmentBytes = segmentBytes;
     this.sequence = new Float64Array(slab, 0, 1);
     this.refusal = (): SlabrtError =>
@@ -72,6 +91,7 @@ export class Appender {
     payload: Uint8Array | string | undefined,
   ): void {
     if (this.refusal !== undefined) throw this.refusal();
+    if (this.isBetweenBursts) this.beginBurst();
     const fixedBytes = Head.Bytes + 4 * count;
     const byteLength = payload === undefined ? fixedBytes : fixedBytes + sizeOf(payload);
     const size = padded(byteLength);
@@ -90,7 +110,7 @@ export class Appender {
       words[at + Head.Type] |= this.putPayload(payload, start + fixedBytes) << Payload.Shift;
     seal(words, at + Head.Checksum, end);
     this.buffered = start + size;
-    if (this.policy === 'batch') this.counts[Count.Appended]++;
+    if (this.isBuffering) this.counts[Count.Appended]++;
     else this.writeThrough();
   }
 
@@ -113,6 +133,7 @@ export class Appender {
 
   sync(): void {
     this.flush();
+    this.finishHandover();
     if (this.counts[Count.Durable] === this.counts[Count.Appended]) return;
     this.syncFile();
     this.counts[Count.Durable] = this.counts[Count.Appended];
@@ -131,10 +152,33 @@ export class Appender {
     }
   }
 
+  /** The same without waiting for the disk, which `handover` then does. */
+  rollInBackground(): void {
+    const { counts } = this;
+    const position = counts[Count.Appended];
+    this.flush();
+    this.finishHandover();
+    if (counts[Count.First] === position) return;
+    const header = this.headerAt(position);
+    const handover = new Handover(this.folder, position, header, this.fd, (failure) => {
+      if (failure !== undefined && this.refusal === undefined) this.noteFailure(failure);
+      if (this.handover !== handover) return;
+      this.handover = undefined;
+      if (failure !== undefined) return;
+      this.path = handover.path;
+      counts[Count.Durable] = Math.max(counts[Count.Durable], position);
+    });
+    this.handover = handover;
+    this.fd = handover.fd;
+    this.path = handover.pendingPath;
+    this.written = header.length;
+    counts[Count.First] = position;
+  }
+
   /** Opens a new segment after `position` events, all of which are on disk. */
   start(position: number): void {
     const path = this.folder.pathOf('segment', position);
-    const header = encodeHeader({ first: position, kinds: this.kinds });
+    const header = this.headerAt(position);
     writeAtomically(path, header);
     const fd = attempt(`open ${show(path)}`, (): number => openSync(path, 'a'));
     this.closeFile();
@@ -145,9 +189,67 @@ export class Appender {
     this.refusal = undefined;
   }
 
+  /** Sends records the whole way, so that all of it gets warm, but to nowhere. */
+  mute(): void {
+    this.flush();
+    this.finishHandover();
+    const { fd, written } = this;
+    const [counts, awaited] = [this.counts.slice(), this.awaited.slice()];
+    this.fd = attempt(`open ${show(devNull)}`, () => openSync(devNull, 'w'));
+    this.endMuting = () => {
+      closeSync(this.fd);
+      this.fd = fd;
+      this.written = written;
+      this.buffered = 0;
+      this.counts.set(counts);
+      this.awaited.set(awaited);
+    };
+  }
+
+  unmute(): void {
+    this.endMuting?.();
+    this.endMuting = undefined;
+  }
+
+  /** Nobody could catch an error here. The buffer is kept, so the next append or flush meets it again. */
+  readonly endBurst: () => void = () => {
+    try {
+      this.flush();
+    } catch {}
+    this.isBetweenBursts = this.isFlushingItself;
+  };
+
+  /** Leaves the ends of bursts to an owner that flushes. */
+  stopFlushingItself(): void {
+    this.isBetweenBursts = this.isFlushingItself = false;
+  }
+
   closeFile(): void {
+    this.handover?.abandon();
     if (this.fd !== -1) closeSync(this.fd);
     this.fd = -1;
+  }
+
+  private beginBurst(): void {
+    this.flush();
+    this.isBetweenBursts = false;
+    void RESOLVED.then(this.endBurst);
+  }
+
+  private headerAt(first: number): Uint8Array {
+    return encodeHeader({ first, kinds: this.kinds, ...this.lineage });
+  }
+
+  private finishHandover(): void {
+    const { handover } = this;
+    if (handover === undefined) return;
+    this.handover = undefined;
+    try {
+      handover.finishNow();
+    } catch (cause) {
+      this.fail(cause);
+    }
+    this.path = handover.path;
   }
 
   private putPayload(payload: Uint8Array | string, start: number): Payload {
@@ -202,6 +304,8 @@ export class Appender {
 
   /** After a failed sync the kernel may have dropped the pages, and a second try would wrongly succeed. */
   private syncFile(): void {
+    if (this.endMuting !== undefined) return;
+    this.finishHandover();
     try {
       fdatasyncSync(this.fd);
     } catch (cause) {
@@ -210,21 +314,29 @@ export class Appender {
   }
 
   private fail(cause: unknown): never {
+    throw this.noteFailure(cause);
+  }
+
+  private noteFailure(cause: unknown): SlabrtError {
     const message = `The end of ${show(this.path)} is in doubt: ${messageOf(cause)}. Close the journal, and recover into a new world.`;
     this.refusal = (): SlabrtError => new StorageError('JOURNAL_FAILED', message, { cause });
-    throw this.refusal();
+    return this.refusal();
   }
 
   private makeRoom(size: number): void {
-    if (size > Size.MaxRecord) {
+    if (size > Limit.RecordBytes) {
       throw new LimitError(
         'EVENT_TOO_LARGE',
         `An event of ${size} bytes is over the limit of 16 MiB. Split it.`,
       );
     }
     this.flush();
-    if (this.written >= this.segmentBytes) this.roll();
-    if (size > this.bytes.length) this.allocate(Math.min(2 * size, Size.MaxRecord));
+    if (this.written >= this.segmentBytes) {
+      if (this.endMuting !== undefined) this.written = 0;
+      else if (this.policy === 'burst') this.rollInBackground();
+      else this.roll();
+    }
+    if (size > this.bytes.length) this.allocate(Math.min(2 * size, Limit.RecordBytes));
   }
 
   private allocate(byteLength: number): void {

@@ -1,12 +1,10 @@
 /** One kind of event in a journal. */
 import { show, UsageError } from '../../../core/errors.ts';
-import { Cursor } from '../../../core/memory/cursor.ts';
 import type { Schema } from '../../../core/memory/fields.ts';
 import type { Struct } from '../../../core/memory/struct.ts';
-import type { ReadonlyView, View } from '../../../core/memory/view.ts';
+import type { HasSchema, ReadonlyView, View, ViewInternals } from '../../../core/memory/view.ts';
 import { type Nothing, refusePromise, type Synchronous } from '../../../core/world/unit.ts';
 import type { Inventory } from '../../snapshot/inventory.ts';
-import { isObject } from '../../snapshot/values/format.ts';
 import type { Appender } from './appender.ts';
 
 /** Bytes or text that go with an event. */
@@ -28,10 +26,7 @@ export class Channel<S extends Schema = Schema> {
   private readonly inventory: Inventory;
   private readonly applyEvent: ApplyEvent<S>;
   private readonly wordCount: number;
-  /** The classes of the struct's fixed and moving views. */
-  private readonly prototypes: readonly unknown[];
-  private readonly wordsByView: WeakMap<object, Int32Array> = new WeakMap();
-  private lastView: unknown;
+  private lastView: object;
   private lastWords: Int32Array;
 
   /** @internal */
@@ -50,9 +45,7 @@ export class Channel<S extends Schema = Schema> {
     this.applyEvent = apply;
     this.wordCount = struct.byteLength / 4;
     this.lastView = struct.create();
-    this.lastWords = new Int32Array(this.wordCount);
-    const moving = new Cursor(struct, new ArrayBuffer(struct.byteLength), 0, 1).at(0);
-    this.prototypes = [this.lastView, moving].map(Object.getPrototypeOf);
+    this.lastWords = wordsOf(this.lastView);
   }
 
   /** Records the event and then applies it. If recording fails it throws, and the event is not applied. Hot path. */
@@ -79,36 +72,18 @@ export class Channel<S extends Schema = Schema> {
     }
   }
 
-  private record(event: ReadonlyView<Struct<S>>, payload: EventPayload): void {
+  /** @internal Hot path. Only records the event, which has no frame of its own. */
+  record(event: ReadonlyView<Struct<S>>, payload: EventPayload): void {
     if (this.inventory.applying > 0) this.refuseNested();
     if (event !== this.lastView) this.locate(event);
-    const word = (event as { $word?: number }).$word ?? 0;
+    const word = (event as unknown as ViewInternals).$word;
     this.appender.append(this.index, this.lastWords, 2 * word, this.wordCount, payload);
   }
 
   private locate(event: object): void {
-    this.lastWords = this.wordsByView.get(event) ?? this.findWords(event);
+    checkEvent(this.name, this.struct, event);
+    this.lastWords = wordsOf(event);
     this.lastView = event;
-  }
-
-  /** Cold path. Any array of a view leads to its bytes: those behind scalars start where its first record does. */
-  private findWords(event: object): Int32Array {
-    if (!isObject(event) || !this.prototypes.includes(Object.getPrototypeOf(event))) {
-      throw new UsageError(
-        'BAD_EVENT',
-        `The channel ${show(this.name)} takes a view of its own struct, as from create(), not ${show(event)}.`,
-      );
-    }
-    const own: unknown[] = Object.getOwnPropertyNames(event).map((name: string): unknown =>
-      Reflect.get(event, name),
-    );
-    const [first] = own.flat(2).filter(ArrayBuffer.isView);
-    const words =
-      first === undefined
-        ? new Int32Array(this.wordCount)
-        : new Int32Array(first.buffer, first.byteOffset, (first.buffer.byteLength - first.byteOffset) >>> 2);
-    this.wordsByView.set(event, words);
-    return words;
   }
 
   private refuseNested(): never {
@@ -117,4 +92,40 @@ export class Channel<S extends Schema = Schema> {
       `Cannot record ${show(this.name)} while another event is applied: a replay would then cause it twice. Journal only what comes from outside.`,
     );
   }
+}
+
+const wordsByView: WeakMap<object, Int32Array> = new WeakMap();
+
+/** The memory of a view, in which its record starts at twice its `$word`. */
+export function wordsOf(view: object): Int32Array {
+  return wordsByView.get(view) ?? findWords(view);
+}
+
+/** Cold path. The first array of a view starts where its memory does. A struct without fields has none. */
+function findWords(view: object): Int32Array {
+  const first = Object.getOwnPropertyNames(view)
+    .map((name): unknown => Reflect.get(view, name))
+    .find(ArrayBuffer.isView);
+  const words =
+    first === undefined
+      ? new Int32Array(2)
+      : new Int32Array(first.buffer, first.byteOffset, (first.buffer.byteLength - first.byteOffset) >>> 2);
+  wordsByView.set(view, words);
+  return words;
+}
+
+/** Whether `value` is a view with the fields of `struct`. */
+export function isViewOf(struct: HasSchema, value: unknown): boolean {
+  return (
+    (value as Partial<ViewInternals> | undefined)?.$layout?.signature === (struct as Struct).layout.signature
+  );
+}
+
+/** Refuses what the channel `name` could not record. */
+export function checkEvent(name: string, struct: HasSchema, event: unknown): void {
+  if (isViewOf(struct, event)) return;
+  throw new UsageError(
+    'BAD_EVENT',
+    `The channel ${show(name)} takes a view of its own struct, as from create(), not ${show(event)}.`,
+  );
 }

@@ -1,74 +1,95 @@
 /** Turns the records of a segment back into calls of their channels. */
-import { InputError, show } from '../../../core/errors.ts';
-import type { Schema } from '../../../core/memory/fields.ts';
+import { InputError, messageOf, SlabrtError, show } from '../../../core/errors.ts';
 import type { Struct } from '../../../core/memory/struct.ts';
-import type { View } from '../../../core/memory/view.ts';
 import type { World } from '../../../core/world/world.ts';
-import { decodeText } from '../../snapshot/envelope.ts';
 import { describeLayout, prepareFields, readFields } from '../../snapshot/fields.ts';
 import { asking, type Migrations, migrationOf, needsMigration } from '../../snapshot/migrations.ts';
-import type { Channel, EventPayload } from './channel.ts';
-import { Head, Payload, type Segment, type StoredKind } from './segment.ts';
+import type { JournalOptions } from '../options.ts';
+import { realityOf } from '../replaying.ts';
+import type { EventPayload } from './channel.ts';
+import { Head, type RecordPlace, type Segment, type StoredKind } from './segment.ts';
 
 /** Applies the event whose struct starts at a byte offset. */
 type Player = (start: number, payload: EventPayload) => void;
 
+/** What takes the events of one kind. */
+export interface Target {
+  readonly struct: Struct;
+  apply(event: never, payload: EventPayload): void;
+}
+
+/** What to do about a replay that takes another course than the run that it repeats. */
+export const AFTER_DIVERGENCE =
+  'Recover with the code that wrote the journal, and take a snapshot before changing it.';
+
+/** What to do about a record that throws. */
+export const AFTER_THROW =
+  'Mend the code so that it takes this event, or pass the option onReplayError to go on past it.';
+
 /** Fits stored events to the present channels, and applies them. */
 export class Replayer {
   private readonly world: World;
-  private readonly channels: ReadonlyMap<string, Channel>;
+  private readonly channels: ReadonlyMap<string, Target>;
   private readonly migrations: Migrations;
-  private readonly onError: ((error: unknown) => void) | undefined;
+  private readonly onError: JournalOptions['onReplayError'];
 
-  constructor(
-    world: World,
-    channels: ReadonlyMap<string, Channel>,
-    migrations: Migrations,
-    onError: ((error: unknown) => void) | undefined,
-  ) {
+  constructor(world: World, channels: ReadonlyMap<string, Target>, options: JournalOptions) {
     this.world = world;
     this.channels = channels;
-    this.migrations = migrations;
-    this.onError = onError;
+    this.migrations = options.migrate ?? {};
+    this.onError = options.onReplayError;
   }
 
   /** Throws what `play` would for an event that cannot be loaded, and changes nothing. */
   check(segment: Segment): void {
+    const { kinds } = segment.header;
     const changed = new Map<number, Player>();
     for (const index of segment.kindsUsed) {
-      if (!this.isUnchanged(segment.kinds[index]))
-        changed.set(index, this.playerOf(segment, segment.kinds[index], false));
+      if (!this.isUnchanged(kinds[index])) changed.set(index, this.playerOf(segment, kinds[index], false));
     }
     if (changed.size === 0) return;
-    for (let offset = segment.start; offset < segment.end; offset = segment.next(offset)) {
-      changed.get(segment.words[offset / 4 + Head.Type] & Payload.KindMask)?.(offset + Head.Bytes, undefined);
+    for (
+      let offset = segment.start, index = 0;
+      offset < segment.end;
+      offset = segment.next(offset), index++
+    ) {
+      try {
+        changed.get(segment.kindAt(offset))?.(offset + Head.Bytes, undefined);
+      } catch (error) {
+        throw located(error, segment.placeOf(offset, index), '');
+      }
     }
   }
 
-  play(segment: Segment): void {
-    const { world } = this;
-    const { bytes, words, kinds } = segment;
-    const doubles = new Float64Array(bytes.buffer, 0, bytes.length >>> 3);
-    const players = kinds.map((kind: StoredKind): Player => this.playerOf(segment, kind, true));
-    for (let offset = segment.start; offset < segment.end; offset = segment.next(offset)) {
-      const at = offset / 4;
-      const sequence = doubles[(at + Head.Sequence) / 2];
-      if (sequence !== world.currentSequence) this.catchUp(sequence);
-      const index = words[at + Head.Type] & Payload.KindMask;
-      const form = words[at + Head.Type] >>> Payload.Shift;
-      const start = offset + Head.Bytes;
-      const payload =
-        form === Payload.None
-          ? undefined
-          : payloadOf(
-              form,
-              bytes.subarray(start + kinds[index].byteLength, offset + words[at + Head.ByteLength]),
-            );
+  /** Applies every event of these segments, with `replaying()` active. */
+  play(segments: Iterable<Segment>): void {
+    const reality = realityOf(this.world.registry);
+    reality.isMuted = true;
+    try {
+      for (const segment of segments) this.playSegment(segment);
+    } finally {
+      reality.isMuted = false;
+    }
+  }
+
+  private playSegment(segment: Segment): void {
+    const players: Player[] = [];
+    for (const kind of segment.kindsUsed)
+      players[kind] = this.playerOf(segment, segment.header.kinds[kind], true);
+    for (
+      let offset = segment.start, index = 0;
+      offset < segment.end;
+      offset = segment.next(offset), index++
+    ) {
       try {
-        players[index](start, payload);
+        const sequence = segment.sequenceAt(offset);
+        if (sequence !== this.world.currentSequence) this.catchUp(sequence);
+        players[segment.kindAt(offset)](offset + Head.Bytes, segment.payloadAt(offset));
       } catch (error) {
-        if (this.onError === undefined) throw error;
-        this.onError(error);
+        const place = segment.placeOf(offset, index);
+        if (error instanceof InputError && error.code === 'REPLAY_DIVERGED') throw located(error, place, '');
+        if (this.onError === undefined) throw located(error, place, ` ${AFTER_THROW}`);
+        this.onError(error, place);
       }
     }
   }
@@ -78,8 +99,7 @@ export class Replayer {
     if (sequence < this.world.currentSequence) {
       throw new InputError(
         'REPLAY_DIVERGED',
-        `An event was recorded at sequence ${sequence}, but the replay is already at ${this.world.currentSequence}. ` +
-          'Recover with the code that wrote the journal, and take a snapshot before changing it.',
+        `An event was recorded at sequence ${sequence}, but the replay is already at ${this.world.currentSequence}. ${AFTER_DIVERGENCE}`,
       );
     }
     this.world.setSequence(sequence);
@@ -106,7 +126,7 @@ export class Replayer {
       };
     }
     const target = new Int32Array(channel.struct.byteLength / 4);
-    const event = channel.struct.viewAt(target.buffer, 0) as View<Struct<Schema>>;
+    const event = channel.struct.viewAt(target.buffer, 0) as never;
     if (this.isUnchanged(kind)) {
       return (start: number, payload: EventPayload): void => {
         for (let index = 0; index < target.length; index++) target[index] = words[(start >> 2) + index];
@@ -125,7 +145,13 @@ export class Replayer {
   }
 }
 
-function payloadOf(form: Payload, bytes: Uint8Array): EventPayload {
-  if (form === Payload.Text) return decodeText(bytes);
-  return form === Payload.Buffer ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) : bytes;
+/** Adds the record's place and `advice` to an error. One of ours stays the same object, with its class and code. */
+function located(cause: unknown, place: RecordPlace, advice: string): SlabrtError {
+  const error =
+    cause instanceof SlabrtError ? cause : new InputError('REPLAY_FAILED', messageOf(cause), { cause });
+  const { message, stack } = error;
+  const where = `In the record of ${show(place.channel)} at byte ${place.offset} of ${show(place.file)}`;
+  error.message = `${where}: ${message}${/[.?!]$/.test(message) ? '' : '.'}${advice}`;
+  error.stack = stack?.replace(`: ${message}`, () => `: ${error.message}`);
+  return Object.assign(error, place);
 }
