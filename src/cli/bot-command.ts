@@ -13,6 +13,7 @@ export const BOT_OPTIONS = {
   venue: { type: 'string' },
   depth: { type: 'boolean' },
   journal: { type: 'string' },
+  history: { type: 'boolean' },
   'snapshot-every': { type: 'string' },
   json: { type: 'boolean' },
 } as const;
@@ -22,6 +23,7 @@ export const BOT_HELP: string = `  --strategy MODULE  Run this file's default ex
   --venue NAME       Whose messages these are: binance, coinbase, okx or a module's path
   --depth            Keep each symbol's level-2 book, and give its top in --json
   --journal DIR      Record the run in this folder, and resume from what it holds
+  --history          Keep every record of the journal from now on, for slabrt journal
   --snapshot-every N Save the journal's state after about N ticks (default: 1000000)
   --json             Print one JSON object instead of a table`;
 
@@ -30,6 +32,7 @@ type Values = {
   venue?: string;
   depth?: boolean;
   journal?: string;
+  history?: boolean;
   'snapshot-every'?: string;
   json?: boolean;
 };
@@ -58,10 +61,11 @@ export async function runBot(
   return values.json ? asJson(summary) : summaryAsTable(summary);
 }
 
-function parseJournaling({ journal, 'snapshot-every': every }: Values): CommandOptions {
+function parseJournaling({ journal, history, 'snapshot-every': every }: Values): CommandOptions {
   if (journal === '') throw badArguments('--journal takes the path of a folder.');
-  if (every === undefined) return { journal };
+  if (history && journal === undefined) throw badArguments('--history needs --journal DIR.');
+  if (every === undefined) return { journal, history };
   if (journal === undefined) throw badArguments('--snapshot-every needs --journal DIR.');
-  if (/^[1-9]\d{0,14}$/.test(every)) return { journal, snapshotEvery: Number(every) };
+  if (/^[1-9]\d{0,14}$/.test(every)) return { journal, history, snapshotEvery: Number(every) };
   throw badArguments(`--snapshot-every takes a whole number above 0, not ${excerpt(every)}.`);
 }

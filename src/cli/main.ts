@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { excerpt } from '../market/text.ts';
 import { badArguments, type Command, type Printout } from './command.ts';
+import { journalCommand } from './journal.ts';
 import { liveCommand } from './live.ts';
 import { publishCommand } from './publish.ts';
 import { replayCommand } from './replay.ts';
@@ -10,6 +11,7 @@ const COMMANDS: ReadonlyMap<string, Command> = new Map([
   ['replay', replayCommand],
   ['live', liveCommand],
   ['publish', publishCommand],
+  ['journal', journalCommand],
 ]);
 
 const HELP: string = `Usage: slabrt COMMAND [OPTIONS]

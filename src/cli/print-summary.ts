@@ -11,8 +11,12 @@ const MAX_ROWS: number = 20;
 
 /** One JSON object. */
 export function asJson(result: object): string {
-  // JSON.stringify escapes only the controls below the space, and leaves those that reorder or hide text.
-  return JSON.stringify(result, null, 2).replace(/[\u007f-\u009f\p{Cf}\p{Zl}\p{Zp}]/gu, (character) =>
+  return escapeHidden(JSON.stringify(result, null, 2));
+}
+
+/** JSON.stringify escapes only the controls below the space, and leaves those that reorder or hide text. */
+export function escapeHidden(json: string): string {
+  return json.replace(/[\u007f-\u009f\p{Cf}\p{Zl}\p{Zp}]/gu, (character) =>
     character.replace(/[\s\S]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`),
   );
 }

@@ -32,6 +32,8 @@ export interface RunOptions {
 export interface CommandOptions extends RunOptions {
   /** Whose messages the feed has. Default: whichever built-in venue knows them. */
   readonly venue?: Venue;
+  /** Whether the journal keeps every record. Default: as in its last run, and false at first. */
+  readonly history?: boolean;
   /** What tells the strategy from another. Default: the text of its function. */
   readonly strategyText?: string;
   /** Takes what the run has to report on its way. */
@@ -81,10 +83,26 @@ async function openRecorder(
   input: Input,
   options: CommandOptions,
 ): Promise<Recorder | undefined> {
-  const { journal: folder, snapshotEvery, strategy, strategyText = String(strategy), onNote } = options;
+  const {
+    journal: folder,
+    history,
+    venue,
+    snapshotEvery,
+    strategy,
+    strategyText = String(strategy),
+    onNote,
+  } = options;
   if (folder === undefined) return undefined;
   const strategyId = strategy ? createHash('sha256').update(strategyText).digest('hex') : 'reference';
-  return Recorder.open(bot, feed, { folder, input, strategyId, snapshotEvery, onNote });
+  return Recorder.open(bot, feed, {
+    folder,
+    input,
+    strategyId,
+    venue: venue?.name,
+    history,
+    snapshotEvery,
+    onNote,
+  });
 }
 
 /** A strategy whose state cannot be saved may run without a journal, but has no hash. */

@@ -159,6 +159,15 @@ describe.each([[[]], [['--worker']]])('live --journal %j', (flags) => {
     expect(symbols).toMatchObject({ AB: { trades: 11 }, CD: { trades: 10 }, NEW: { trades: 51 } });
   });
 
+  test('counts a symbol with half a surrogate pair as malformed, and keeps a history to show', async () => {
+    const { url, accept } = await serve();
+    const folder = newFolder();
+    const run = startLive([url, ...flags, '--json', '--journal', folder, '--history']);
+    await deliver(await accept(), [...trades(2), tradeMessage({ s: 'A\ud800' }), ...trades(3).slice(2)]);
+    expect(await run.stop()).toMatchObject({ events: 3, malformed: 1 });
+    expect((await command(['journal', folder])).stdout).toMatch(/"AB".*Records: 3 symbol, 3 step/s);
+  });
+
   test('replays the timers of a quiet feed, and tells them so', async () => {
     const { url } = await serve();
     const args = [url, ...flags, '--json', '--journal', newFolder(), '--strategy', timed(0)];

@@ -4,7 +4,7 @@ import { InputError, show } from '../../core/errors.ts';
 import type { Journal } from '../../state/journal/index.ts';
 import type { Identity } from './input.ts';
 
-const VERSION: number = 1;
+const VERSION = 2;
 
 type Note = { slabrtBot?: number; identity?: Identity; strategy?: string };
 

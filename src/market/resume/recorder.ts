@@ -5,9 +5,12 @@
  * again for each of their frames, and counts as read only with its own. A symbol is recorded before any step or
  * snapshot that knows it.
  */
-import { InputError, show, UsageError } from '../../core/errors.ts';
+import { SlabrtError, show, UsageError } from '../../core/errors.ts';
 import { defineStruct, i32, type Shutdown, type View } from '../../core/index.ts';
 import { type Channel, type EventPayload, Journal, type ReactorKind } from '../../state/journal/index.ts';
+import { AFTER_THROW } from '../../state/journal/log/replay.ts';
+import { realityOf } from '../../state/journal/replaying.ts';
+import { Snapshotter } from '../../state/journal/snapshotter.ts';
 import { isTransientReactor } from '../../state/snapshot/capture.ts';
 import { Inventory } from '../../state/snapshot/inventory.ts';
 import { partsAt } from '../../state/snapshot/kinds.ts';
@@ -18,11 +21,6 @@ import { printable } from '../text.ts';
 import { Kind, Tick, type TickFields } from '../tick.ts';
 import { claim, writeClaim } from './claim.ts';
 import { type Input, isTape, MarkWord } from './input.ts';
-
-const enum Snapshots {
-  EverySteps = 1_000_000,
-  AtLeastEveryMs = 60_000,
-}
 
 const STRATEGY_CHANGED: string =
   'The strategy has changed. Its reactors come back as they were, and onSymbol does not run again for known symbols.';
@@ -36,6 +34,9 @@ export interface Recording {
   readonly input: Input;
   /** Tells the strategy from another. */
   readonly strategyId: string;
+  /** The name of the venue, if one was given. */
+  readonly venue?: string | undefined;
+  readonly history?: boolean | undefined;
   readonly snapshotEvery?: number | undefined;
   readonly onNote?: ((note: string) => void) | undefined;
 }
@@ -54,9 +55,9 @@ export class Recorder {
   #earlier: Pick<Counts, 'skipped' | 'malformed'> = { skipped: 0, malformed: 0 };
   #symbolCount: number = 0;
   #isHolding: boolean = false;
-  /** The journal's event count at the last snapshot, and when the next is due whatever the count. */
-  #savedCount: number = 0;
-  #dueAtMs: number = 0;
+  #snapshotter: Snapshotter | undefined;
+  /** What a snapshot in the background has failed with. */
+  #failure: unknown;
 
   private constructor(bot: Bot, feed: Feed, journal: Journal, recording: Recording) {
     const { mark } = recording.input;
@@ -80,17 +81,22 @@ export class Recorder {
 
   /** Takes the folder, and brings the bot to where its journal ends. */
   static async open(bot: Bot, feed: Feed, recording: Recording): Promise<Recorder> {
-    const { folder, input, strategyId } = recording;
+    const { folder, input, strategyId, venue, history } = recording;
     const identity = {
       'the kind of input': input.kind,
       ...(await input.identify?.()),
       // A live bot has no end, so it must be able to outlast a version of its strategy.
-      ...(isTape(input) && { 'the strategy': strategyId }),
+      ...(isTape(input) && {
+        'the strategy': strategyId,
+        '--depth': bot.orderBooks && true,
+        '--venue': venue,
+      }),
     };
     // What a kill loses of a tape is read again.
-    const sync = isTape(input) ? 'batch' : 'os';
+    const sync = isTape(input) ? 'batch' : 'burst';
     const journal = await Journal.open(folder, bot.world, {
       sync,
+      history,
       reactors: bot.reactorKinds,
       migrate: bot.migrations,
     });
@@ -124,35 +130,62 @@ export class Recorder {
 
   /** Between batches of steps: flushes, and takes a snapshot if one is due. */
   pause(): void {
-    const { snapshotEvery = Snapshots.EverySteps } = this.#recording;
-    const unsaved = this.#journal.eventCount - this.#savedCount;
-    if (unsaved >= snapshotEvery || (unsaved > 0 && performance.now() >= this.#dueAtMs)) this.snapshot();
-    else this.#journal.flush();
+    this.#journal.flush();
+    this.#snapshotter?.saveIfDue();
   }
 
   /** Saves the bot, so that the next start has nothing to replay, and prunes. */
   snapshot(): void {
-    this.#recordSymbols();
-    this.#checkReactors();
-    if (!isTape(this.#recording.input)) Object.assign(this.#bot.progress.counts, this.counts);
+    this.#prepareSnapshot();
     this.#journal.snapshot();
-    this.#savedCount = this.#journal.eventCount;
-    this.#dueAtMs = performance.now() + Snapshots.AtLeastEveryMs;
+    if (this.#failure !== undefined) throw this.#failure;
   }
 
   close(): void {
+    this.#snapshotter?.stop();
     this.#journal.close();
   }
 
+  /** A tape can wait. A failure ends the feed, and is thrown by the snapshot that ends the run. */
+  #snapshotInPassing(): void {
+    if (isTape(this.#recording.input)) {
+      this.snapshot();
+      return;
+    }
+    this.#prepareSnapshot();
+    this.#journal.snapshotInBackground().catch((error) => {
+      this.#failure ??= error;
+      this.#feed.stop?.();
+    });
+  }
+
+  #prepareSnapshot(): void {
+    this.#recordSymbols();
+    this.#checkReactors();
+    if (!isTape(this.#recording.input)) Object.assign(this.#bot.progress.counts, this.counts);
+  }
+
   #recover(): void {
-    const { input, onNote } = this.#recording;
-    const { isFresh, replayed, tornTail, damagedSnapshots } = this.#journal.recover();
+    const { input, snapshotEvery, onNote } = this.#recording;
+    const recovery = this.#journal.recover();
+    const { tornTail, damagedSnapshots } = recovery;
     const { counts } = this.#bot.progress;
     this.#earlier = { ...counts };
     this.#symbolCount = this.#feed.symbols.size;
-    this.#savedCount = this.#journal.eventCount - replayed;
-    // A new journal's first ticks are saved at once, so that state which cannot be saved is reported early.
-    if (!isFresh) this.#dueAtMs = performance.now() + Snapshots.AtLeastEveryMs;
+    this.#snapshotter = new Snapshotter(this.#journal, recovery, snapshotEvery, () =>
+      this.#snapshotInPassing(),
+    );
+    // The symbols of a warm-up are taken back, and were never recorded.
+    let symbolCount = 0;
+    realityOf(this.#bot.world.registry).outlets.add({
+      mute: () => {
+        symbolCount = this.#symbolCount;
+      },
+      endBurst: () => this.pause(),
+      unmute: () => {
+        this.#symbolCount = symbolCount;
+      },
+    });
     if (counts.isShutDown && isTape(input)) this.#shutdown.trigger();
     if (tornTail)
       onNote?.(printable(`Cut ${tornTail.byteLength} bytes of an unfinished write from ${tornTail.file}.`));
@@ -200,10 +233,11 @@ export class Recorder {
   }
 }
 
-/** A strategy has no option `migrate`, which is what the journal's own advice names. */
+/** A strategy has neither `migrate` nor `onReplayError`, which the journal's own advice names. */
 function forStrategy(error: unknown): unknown {
-  if (!(error instanceof InputError && error.code === 'NEEDS_MIGRATION')) return error;
-  return new InputError(error.code, `${error.message} A strategy sets that with bot.useMigrations().`, {
-    cause: error,
-  });
+  if (!(error instanceof SlabrtError)) return error;
+  const wayOn = 'Mend the strategy so that it takes this tick, or give a new folder.';
+  error.message = error.message.replace(AFTER_THROW, wayOn);
+  if (error.code === 'NEEDS_MIGRATION') error.message += ' A strategy sets that with bot.useMigrations().';
+  return error;
 }
