@@ -84,7 +84,7 @@ const FIGURES = {
   Bleeding: { healthIn6s: [-3, -6] },
   Cursed: { healthIn6s: -6 },
   Crippled: { moveSpeed: [1 / 2, 1 / 3], healthIn6s: [-12, -24] },
-  Frozen: { attackSpeed: [1 / 2, 1 / 3], moveSpeed: [0.5 ** 1.1, (1 / 3) ** 1.1] },
+  Frozen: { attackSpeed: [1 / 2, 1 / 3], moveSpeed: [0.5 ** (1 / 1.1), (1 / 3) ** (1 / 1.1)] },
   Wet: { friction: [1 / 2, 1 / 3] },
   Ensnared: { moveSpeed: [1 / 2, 1 / 3] },
   Poisoned: { energyIn6s: [-3, -6] },

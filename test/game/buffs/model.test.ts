@@ -12,7 +12,7 @@ const KINDS = {
   Potion: { heals: 1, beats: 2 },
   Burning: { heals: -1, beats: 5, blocks: 'Frozen' },
   Crippled: { heals: -4, beats: 10, speed: (s) => 1 - n(s) },
-  Frozen: { speed: (s) => (1 - n(s)) ** 1.1 },
+  Frozen: { speed: (s) => (1 - n(s)) ** (1 / 1.1) },
   Wet: { blocks: 'Burning' },
   ProtectingWard: {},
   PotionSickness: { stacks: true },

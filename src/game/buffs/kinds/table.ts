@@ -101,11 +101,11 @@ export const TABLE = {
   Cursed: harms([pulse('health', -1), pulse('wither', 1), stat('witherLimit', S)], { every: 0.5 }),
   /** Limps, and loses `4 s` health a second. */
   Crippled: harms([stat('moveSpeed', ONE_MINUS_N), pulse('health', { linear: -4 })], { every: 0.5 }),
-  /** Slow in attack, a little slower still on foot, and safe from heatstroke. */
+  /** Slow in attack, a little less so on foot, and safe from heatstroke. */
   Frozen: harms(
     [
       stat('attackSpeed', ONE_MINUS_N),
-      stat('moveSpeed', { ...ONE_MINUS_N, power: 1.1 }),
+      stat('moveSpeed', { ...ONE_MINUS_N, power: 1 / 1.1 }),
       immunity('Heatstroke'),
     ],
     { resilience: S, itemScales: 'duration' },
