@@ -1,12 +1,30 @@
-import { array, bool, defineObject, defineSystem, f32, i32, optional, read, write } from 'slabrt';
+import {
+  array,
+  bool,
+  defineObject,
+  defineStruct,
+  defineSystem,
+  f32,
+  i32,
+  list,
+  optional,
+  read,
+  text,
+  u64,
+  write,
+} from 'slabrt';
 import {
   defineComponent,
   defineObjectComponent,
+  definePrefab,
+  defineRelation,
   defineTag,
   dynamicId,
   Ecs,
   Entities,
   type Entity,
+  entity as entityField,
+  NO_ENTITY,
   query,
   ResourceMap,
   readStorage,
@@ -58,8 +76,7 @@ defineSystem(
     name[0] = 'b';
     // @ts-expect-error a slot is no entity
     all.delete(slots[0]);
-    // @ts-expect-error the lists end at `size`
-    slots.length;
+    slots.length satisfies number;
     // @ts-expect-error not among the terms
     found.velocity;
     // @ts-expect-error the world refreshes it
@@ -76,6 +93,56 @@ defineSystem(
 ecs.query({ write: { position: Position } }).refresh().position.y satisfies Float32Array;
 // @ts-expect-error changes inside an object cannot be seen
 query({ changed: [Name] });
+
+const ChildOf = defineRelation('ChildOf', { onTargetDeleted: 'delete' });
+const Point = defineStruct({ x: f32 });
+const Hero = defineComponent(
+  'Hero',
+  { id: u64, name: text(8), at: Point, path: list(Point, 4), rival: entityField },
+  { name: 'anon', at: { x: 1 } },
+);
+// @ts-expect-error a default of no field
+defineComponent('Bad', { x: f32 }, { y: 1 });
+ecs.spawn(
+  definePrefab('Hero')
+    .with(Hero, { id: 1n })
+    .with(Name, () => 'a')
+    .with(Name, 'b')
+    .with(Frozen),
+);
+// @ts-expect-error a factory gives the component's type
+definePrefab('Bad').with(Name, () => 1);
+ecs.onRemove(Name, (_, name) => name satisfies string);
+ecs.onAdd(Hero, (_, hero) => hero.rival satisfies Entity);
+ecs.onAdd(ChildOf, (_, { target }) => target satisfies Entity);
+ecs.targetOf(entity, ChildOf) satisfies Entity | undefined;
+// @ts-expect-error a component is no relation
+ecs.relate(entity, Position, entity);
+ecs.writeStorage(Hero).set(entity, { at: { x: 2 }, rival: entity });
+defineSystem(
+  'follow',
+  [
+    query({ write: { hero: Hero }, read: { parent: ChildOf, seen: Hero }, parentsFirst: ChildOf }),
+    writeStorage(ChildOf),
+  ],
+  ({ hero, parent, seen }, childOf) => {
+    hero.at.x satisfies Float32Array;
+    hero.id satisfies BigUint64Array;
+    hero.rival[0] = NO_ENTITY;
+    hero.name.set(0, seen.name.at(1));
+    hero.path.at(0).push().x = seen.path.at(1).at(0).x;
+    hero.$raw.id.at(0).set(seen.$raw.id.at(1));
+    for (const sibling of childOf.sourcesOf(parent.target[0])) childOf.relate(sibling, seen.rival[0]);
+    // @ts-expect-error a text that is read cannot be written
+    seen.name.set(0, 'a');
+    // @ts-expect-error nor a list
+    seen.path.at(0).push();
+    // @ts-expect-error nor a nested column
+    seen.at.x[0] = 1;
+    // @ts-expect-error a relation changes through relate()
+    childOf.columns.target[0] = entity;
+  },
+);
 
 class Score {
   points = 0;

@@ -88,20 +88,32 @@ export class Buffs implements Saveable<SavedBuffs> {
     }
     const { ecs, bearer, health, energy } = this.engine.vitals;
     const slot = ecs.table.checkedSlot(entity);
-    for (const component of [Bearer, Health, Energy, Stats])
-      ecs.writeStorage<Component>(component).add(entity);
-    if (options.shown) ecs.writeStorage(ActiveBuffs).add(entity);
-    else if (options.shown === false) ecs.writeStorage(ActiveBuffs).remove(entity);
-    bearer.mass[slot] = options.mass ?? Default.Mass;
-    health.base[slot] = options.health ?? 100;
-    energy.base[slot] = options.energy ?? 100;
-    this.revive(entity);
+    // So that add hooks see the figures.
+    ecs.storages.hooks.hold();
+    try {
+      for (const component of [Bearer, Health, Energy, Stats])
+        ecs.writeStorage<Component>(component).add(entity);
+      if (options.shown) ecs.writeStorage(ActiveBuffs).add(entity);
+      else if (options.shown === false) ecs.writeStorage(ActiveBuffs).remove(entity);
+      bearer.mass[slot] = options.mass ?? Default.Mass;
+      health.base[slot] = options.health ?? 100;
+      energy.base[slot] = options.energy ?? 100;
+      this.revive(entity);
+    } finally {
+      ecs.storages.hooks.release();
+    }
   }
 
   /** Takes away `Dead`, fills health and energy, and zeroes the combo. Hot path. */
   revive(entity: Entity): void {
-    this.engine.roster.refill(this.checkedSlot(entity));
-    this.engine.triggers.bury();
+    const { vitals, roster, triggers } = this.engine;
+    const { hooks } = vitals.ecs.storages;
+    const slot = this.checkedSlot(entity);
+    hooks.hold();
+    vitals.dead.hooks?.leave(slot);
+    roster.refill(slot);
+    triggers.bury();
+    hooks.release();
   }
 
   /** Moves time on by `dt` milliseconds. A fixed step's event can be passed as it is. Hot path. */

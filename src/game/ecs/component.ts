@@ -1,13 +1,26 @@
 /** Component definitions. They hold no state, and serve any number of worlds. Cold path. */
 import { show, UsageError } from '../../core/errors.ts';
-import type { ArrayOfKind, ArrayType, ScalarType, Schema } from '../../core/memory/fields.ts';
+import { type FieldType, ScalarType, type Schema, scalarOf } from '../../core/memory/fields.ts';
 import type { InitialValues } from '../../core/memory/initial-values.ts';
 import { type Layout, layOut } from '../../core/memory/layout.ts';
 import { Struct } from '../../core/memory/struct.ts';
-import type { ReadonlyView } from '../../core/memory/view.ts';
 import { checkName } from '../../core/world/keys.ts';
+import type { Entity } from './entity-table.ts';
+import type { FieldColumns, ReadonlyFieldColumns } from './storage/column-types.ts';
+import { RowFormat } from './storage/row-format.ts';
 
 declare const holds: unique symbol;
+
+/** The type of a field that holds an entity. */
+export type EntityType = ScalarType<'i32'> & { readonly $value: Entity };
+
+/** A field that holds an entity, or `NO_ENTITY`. It is an `i32` that replication maps to the replica's own handle. */
+export const entity: EntityType = new ScalarType('i32', Int32Array) as EntityType;
+
+/** Whether a field is an `entity`, or an array of them. */
+export function holdsEntities(type: FieldType): boolean {
+  return scalarOf(type) === entity;
+}
 
 /** A component whose fields are typed-array columns. With no fields it is a tag. */
 export class Component<S extends Schema = Schema> {
@@ -16,11 +29,15 @@ export class Component<S extends Schema = Schema> {
   readonly schema: S;
   /** @internal */
   readonly layout: Layout;
+  /** @internal */
+  readonly format: RowFormat;
 
   /** @internal */
-  constructor(name: string, schema: S) {
+  constructor(name: string, schema: S, defaults?: InitialValues<S>) {
+    const owner = `the component ${show(name)}`;
     this.name = checkName(name, 'component');
-    this.layout = layOut(schema, `the component ${show(name)}`);
+    this.layout = layOut(schema, owner);
+    this.format = new RowFormat(this.layout, owner, defaults);
     this.schema = Object.freeze({ ...schema });
   }
 }
@@ -42,17 +59,10 @@ export type Tag = Component<Record<never, never>>;
 /** A component of any kind. */
 export type AnyComponent = Component | ObjectComponent;
 
-type ColumnOf<Type> =
-  Type extends ArrayType<infer Kind>
-    ? ArrayOfKind[Kind]
-    : Type extends ScalarType<infer Kind>
-      ? ArrayOfKind[Kind]
-      : never;
-
-/** A typed array for each field of a component, or the one array of an object component. */
+/** A column for each field of a component, or the one array of an object component. */
 export type Columns<C extends AnyComponent> =
   C extends Component<infer S>
-    ? { readonly [Name in keyof S]: ColumnOf<S[Name]> }
+    ? FieldColumns<S>
     : C extends ObjectComponent<infer T>
       ? { [row: number]: T }
       : never;
@@ -60,9 +70,7 @@ export type Columns<C extends AnyComponent> =
 /** The columns of a component, to read only. */
 export type ReadonlyColumns<C extends AnyComponent> =
   C extends Component<infer S>
-    ? ReadonlyView<{
-        schema: { [Name in keyof S]: S[Name] extends ScalarType<infer Kind> ? ArrayType<Kind> : S[Name] };
-      }>
+    ? ReadonlyFieldColumns<S>
     : C extends ObjectComponent<infer T>
       ? { readonly [row: number]: Readonly<T> }
       : never;
@@ -77,9 +85,16 @@ export type ValueArgument<C extends AnyComponent> =
       ? [value: T]
       : never;
 
-/** Defines a component from fields or from a struct: `defineComponent('Position', { x: f32, y: f32 })`. */
-export function defineComponent<S extends Schema>(name: string, fields: S | Struct<S>): Component<S> {
-  return new Component(name, fields instanceof Struct ? fields.schema : fields);
+/**
+ * Defines a component from fields or from a struct: `defineComponent('Scale', { x: f32, y: f32 }, { x: 1, y: 1 })`.
+ * A field without a default starts at zero.
+ */
+export function defineComponent<S extends Schema>(
+  name: string,
+  fields: S | Struct<S>,
+  defaults?: InitialValues<NoInfer<S>>,
+): Component<S> {
+  return new Component(name, fields instanceof Struct ? fields.schema : fields, defaults);
 }
 
 /** Defines a component without data, which costs a bit for each entity. */
@@ -98,5 +113,14 @@ export function checkComponent(component: unknown, taker: string): asserts compo
   throw new UsageError(
     'BAD_COMPONENT',
     `${taker} takes a component from defineComponent(), defineTag() or defineObjectComponent(), not ${show(component)}.`,
+  );
+}
+
+/** Refuses `undefined`, which stands for a missing object. */
+export function checkObject({ name }: ObjectComponent, value: unknown): unknown {
+  if (value !== undefined) return value;
+  throw new UsageError(
+    'BAD_VALUE',
+    `The object component ${show(name)} needs a value. Pass one to insert() or with().`,
   );
 }

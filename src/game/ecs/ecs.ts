@@ -2,19 +2,29 @@
 import { show, UsageError } from '../../core/errors.ts';
 import { printAs } from '../../core/inspect.ts';
 import type { BaseBuilder } from '../../core/world/base-builder.ts';
-import { checkOptions, type Rule } from '../../core/world/options.ts';
+import { BOOLEAN, checkOptions, type Rule } from '../../core/world/options.ts';
 import { REHOME, type Saveable, transient } from '../../core/world/saving.ts';
 import { type AnyComponent, checkComponent } from './component.ts';
 import { Entities } from './entities.ts';
 import { EntityBuilder } from './entity-builder.ts';
-import { type Entity, EntityTable, WrongGenerationError } from './entity-table.ts';
+import { type Entity, EntityTable, slotOf, WrongGenerationError } from './entity-table.ts';
+import type { EntityList } from './kit.ts';
+import type { Prefab } from './prefab.ts';
 import { BoundQuery, type ManualQuery } from './queries/query.ts';
 import { checkTerms, type QueryTerms } from './queries/terms.ts';
-import type { Tracker } from './queries/tracker.ts';
+import type { Relation } from './relation.ts';
 import { prepareEcs, rehomeEcs, type SavedEcs, saveEcs } from './saving/saved-ecs.ts';
+import { ColumnMemory } from './storage/column-memory.ts';
 import type { Storage } from './storage/storage.ts';
 import { Storages, sparseCapacityOf } from './storage/storages.ts';
-import type { ReadStorage, StorageOptions, WriteStorage } from './storage/types.ts';
+import type {
+  ReadRelation,
+  ReadStorage,
+  StorageOptions,
+  ValueOf,
+  WriteRelation,
+  WriteStorage,
+} from './storage/types.ts';
 
 /** Options of `ecsPlugin` and `new Ecs`. */
 export interface EcsOptions {
@@ -22,6 +32,8 @@ export interface EcsOptions {
   readonly capacity?: number | undefined;
   /** Components to register from the start. */
   readonly components?: readonly AnyComponent[] | undefined;
+  /** Put the columns in memory that kernels and workers can reach. Default: false. */
+  readonly shared?: boolean | undefined;
 }
 
 const DEFAULT_CAPACITY: number = 10_000;
@@ -29,6 +41,7 @@ const DEFAULT_CAPACITY: number = 10_000;
 const RULES: Readonly<Record<keyof EcsOptions, Rule>> = {
   capacity: ['a number', (value: unknown): boolean => typeof value === 'number'],
   components: ['an array', Array.isArray],
+  shared: BOOLEAN,
 };
 
 /** @internal What `ecsPlugin` gave each builder, for plugins that build on it. */
@@ -43,16 +56,12 @@ export class Ecs implements Saveable<SavedEcs> {
   readonly table: EntityTable;
   /** @internal */
   readonly storages: Storages;
-  /** The core does not say when a unit is gone, so the history of its queries ends with their collection. */
-  private readonly reaper: FinalizationRegistry<Tracker> = new FinalizationRegistry(
-    (tracker: Tracker): void => tracker.stop(),
-  );
 
   /** Entities without a `World`, such as a client's replica. In a world, `ecsPlugin` makes it. */
   constructor(options: EcsOptions = {}) {
-    const { capacity = DEFAULT_CAPACITY, components = [] } = checkOptions('new Ecs', options, RULES);
+    const { capacity = DEFAULT_CAPACITY, components = [], shared } = checkOptions('new Ecs', options, RULES);
     this.table = new EntityTable(capacity);
-    this.storages = new Storages(this.table);
+    this.storages = new Storages(this.table, shared ? new ColumnMemory() : undefined);
     this.entities = new Entities(this.storages);
     for (const component of components) this.register(component);
   }
@@ -92,29 +101,40 @@ export class Ecs implements Saveable<SavedEcs> {
     return this.storages.byComponent.has(component);
   }
 
+  /** The storage of a registered relation, to read. */
+  readStorage(relation: Relation): ReadRelation;
   /** The storage of a registered component, to read. Every call gives the same object. */
-  readStorage<C extends AnyComponent>(component: C): ReadStorage<C> {
-    return this.storages.find(component, 'readStorage()') as unknown as ReadStorage<C>;
+  readStorage<C extends AnyComponent>(component: C): ReadStorage<C>;
+  readStorage(component: AnyComponent): unknown {
+    return this.storages.find(component, 'readStorage()');
   }
 
+  /** The storage of a registered relation, to change. */
+  writeStorage(relation: Relation): WriteRelation;
   /** The storage of a registered component, to write. Every call gives the same object. */
-  writeStorage<C extends AnyComponent>(component: C): WriteStorage<C> {
-    return this.storages.find(component, 'writeStorage()') as unknown as WriteStorage<C>;
+  writeStorage<C extends AnyComponent>(component: C): WriteStorage<C>;
+  writeStorage(component: AnyComponent): unknown {
+    return this.storages.find(component, 'writeStorage()');
   }
 
   /** A query for use outside units, empty until its first `refresh()`. Cold path: make it once, and keep it. */
   query<const Terms extends QueryTerms>(terms: Terms): ManualQuery<Terms> {
-    return new BoundQuery(checkTerms(terms), this.storages, this.reaper) as unknown as ManualQuery<Terms>;
+    return new BoundQuery(checkTerms(terms), this.storages) as unknown as ManualQuery<Terms>;
   }
 
-  /** Makes an entity without components. Hot path. */
-  spawn(): Entity {
-    return this.table.create();
+  /** Makes an entity with the components of a prefab, or with none. Hot path. */
+  spawn(prefab?: Prefab): Entity {
+    return prefab === undefined ? this.table.create() : this.storages.kitOf(prefab).make(this.table);
   }
 
-  /** Starts an entity: `createEntity().with(Position, { x: 1 }).build()`. */
-  createEntity(): EntityBuilder {
-    return new EntityBuilder(this.storages, (): Entity => this.spawn());
+  /** `spawn(prefab)`, `count` times or not at all. The handles go into `into`, from its start. Hot path. */
+  spawnMany(prefab: Prefab, count: number, into?: EntityList): void {
+    this.storages.kitOf(prefab).makeMany(this.table, count, into);
+  }
+
+  /** Starts an entity, from a prefab or from nothing: `createEntity().with(Position, { x: 1 }).build()`. */
+  createEntity(prefab?: Prefab): EntityBuilder {
+    return new EntityBuilder(this.storages, () => this.spawn(), prefab);
   }
 
   /** Makes an entity each time that it is advanced, `count` times or without end. */
@@ -130,26 +150,25 @@ export class Ecs implements Saveable<SavedEcs> {
     return this.table.isAlive(entity);
   }
 
-  /** Deletes an entity and its components. A stale handle throws `WRONG_GENERATION`. Hot path. */
+  /** Deletes an entity, its components and what cascades from it. A stale handle throws `WRONG_GENERATION`. Hot path. */
   deleteEntity(entity: Entity): void {
-    const slot = this.table.checkedSlot(entity);
-    const { all } = this.storages;
-    for (let index = 0; index < all.length; index++) {
-      if (all[index].members.has(slot)) all[index].detach(slot);
-    }
-    this.table.release(entity);
+    this.storages.deleter.delete(this.table.checkedSlot(entity));
   }
 
-  /** Deletes in order, up to the first stale handle, whose place is the `index` of the error. */
+  /**
+   * Deletes in order, up to the first stale handle, whose place is the `index` of the error. One that has fallen with
+   * an earlier one is passed over.
+   */
   deleteEntities(entities: Iterable<Entity>): void {
     if (typeof entities?.[Symbol.iterator] !== 'function') {
       throw new UsageError('BAD_VALUE', `deleteEntities() takes a list of entities, not ${show(entities)}.`);
     }
+    const fallen = new Set<number>();
     let index = 0;
     for (const entity of entities) {
-      if (!Number.isInteger(entity) || !this.table.handles.isLive(entity))
-        throw new WrongGenerationError(entity, index);
-      this.deleteEntity(entity);
+      if (Number.isInteger(entity) && this.table.handles.isLive(entity))
+        this.storages.deleter.delete(slotOf(entity), fallen);
+      else if (!fallen.delete(entity)) throw new WrongGenerationError(entity, index);
       index++;
     }
   }
@@ -157,6 +176,7 @@ export class Ecs implements Saveable<SavedEcs> {
   /** Deletes every entity, also those that wait for `maintain`. Components stay registered. */
   deleteAll(): void {
     const { alive, unborn, doomed } = this.table;
+    this.storages.hooks.checkIdle('delete at once');
     doomed.addAll(alive);
     doomed.addAll(unborn);
     this.maintain();
@@ -164,17 +184,50 @@ export class Ecs implements Saveable<SavedEcs> {
 
   /** Carries out the deletions and creations deferred through `entities`. Call it once a frame. Hot path. */
   maintain(): void {
-    const { table } = this;
-    const { all } = this.storages;
-    for (let index = 0; index < all.length; index++) all[index].detachAll(table.doomed);
-    table.releaseDoomed();
-    if (table.unbornCount === 0) return;
-    for (let index = 0; index < all.length; index++) {
-      // Queries watch only the storages that they name.
-      const { size, members } = all[index];
-      if (size !== 0 && members.meets(table.unborn)) members.touch();
-    }
-    table.admitUnborn();
+    const { hooks, deleter } = this.storages;
+    hooks.checkIdle('call maintain()');
+    hooks.hold();
+    deleter.deleteDoomed();
+    if (this.table.unbornCount !== 0) this.storages.admitUnborn();
+    hooks.release();
+  }
+
+  /** Gives `source` this target, in place of any that it has. Hot path. */
+  relate(source: Entity, relation: Relation, target: Entity): void {
+    this.storages.findRelation(relation, 'relate()').relate(source, target);
+  }
+
+  /** Takes the relation from `source`, and tells whether it had it. Hot path. */
+  unrelate(source: Entity, relation: Relation): boolean {
+    return this.storages.findRelation(relation, 'unrelate()').remove(source);
+  }
+
+  /** `undefined` if it has none, or the handle is stale. Hot path. */
+  targetOf(source: Entity, relation: Relation): Entity | undefined {
+    return this.storages.findRelation(relation, 'targetOf()').targetOf(source);
+  }
+
+  /** Those that have this target, in the order in which they were related. None for a stale handle. */
+  sourcesOf(target: Entity, relation: Relation): Iterable<Entity> {
+    return this.storages.findRelation(relation, 'sourcesOf()').sourcesOf(target);
+  }
+
+  /** Has `hook` called once an entity has gained the component. Returns the function that ends this. */
+  onAdd<C extends AnyComponent>(
+    component: C,
+    hook: (entity: Entity, value: ValueOf<C>) => unknown,
+  ): () => void {
+    checkComponent(component, 'onAdd()');
+    return this.storages.hooks.add(this.storages.ensure(component), 'onAdd', hook);
+  }
+
+  /** Has `hook` called with each value that is about to leave an entity. Returns the function that ends this. */
+  onRemove<C extends AnyComponent>(
+    component: C,
+    hook: (entity: Entity, value: ValueOf<C>) => unknown,
+  ): () => void {
+    checkComponent(component, 'onRemove()');
+    return this.storages.hooks.add(this.storages.ensure(component), 'onRemove', hook);
   }
 
   /** For snapshots. */

@@ -3,6 +3,8 @@ import { printAs } from '../../core/inspect.ts';
 import { Bits, lowestBit } from './bit-set.ts';
 import { EntityBuilder } from './entity-builder.ts';
 import type { Entity, EntityTable } from './entity-table.ts';
+import type { EntityList } from './kit.ts';
+import type { Prefab } from './prefab.ts';
 import type { Storages } from './storage/storages.ts';
 
 /** The entities of a world. It is `ecs.entities`, and inside a unit the param `write(Entities)`. */
@@ -28,13 +30,18 @@ export class Entities {
   }
 
   /** A handle that takes components at once. The entity comes alive, and into queries, at `maintain`. Hot path. */
-  create(): Entity {
-    return this.table.createUnborn();
+  create(prefab?: Prefab): Entity {
+    return prefab === undefined ? this.table.createUnborn() : this.storages.kitOf(prefab).make(this);
+  }
+
+  /** `create(prefab)`, `count` times or not at all. The handles go into `into`, from its start. Hot path. */
+  createMany(prefab: Prefab, count: number, into?: EntityList): void {
+    this.storages.kitOf(prefab).makeMany(this, count, into);
   }
 
   /** Like `create`, with a builder. */
-  createEntity(): EntityBuilder {
-    return new EntityBuilder(this.storages, (): Entity => this.create());
+  createEntity(prefab?: Prefab): EntityBuilder {
+    return new EntityBuilder(this.storages, () => this.create(), prefab);
   }
 
   /** Has `maintain` delete the entity. Asking twice is harmless; a stale handle throws. Hot path. */

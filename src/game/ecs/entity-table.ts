@@ -12,6 +12,9 @@ import { BitSet, Bits, countBits, lowestBit } from './bit-set.ts';
 /** A small integer that names an entity, and goes stale when that is deleted. It fits an `i32` field. */
 export type Entity = Handle<'Entity'>;
 
+/** What an `entity` field holds while it names none. No entity has this handle. */
+export const NO_ENTITY: Entity = Handles.None as Entity;
+
 /** The index of an entity in the columns of a dense storage. It does not check that the entity is alive. */
 export function slotOf(entity: Entity): number {
   return entity & Handles.SlotMask;
@@ -113,30 +116,36 @@ export class EntityTable {
     this.unbornCount = 0;
   }
 
-  /** The doomed must have no components. */
-  releaseDoomed(): void {
+  /** `release` for each of `slots`, which may be `doomed` itself. */
+  releaseAll(slots: BitSet): void {
     const { alive, unborn, doomed, handles } = this;
-    for (let word = doomed.nextWord(0); word !== Bits.End; word = doomed.nextWord(word + 1)) {
-      const leaving = doomed.words[word];
+    for (let word = slots.nextWord(0); word !== Bits.End; word = slots.nextWord(word + 1)) {
+      const leaving = slots.words[word];
       this.unbornCount -= countBits(unborn.words[word] & leaving);
       unborn.setWord(word, unborn.words[word] & ~leaving);
       alive.setWord(word, alive.words[word] & ~leaving);
-      doomed.setWord(word, 0);
+      doomed.setWord(word, doomed.words[word] & ~leaving);
       for (let bits = leaving; bits !== 0; bits &= bits - 1) {
         handles.release(handles.entries[(word << Bits.Shift) | lowestBit(bits)] as Entity);
       }
     }
   }
 
+  /** Refuses unless `count` more entities can exist. */
+  checkRoom(count: number): void {
+    if (this.handles.size + count > this.capacity) this.refuseMore(count);
+  }
+
   private allocate(): Entity {
-    if (this.handles.size === this.capacity) this.refuseMore();
+    this.checkRoom(1);
     return this.handles.allocate();
   }
 
-  private refuseMore(): never {
+  private refuseMore(count: number): never {
+    const more = count === 1 ? 'another entity' : `${count} more entities`;
     throw new LimitError(
       'TOO_MANY_ENTITIES',
-      `There is no room for another entity: ${this.capacity} exist. Raise the option capacity of ecsPlugin().`,
+      `There is no room for ${more}: ${this.handles.size} exist. Raise the option capacity of ecsPlugin().`,
     );
   }
 }

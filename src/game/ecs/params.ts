@@ -11,7 +11,8 @@ import { type AnyComponent, checkComponent } from './component.ts';
 import { Ecs } from './ecs.ts';
 import type { ManualQuery, Query } from './queries/query.ts';
 import { type CheckedTerms, checkTerms, hasHistory, type QueryTerms } from './queries/terms.ts';
-import type { ReadStorage, WriteStorage } from './storage/types.ts';
+import type { Relation } from './relation.ts';
+import type { ReadRelation, ReadStorage, WriteRelation, WriteStorage } from './storage/types.ts';
 
 /** The entities that meet `terms` when the unit starts, with their columns. */
 export function query<const Terms extends QueryTerms>(terms: Terms): Param<Query<Terms>> {
@@ -30,32 +31,41 @@ export function query<const Terms extends QueryTerms>(terms: Terms): Param<Query
   });
 }
 
+/** The storage of a relation, to read. */
+export function readStorage(relation: Relation): Param<ReadRelation>;
 /** The storage of a component, to read. */
-export function readStorage<C extends AnyComponent>(component: C): Param<ReadStorage<C>> {
+export function readStorage<C extends AnyComponent>(component: C): Param<ReadStorage<C>>;
+export function readStorage(component: AnyComponent): Param {
   return storageParam(component, false);
 }
 
+/** The storage of a relation, to read and change. */
+export function writeStorage(relation: Relation): Param<WriteRelation>;
 /** The storage of a component, to read and write. */
-export function writeStorage<C extends AnyComponent>(component: C): Param<WriteStorage<C>> {
+export function writeStorage<C extends AnyComponent>(component: C): Param<WriteStorage<C>>;
+export function writeStorage(component: AnyComponent): Param {
   return storageParam(component, true);
 }
 
 /** `optional` hands out storages that can be written. Other terms read, if only to learn who has a component. */
 function usesOf(terms: CheckedTerms): Use[] {
-  return Object.entries(terms).flatMap(([term, components]: [string, object]): Use[] =>
-    Object.values(components).map(
-      ({ name }: AnyComponent): Use => ({ name, writes: term === 'write' || term === 'optional' }),
-    ),
+  const { parentsFirst, ...others } = terms;
+  return Object.entries({ ...others, parentsFirst: parentsFirst ? [parentsFirst] : [] }).flatMap(
+    ([term, components]) =>
+      Object.values<AnyComponent>(components).map(({ name }) => ({
+        name,
+        writes: term === 'write' || term === 'optional',
+      })),
   );
 }
 
-function storageParam<T>(component: AnyComponent, writes: boolean): Param<T> {
+function storageParam(component: AnyComponent, writes: boolean): Param {
   const caller = writes ? 'writeStorage' : 'readStorage';
   checkComponent(component, `${caller}()`);
   // A storage is safe beside any other param, so it claims nothing, and checks for the plugin itself.
   return new Param({
     accesses: [],
-    uses: [{ name: component.name, writes }],
+    uses: [{ name: component.name, writes, partOf: Ecs }],
     isPrivate: false,
     resolve(registry: Registry): Argument {
       if (registry.contains(Ecs))

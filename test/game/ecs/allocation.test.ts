@@ -67,17 +67,55 @@ test('the control, the same frame with one view, is seen to allocate', async () 
   expect(result.bytesPerCall).toBeGreaterThanOrEqual(16);
 });
 
-test('the history of a unit that is gone is given up', async () => {
+test('the history of a query that is gone is collected, and meanwhile hears of no change', async () => {
   const source = `
     import { setImmediate } from 'node:timers/promises';
     import { defineSystem, World } from 'slabrt';
     import { defineTag, Ecs, ecsPlugin, query } from 'slabrt/ecs';
     const Spark = defineTag('Spark');
-    const world = World.builder().installPlugin(ecsPlugin()).build();
+    const world = World.builder().installPlugin(ecsPlugin({ capacity: 100_000 })).build();
     const once = defineSystem('once', [query({ removed: [Spark] })], () => {});
-    for (let run = 0; run < 20; run++) world.runStartup(once);
-    const { listeners } = world.resource(Ecs).readStorage(Spark);
-    console.log(listeners.length);
-    while (listeners.length > 1) await setImmediate(gc());`;
-  expect(await runModule(source, '--expose-gc')).toBe('20');
+    for (let run = 0; run < 200; run++) world.runStartup(once);
+    console.log(world.resource(Ecs).readStorage(Spark).listeners.length);
+    while (process.memoryUsage().arrayBuffers > 10e6) await setImmediate(gc());`;
+  expect(await runModule(source, '--expose-gc')).toBe('1');
+});
+
+test('prefabs, relations, hooks and every type of column allocate nothing', async () => {
+  const source = `
+    import { defineStruct, f32, i32, list, text, u64 } from 'slabrt';
+    import * as rt from 'slabrt/ecs';
+    import { measureAllocation } from 'slabrt/measure';
+    const Point = defineStruct({ x: f32, y: f32 });
+    const Body = rt.defineComponent('Body', { id: u64, name: text(8), at: Point, hits: i32 }, { at: { x: 0.5 } });
+    const Trail = rt.defineComponent('Trail', { points: list(Point, 4) });
+    const Mesh = rt.defineObjectComponent('Mesh');
+    const ChildOf = rt.defineRelation('ChildOf', { onTargetDeleted: 'delete' });
+    const Part = rt.definePrefab('Part').with(Body, { id: 7n, name: 'part' }).with(Mesh, () => 'cube');
+    const ecs = new rt.Ecs({ capacity: 16, components: [Body, Trail, Mesh, ChildOf] });
+    const [bodies, trails, childOf] = [Body, Trail, ChildOf].map((each) => ecs.writeStorage(each));
+    const tree = ecs.query({ anyOf: [Body, Trail], parentsFirst: ChildOf });
+    const [made, seen, hit] = [new Int32Array(3), new Float64Array(3), { hits: 1, name: 'hit' }];
+    ecs.onAdd(Body, (_, body) => void (seen[0] += body.hits + 1));
+    ecs.onRemove(Mesh, (_, mesh) => void (seen[1] += mesh.length));
+    function frame() {
+      const root = ecs.entities.create(Part);
+      ecs.spawnMany(Part, 3, made);
+      for (let index = 0; index < 3; index++) ecs.relate(made[index], ChildOf, root);
+      bodies.set(root, hit);
+      trails.columns.points.at(trails.add(root)).push().x = 0.25;
+      const names = bodies.columns.$raw.name;
+      names.at(bodies.rowOf(made[0])).set(names.at(bodies.rowOf(root)));
+      ecs.maintain();
+      for (let child = childOf.firstSourceOf(root); child; child = childOf.nextSourceOf(child))
+        if (ecs.targetOf(child, ChildOf) === root) seen[2] += tree.refresh().size;
+      ecs.deleteEntity(made[1]);
+      ecs.entities.delete(root);
+      ecs.maintain();
+    }
+    const { bytesPerCall } = measureAllocation(frame, { calls: 100_000 });
+    console.log(JSON.stringify([bytesPerCall, Math.min(...seen)]));`;
+  const [bytes, leastSeen] = JSON.parse(await runModule(source));
+  expect(bytes).toBeLessThan(0.1);
+  expect(leastSeen).toBeGreaterThan(100_000);
 });

@@ -203,7 +203,9 @@ describe('storages', () => {
     expectError(() => ecs.createIter(-1), 'BAD_VALUE');
     expectError(() => new Ecs({ capacity: 0 }), 'BAD_CAPACITY');
     expectError(() => ecsPlugin({ size: 5 }), 'BAD_OPTION');
-    expect(() => new Ecs({ size: 5 })).toThrow('no option "size". Its options are: capacity, components.');
+    expect(() => new Ecs({ size: 5 })).toThrow(
+      'no option "size". Its options are: capacity, components, shared.',
+    );
     expect([ecs.size, ecs.components]).toEqual([0, [Health]]);
   });
 });

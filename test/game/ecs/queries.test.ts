@@ -34,6 +34,36 @@ describeBothPaths('queries', ({ builder }) => {
     expect(all.map((entity) => ecs.readStorage(Position).get(entity).x)).toEqual([3, 7, 0]);
   });
 
+  test('have lists that end at the last match, and stay the same objects', () => {
+    const seen = [];
+    const { ecs, run } = game({
+      builder: builder(),
+      systems: [[[query({ with: [Health] })], ({ slots, entities }) => void seen.push(slots, entities)]],
+    });
+    const [a, b, c] = [1, 2, 3].map(() => ecs.createEntity().with(Health).build());
+    run();
+    ecs.deleteEntity(b);
+    run();
+    const [slots, entities] = seen;
+    expect([slots === seen[2], entities === seen[3], slots.length, entities.length]).toEqual([
+      true,
+      true,
+      2,
+      2,
+    ]);
+    expect([[...entities], Array.from(slots), [...entities.map(slotOf)]]).toEqual([
+      [a, c],
+      [1, 3],
+      [1, 3],
+    ]);
+    expect([entities[2], entities.at(-1), entities.includes(0), JSON.stringify(slots)]).toEqual([
+      0,
+      c,
+      false,
+      '[1,3]',
+    ]);
+  });
+
   test('a component may be registered before build, after it, or by the query alone', () => {
     const Late = defineTag('Late');
     const { ecs, matches } = watching({ with: [Late], changed: [Boss] });

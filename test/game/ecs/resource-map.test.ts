@@ -1,7 +1,17 @@
 import { defineObject, defineResource, defineSystem, f64, optional, read, World, write } from 'slabrt';
-import { dynamicId, ResourceMap } from 'slabrt/ecs';
+import {
+  dynamicId,
+  Ecs,
+  Entities,
+  expected,
+  query,
+  ResourceMap,
+  readStorage,
+  writeStorage,
+} from 'slabrt/ecs';
 import { expect, test } from 'vitest';
 import { expectError } from '../../support/worlds.ts';
+import { Health, Position } from './support.ts';
 
 class Score {
   points = 0;
@@ -142,3 +152,32 @@ test.each(['tryFetch', 'tryFetchMut', 'fetchById', 'fetchMutById', 'tryFetchById
     if (method.startsWith('try')) expect(map[method](key, () => 'ran')).toBeUndefined();
   },
 );
+
+test('exec takes storages, queries and Entities from the Ecs in the map, which setup makes', () => {
+  const map = new ResourceMap();
+  map.setup([readStorage(Position)]);
+  expect(map.getMut(Ecs).isRegistered(Position)).toBe(true);
+  const entity = map.exec([write(Entities), writeStorage(Health)], (all, health) => {
+    expectError(() => map.remove(Ecs), 'ALREADY_BORROWED', '"Ecs"');
+    const made = all.create();
+    health.insert(made, { points: 3 });
+    return made;
+  });
+  expect(map.exec([write(Ecs), readStorage(Health)], (ecs, health) => ecs.maintain() ?? health.size)).toBe(1);
+  expect(map.exec([query({ with: [Health] })], (found) => [...found])).toEqual([entity]);
+  expectError(() => new ResourceMap().systemData([readStorage(Health)]), 'MISSING_RESOURCE', '"Ecs"');
+});
+
+test('setup leaves an expected resource uninitialised', () => {
+  class Counter {
+    count = 1;
+  }
+  const map = new ResourceMap();
+  const countOf = () => map.exec([expected(read(Counter))], ({ count }) => count);
+  map.setup([expected(read(Counter)), expected(write(Counter))]);
+  expect(map.hasValue(Counter)).toBe(false);
+  expectError(countOf, 'MISSING_RESOURCE', '"Counter"');
+  map.insert(Counter, new Counter());
+  expect(countOf()).toBe(1);
+  expectError(() => expected(Counter), 'BAD_PARAM', 'expected()');
+});

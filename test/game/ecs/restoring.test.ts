@@ -1,22 +1,14 @@
 import { defineHandler, defineObject, f32, i32, transient, World } from 'slabrt';
-import { defineComponent, defineObjectComponent, Ecs, ecsPlugin, query, ResourceMap } from 'slabrt/ecs';
+import { defineComponent, defineObjectComponent, Ecs, query, ResourceMap } from 'slabrt/ecs';
 import { Snapshot } from 'slabrt/journal';
 import { Sync } from 'slabrt/sync';
 import { expect, test } from 'vitest';
 import { expectError } from '../../support/worlds.ts';
-
-function worldWith(component) {
-  const world = World.builder()
-    .installPlugin(ecsPlugin({ capacity: 8 }))
-    .build();
-  const ecs = world.resourceMut(Ecs);
-  ecs.register(component);
-  return { world, ecs };
-}
+import { worldWith } from './support.ts';
 
 test('a rollback reports a transient component as removed only where its entity is undone', () => {
   const Socket = transient(defineObjectComponent('Socket'));
-  const { world, ecs } = worldWith(Socket);
+  const { world, ecs } = worldWith([Socket]);
   let seen = {};
   const watch = defineHandler(
     'watch',
@@ -53,10 +45,10 @@ test.each(['the builder', 'a ResourceMap'])('uids come back although %s has Sync
 test('a migration must return the state, with values of the new type', () => {
   const Old = defineComponent('Level', { value: f32 });
   const New = defineComponent('Level', { value: i32 });
-  const before = worldWith(Old);
+  const before = worldWith([Old]);
   const entity = before.ecs.createEntity().with(Old, { value: 2 }).build();
   const bytes = new Snapshot().save(before.world).toBytes();
-  const { world, ecs } = worldWith(New);
+  const { world, ecs } = worldWith([New]);
   const load = (migration) => Snapshot.fromBytes(bytes, { migrate: { Ecs: migration } }).restore(world);
   const retype = (convert) => (state) => {
     const { fields } = state.components.Level;

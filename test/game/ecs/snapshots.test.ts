@@ -48,7 +48,7 @@ describe.each([true, false])('a world with entities (codegen: %s)', (codegen) =>
     writeSnapshot(path, new Snapshot().save(world));
     const printed = await runModule(`
       import { readSnapshot, stateDigest } from 'slabrt/journal';
-      import { arena } from './test/ecs/arena.mjs';
+      import { arena } from './test/game/ecs/arena.mjs';
       const { world, frames } = arena({ codegen: ${!codegen}, isOther: true });
       readSnapshot(${JSON.stringify(path)}).restore(world);
       console.log(stateDigest(world), frames(40));`);
@@ -70,7 +70,7 @@ describe.each([true, false])('a world with entities (codegen: %s)', (codegen) =>
     const printed = await runModule(`
       import { defineStruct, i32 } from 'slabrt';
       import { Journal, stateDigest } from 'slabrt/journal';
-      import { arena } from './test/ecs/arena.mjs';
+      import { arena } from './test/game/ecs/arena.mjs';
       const { world, frames } = arena({ codegen: ${!codegen}, isOther: true });
       const journal = await Journal.open(${JSON.stringify(folder)}, world);
       journal.channel('step', defineStruct({ count: i32 }), ({ count }) => void frames(count));

@@ -1,5 +1,12 @@
 import { array, bool, defineSystem, f32, f64, i16, i32, SchedulerInstaller, u8, World } from 'slabrt';
-import { defineComponent, defineObjectComponent, defineTag, Ecs, ecsPlugin } from 'slabrt/ecs';
+import {
+  defineComponent,
+  defineObjectComponent,
+  defineRelation,
+  defineTag,
+  Ecs,
+  ecsPlugin,
+} from 'slabrt/ecs';
 
 export const Position = defineComponent('Position', { x: f32, y: f32 });
 export const Health = defineComponent('Health', { points: i32 });
@@ -13,6 +20,8 @@ export const Mixed = defineComponent('Mixed', {
 export const Boss = defineComponent('Boss', { phase: u8 });
 export const Frozen = defineTag('Frozen');
 export const Name = defineObjectComponent('Name');
+export const ChildOf = defineRelation('ChildOf', { onTargetDeleted: 'delete' });
+export const Hunts = defineRelation('Hunts');
 
 /** How many released slots wait before one is used again. */
 export const QUARANTINE = 2048;
@@ -31,4 +40,12 @@ export function game({ builder = World.builder(), capacity = 100, systems = [] }
 /** Creates and deletes entities, so that slots are reused from then on. */
 export function churn(ecs, count = QUARANTINE) {
   for (let made = 0; made < count; made++) ecs.deleteEntity(ecs.spawn());
+}
+
+/** A world with nothing but entities. */
+export function worldWith(components, options = {}) {
+  const world = World.builder()
+    .installPlugin(ecsPlugin({ capacity: 8, components, ...options }))
+    .build();
+  return { world, ecs: world.resourceMut(Ecs) };
 }

@@ -86,8 +86,14 @@ export class Combat {
     if (swings && attacker !== 0) this.roster.spend(attacker);
     // After the spending, so that a buff which this attack gives lasts until the next.
     this.triggers.fire();
+    // A hook on a death may strike a blow of its own.
+    const { landed, damage, poise, precision } = blow;
     this.triggers.bury();
-    blow.killed = blow.landed && vitals.isDead(target);
+    blow.landed = landed;
+    blow.damage = damage;
+    blow.poise = poise;
+    blow.precision = precision;
+    blow.killed = landed && vitals.isDead(target);
     return blow;
   }
 

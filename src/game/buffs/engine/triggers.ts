@@ -83,7 +83,7 @@ export class Triggers {
     this.count = 0;
   }
 
-  /** Resolves the deaths that wait, and those that they cause. */
+  /** Resolves the deaths that wait, and those that they cause. It calls the hooks of `Dead`, so it comes last. */
   bury(): void {
     const { vitals } = this;
     this.damage = 0;
@@ -94,7 +94,7 @@ export class Triggers {
       this.roster.strip(slot);
       this.fire();
     }
-    vitals.dyingCount = 0;
+    if (vitals.dyingCount !== 0) vitals.announceDeaths();
   }
 
   private note(trigger: Trigger, row: number, owner: number, receiver: number): void {

@@ -87,6 +87,15 @@ export class Vitals {
     this.culprit = 0;
   }
 
+  /** Empties `dying`, and then calls the add hooks of `Dead`. */
+  announceDeaths(): void {
+    const { hooks } = this.ecs.storages;
+    hooks.hold();
+    for (let index = 0; index < this.dyingCount; index++) this.dead.hooks?.added(this.dying[index]);
+    this.dyingCount = 0;
+    hooks.release();
+  }
+
   /** Brings both maximums in line with the stats. */
   resize(slot: number): void {
     const { health, energy, stats } = this;

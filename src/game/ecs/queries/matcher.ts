@@ -1,37 +1,30 @@
 /**
  * Lists the entities that meet a query's terms, by intersecting bit sets. Hot path.
  *
- * Invariant: the lists change in `refresh` only, and are in slot order. So a loop over them is not disturbed by
+ * Invariant: the lists change in `refresh` only, and are in slot order unless parents come first. So a loop over them is not disturbed by
  * what it does, walks each column forwards, and has an order that depends on the world's state alone.
  */
 import { type BitSet, Bits, lowestBit } from '../bit-set.ts';
 import type { AnyComponent } from '../component.ts';
 import type { EntityTable } from '../entity-table.ts';
+import type { Relation } from '../relation.ts';
+import type { RelationStorage } from '../storage/relation-storage.ts';
 import type { Storages } from '../storage/storages.ts';
+import { MatchList } from './match-list.ts';
+import { ParentsFirst } from './parents-first.ts';
 import { type CheckedTerms, requiredBy } from './terms.ts';
 import { Tracker } from './tracker.ts';
 
-/**
- * Large buffers all start at one offset in a page, and a processor stalls a load that follows a store to the same
- * offset in another page. A loop would do just that, with a column and then the list, unless the list is shifted.
- */
-const LIST_SHIFT_BYTES: number = 2048;
-
-function createList(length: number): Int32Array {
-  return new Int32Array(
-    new ArrayBuffer(LIST_SHIFT_BYTES + length * Int32Array.BYTES_PER_ELEMENT),
-    LIST_SHIFT_BYTES,
-  );
-}
-
 /** Holds the lists of one query. */
 export class Matcher {
-  readonly slots: Int32Array;
-  readonly entities: Int32Array;
+  readonly slots: MatchList;
+  readonly entities: MatchList;
   readonly trackers: readonly Tracker[];
   private readonly table: EntityTable;
   private readonly required: readonly BitSet[];
   private readonly excluded: readonly BitSet[];
+  private readonly alternatives: readonly BitSet[];
+  private readonly order: ParentsFirst | undefined;
   /** The sets on which the lists depend. */
   private readonly inputs: readonly BitSet[];
   private readonly removals: Tracker | undefined;
@@ -43,8 +36,11 @@ export class Matcher {
   constructor(terms: CheckedTerms, storages: Storages) {
     const { table } = storages;
     const membersOf = (component: AnyComponent): BitSet => storages.ensure(component).members;
+    const storageOf = (relation: Relation): RelationStorage => storages.ensure(relation) as RelationStorage;
     const present = requiredBy(terms).map(membersOf);
     this.excluded = terms.without.map(membersOf);
+    this.alternatives = terms.anyOf.map(membersOf);
+    this.order = terms.parentsFirst && new ParentsFirst(storageOf(terms.parentsFirst));
 
     const trackers = new Map<AnyComponent, Tracker>();
     const track = (component: AnyComponent, comparesValues: boolean): Tracker => {
@@ -63,30 +59,54 @@ export class Matcher {
       ...terms.changed.map((component: AnyComponent): BitSet => track(component, true).changed),
       ...terms.added.map((component: AnyComponent): BitSet => track(component, false).added),
       ...present,
+      ...terms.targetOf.map((relation) => storageOf(relation).targets),
     ];
 
     this.table = table;
     this.trackers = [...trackers.values()];
     this.required = required.length > 0 ? required : [table.alive];
-    this.admitsDeleted = required.length === 0;
-    this.inputs = [...this.required, ...this.excluded];
-    this.slots = createList(table.capacity);
-    this.entities = createList(table.capacity);
+    this.admitsDeleted = required.length + this.alternatives.length === 0;
+    this.inputs = [
+      ...(this.admitsDeleted ? this.required : required),
+      ...this.alternatives,
+      ...this.excluded,
+      ...(this.order === undefined ? [] : [this.order.relation.members]),
+    ];
+    this.slots = new MatchList(table.capacity);
+    this.entities = new MatchList(table.capacity);
   }
 
   /** Brings the lists up to date, and returns their length. It costs next to nothing while no input changes. */
   refresh(): number {
     const { trackers, inputs, removals } = this;
     for (let index = 0; index < trackers.length; index++) trackers[index].poll();
-    if (removals !== undefined) return this.listRemoved(removals);
-    // Versions only grow, so their sum stays the same only if each does.
-    let version = 0;
-    for (let index = 0; index < inputs.length; index++) version += inputs[index].version;
-    if (version !== this.listedVersion) {
-      this.listedVersion = version;
-      this.size = this.listMatches();
+    if (removals !== undefined) this.resize(this.listRemoved(removals));
+    else {
+      // Versions only grow, so their sum stays the same only if each does.
+      let version = 0;
+      for (let index = 0; index < inputs.length; index++) version += inputs[index].version;
+      if (version !== this.listedVersion) this.relist(version);
     }
+    for (let index = 0; index < trackers.length; index++) trackers[index].noteOwners();
     return this.size;
+  }
+
+  /** Empties the lists until the next `refresh`. */
+  empty(): void {
+    this.listedVersion = -1;
+    this.resize(0);
+  }
+
+  private relist(version: number): void {
+    this.listedVersion = version;
+    this.resize(this.listMatches());
+    this.order?.sort(this.slots.room, this.entities.room, this.size);
+  }
+
+  private resize(size: number): void {
+    this.size = size;
+    this.slots.resize(size);
+    this.entities.resize(size);
   }
 
   private listMatches(): number {
@@ -104,15 +124,19 @@ export class Matcher {
   }
 
   private matchesIn(word: number): number {
-    const { required, excluded } = this;
+    const { required, excluded, alternatives } = this;
     let bits = this.table.alive.words[word];
     for (let index = 0; index < required.length; index++) bits &= required[index].words[word];
     for (let index = 0; index < excluded.length; index++) bits &= ~excluded[index].words[word];
-    return bits;
+    if (alternatives.length === 0) return bits;
+    let any = 0;
+    for (let index = 0; index < alternatives.length; index++) any |= alternatives[index].words[word];
+    return bits & any;
   }
 
   private append(start: number, firstSlot: number, matches: number): number {
-    const { slots, entities } = this;
+    const slots = this.slots.room;
+    const entities = this.entities.room;
     const { entries } = this.table.handles;
     if (matches === Bits.All) {
       for (let bit = 0; bit < Bits.PerWord; bit++) {
@@ -131,18 +155,19 @@ export class Matcher {
   }
 
   /** A deleted entity has no components, whatever the next owner of its slot has. */
-  private listRemoved({ removed, formerOwners }: Tracker): number {
-    const { slots, entities } = this;
+  private listRemoved({ removed, owners }: Tracker): number {
+    const slots = this.slots.room;
+    const entities = this.entities.room;
     const { entries } = this.table.handles;
     let size = 0;
     for (let word = removed.nextWord(0); word !== Bits.End; word = removed.nextWord(word + 1)) {
       const matches = this.matchesIn(word);
       for (let bits = removed.words[word]; bits !== 0; bits &= bits - 1) {
         const slot = (word << Bits.Shift) | lowestBit(bits);
-        const isDeleted = entries[slot] !== formerOwners[slot];
+        const isDeleted = entries[slot] !== owners[slot];
         if (isDeleted ? !this.admitsDeleted : (matches & (1 << slot)) === 0) continue;
         slots[size] = slot;
-        entities[size++] = formerOwners[slot];
+        entities[size++] = owners[slot];
       }
     }
     return size;

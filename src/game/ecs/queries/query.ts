@@ -5,26 +5,33 @@ import type { Saveable } from '../../../core/world/saving.ts';
 import type { AnyComponent, Columns, ReadonlyColumns } from '../component.ts';
 import type { Entity } from '../entity-table.ts';
 import { defineArrays } from '../pinning.ts';
+import type { Relation } from '../relation.ts';
 import { restoreHistory, type SavedHistory, saveHistory } from '../saving/saved-history.ts';
 import type { Storages } from '../storage/storages.ts';
-import type { WriteStorage } from '../storage/types.ts';
+import type { WriteRelation, WriteStorage } from '../storage/types.ts';
 import { Matcher } from './matcher.ts';
 import { type CheckedTerms, type QueryTerms, requiredBy } from './terms.ts';
-import type { Tracker } from './tracker.ts';
+
+/** One element for each match. It is the same object at every run. */
+interface List<Element> extends Iterable<Element> {
+  readonly length: number;
+  readonly [index: number]: Element;
+}
 
 /** The entities that matched, in the order of their slots. `for...of` gives their handles, and allocates. */
 interface Matches extends Iterable<Entity> {
-  /** How many matched. Elements of the two lists from here on mean nothing. */
+  /** How many matched. */
   readonly size: number;
   /** For each, its index in the columns. */
-  readonly slots: { readonly [index: number]: number };
+  readonly slots: List<number>;
   /** For each, its handle. */
-  readonly entities: { readonly [index: number]: Entity };
+  readonly entities: List<Entity>;
 }
 
 type Term<Terms, Name extends string> =
   Terms extends Record<Name, infer Named> ? Named : Record<never, never>;
 type AsComponent<C> = C extends AnyComponent ? C : never;
+type StorageOf<C> = C extends Relation ? WriteRelation : WriteStorage<AsComponent<C>>;
 
 /** The result of a query with these terms. */
 export type Query<Terms extends QueryTerms = QueryTerms> = Matches & {
@@ -32,7 +39,7 @@ export type Query<Terms extends QueryTerms = QueryTerms> = Matches & {
 } & {
   readonly [Name in keyof Term<Terms, 'write'>]: Columns<AsComponent<Term<Terms, 'write'>[Name]>>;
 } & {
-  readonly [Name in keyof Term<Terms, 'optional'>]: WriteStorage<AsComponent<Term<Terms, 'optional'>[Name]>>;
+  readonly [Name in keyof Term<Terms, 'optional'>]: StorageOf<Term<Terms, 'optional'>[Name]>;
 };
 
 /** A query outside any unit, which its owner refreshes. Its saved state is its history. */
@@ -40,7 +47,7 @@ export type ManualQuery<Terms extends QueryTerms = QueryTerms> = Query<Terms> &
   Saveable & {
     /** Does what happens before each run of a unit, and returns this query. Hot path. */
     refresh(): ManualQuery<Terms>;
-    /** Stops tracking added, changed and removed components now, without waiting for garbage collection. */
+    /** Lets go of its history, and ends its use. */
     dispose(): void;
   };
 
@@ -52,8 +59,8 @@ export class BoundQuery {
   // Private in earnest, since users choose the other property names.
   #matcher: Matcher | undefined;
 
-  /** Cold path. `reaper` stops its trackers once nothing refers to it. */
-  constructor(terms: CheckedTerms, storages: Storages, reaper: FinalizationRegistry<Tracker>) {
+  /** Cold path. */
+  constructor(terms: CheckedTerms, storages: Storages) {
     const held = [
       ...Object.entries({ ...terms.read, ...terms.write }).map(
         ([name, component]: [string, AnyComponent]): [string, object] => [
@@ -75,7 +82,6 @@ export class BoundQuery {
       subject !== undefined && storages.ensure(subject).isFirst,
     );
     this.#matcher = matcher;
-    for (const tracker of matcher.trackers) reaper.register(this, tracker);
     for (const [name, value] of held) Object.defineProperty(this, name, { value, enumerable: true });
   }
 
@@ -85,7 +91,7 @@ export class BoundQuery {
   }
 
   dispose(): void {
-    for (const tracker of this.#matcher?.trackers ?? []) tracker.stop();
+    this.#matcher?.empty();
     this.#matcher = undefined;
     this.size = 0;
   }
@@ -97,6 +103,7 @@ export class BoundQuery {
   prepareRestore(state: SavedHistory): () => void {
     return (): void => {
       restoreHistory(this.#matcher?.trackers ?? [], state);
+      this.#matcher?.empty();
       this.size = 0;
     };
   }

@@ -1,6 +1,7 @@
 /** The terms of a query, and their checks. Cold path. */
 import { show, UsageError } from '../../../core/errors.ts';
 import { type AnyComponent, Component, checkComponent } from '../component.ts';
+import { checkRelation, Relation } from '../relation.ts';
 
 type Named = Readonly<Record<string, AnyComponent>>;
 
@@ -16,16 +17,22 @@ export interface QueryTerms {
   readonly with?: readonly AnyComponent[];
   /** It has none of these. */
   readonly without?: readonly AnyComponent[];
+  /** It has at least one of these. */
+  readonly anyOf?: readonly AnyComponent[];
+  /** It is the target of some entity in each of these relations. */
+  readonly targetOf?: readonly Relation[];
   /** It has these, and gained each since the previous run. */
   readonly added?: readonly AnyComponent[];
   /** It has these, and each is new or holds other values than when the previous run began. */
   readonly changed?: readonly Component[];
   /** It had this one when the previous run began, and has since lost it or been deleted. */
   readonly removed?: readonly [AnyComponent] | readonly [];
+  /** Orders the matches so that each follows its target in this relation, that one's target, and so on. */
+  readonly parentsFirst?: Relation | undefined;
 }
 
 /** Terms that are checked and complete. */
-export type CheckedTerms = Required<QueryTerms>;
+export type CheckedTerms = Required<Omit<QueryTerms, 'parentsFirst'>> & Pick<QueryTerms, 'parentsFirst'>;
 
 const NO_TERMS: CheckedTerms = {
   read: {},
@@ -33,9 +40,12 @@ const NO_TERMS: CheckedTerms = {
   optional: {},
   with: [],
   without: [],
+  anyOf: [],
+  targetOf: [],
   added: [],
   changed: [],
   removed: [],
+  parentsFirst: undefined,
 };
 
 const RESERVED_NAMES: readonly string[] = [
@@ -78,6 +88,7 @@ export function checkTerms(terms: QueryTerms): CheckedTerms {
     }
   }
   if (checked.removed.length > 1) refuse('The term removed takes one component. Use a query for each.');
+  checkRelations(checked);
   return checked;
 }
 
@@ -92,9 +103,23 @@ export function hasHistory({ added, changed, removed }: CheckedTerms): boolean {
   return added.length + changed.length + removed.length > 0;
 }
 
+function checkRelations({ write, targetOf, removed, parentsFirst }: CheckedTerms): void {
+  for (const relation of targetOf) checkRelation(relation, 'The term targetOf');
+  for (const component of Object.values(write)) {
+    if (component instanceof Relation)
+      refuse(`The relation ${show(component.name)} changes through relate() only. Name it in read.`);
+  }
+  if (parentsFirst !== undefined && removed.length > 0)
+    refuse('The term removed may match deleted entities, which have no parents. Drop parentsFirst.');
+}
+
 function checkTerm([term, value]: [string, unknown]): [string, unknown] {
   if (!Object.hasOwn(NO_TERMS, term)) {
     refuse(`A query has no term ${show(term)}. Its terms are: ${Object.keys(NO_TERMS).join(', ')}.`);
+  }
+  if (term === 'parentsFirst') {
+    checkRelation(value, 'The term parentsFirst');
+    return [term, value];
   }
   const isList = Array.isArray(NO_TERMS[term as keyof QueryTerms]);
   if (!(isList ? Array.isArray(value) : isRecord(value))) {

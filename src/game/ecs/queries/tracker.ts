@@ -7,10 +7,11 @@
 import { BitSet, Bits, lowestBit } from '../bit-set.ts';
 import type { Lane } from '../storage/column-slab.ts';
 import { ColumnStorage } from '../storage/column-storage.ts';
-import type { LossListener, Storage } from '../storage/storage.ts';
+import type { Storage } from '../storage/storage.ts';
+import { LossLog } from './loss-log.ts';
 
-/** Listens to its storage until `stop`. */
-export class Tracker implements LossListener {
+/** Its storage does not know of it. */
+export class Tracker {
   readonly storage: Storage;
   /** Whether it finds changed values, which costs a copy of the columns. */
   readonly comparesValues: boolean;
@@ -20,12 +21,15 @@ export class Tracker implements LossListener {
   readonly changed: BitSet;
   /** As of the last poll: the slots whose entity had the component at the poll before, and lost it or was deleted. */
   readonly removed: BitSet;
-  /** The handle that each slot of `removed` had. Read it before the next removal. */
-  readonly formerOwners: Int32Array;
-  /** The slots that have had the component from the last poll until now. */
+  /** The handle that each slot of `kept`, `lost` or `removed` had with the component. */
+  readonly owners: Int32Array;
+  /** The slots that have had the component from the last poll until `lookedAt`. */
   readonly kept: BitSet;
-  /** The slots that had it at the last poll and have lost it since. */
+  /** The slots that had it at the last poll and had lost it by `lookedAt`. */
   readonly lost: BitSet;
+  /** In the time of `log`. */
+  lookedAt: number;
+  private readonly log: LossLog;
   private copy: { readonly words: Int32Array; readonly bytes: Uint8Array } | undefined = undefined;
 
   /** Cold path. At the first poll, every entity that has the component is added. */
@@ -38,8 +42,9 @@ export class Tracker implements LossListener {
     this.removed = new BitSet(slotCount);
     this.kept = new BitSet(slotCount);
     this.lost = new BitSet(slotCount);
-    this.formerOwners = new Int32Array(slotCount);
-    storage.listeners.push(this);
+    this.owners = new Int32Array(slotCount);
+    this.log = LossLog.of(storage);
+    this.lookedAt = this.log.now;
   }
 
   /** The columns as they were at the last poll, laid out like the storage's slab. */
@@ -55,10 +60,11 @@ export class Tracker implements LossListener {
     return this.copy;
   }
 
-  /** Brings `added`, `changed` and `removed` up to now. */
+  /** Brings `added`, `changed` and `removed` up to now. `noteOwners` must follow, once `removed` has been read. */
   poll(): void {
     const { added, changed, removed, kept, lost, storage } = this;
     const { members, table } = storage;
+    this.catchUp();
     added.clear();
     changed.clear();
     removed.clear();
@@ -75,24 +81,33 @@ export class Tracker implements LossListener {
     }
   }
 
-  /** Cold path. Stops listening to the storage. */
-  stop(): void {
-    const { listeners } = this.storage;
-    const index = listeners.indexOf(this);
-    if (index !== -1) listeners.splice(index, 1);
+  noteOwners(): void {
+    const { added, owners } = this;
+    const { entries } = this.storage.table.handles;
+    for (let word = added.nextWord(0); word !== Bits.End; word = added.nextWord(word + 1)) {
+      for (let bits = added.words[word]; bits !== 0; bits &= bits - 1) {
+        const slot = (word << Bits.Shift) | lowestBit(bits);
+        owners[slot] = entries[slot];
+      }
+    }
   }
 
+  /** Brings `kept` and `lost` up to now. */
+  catchUp(): void {
+    const { kept, log } = this;
+    if (this.lookedAt === log.now) return;
+    for (let word = kept.nextWord(0); word !== Bits.End; word = kept.nextWord(word + 1))
+      this.lose(word, log.lostAmong(word, kept.words[word], this));
+    this.lookedAt = log.now;
+  }
+
+  /** Moves those of 32 slots that are `kept` to `lost`. */
   lose(word: number, leaving: number): void {
-    const { kept, lost, formerOwners } = this;
+    const { kept, lost } = this;
     const known = kept.words[word] & leaving;
     if (known === 0) return;
     kept.setWord(word, kept.words[word] & ~known);
     lost.setWord(word, lost.words[word] | known);
-    const { entries } = this.storage.table.handles;
-    for (let bits = known; bits !== 0; bits &= bits - 1) {
-      const slot = (word << Bits.Shift) | lowestBit(bits);
-      formerOwners[slot] = entries[slot];
-    }
   }
 
   /** Those of 32 slots whose bytes differ from the copy, which is brought up to date. */
@@ -121,9 +136,11 @@ function compareLanes<Elements extends Int32Array | Uint8Array>(
     for (let bits = present; bits !== 0; bits &= bits - 1) {
       const slot = firstSlot | lowestBit(bits);
       const at = start + Math.imul(rowOfSlot === undefined ? slot : rowOfSlot[slot], stride);
-      if (current[at] === previous[at]) continue;
-      previous[at] = current[at];
-      differing |= bits & -bits;
+      for (let part = at; part < at + stride; part++) {
+        if (current[part] === previous[part]) continue;
+        previous[part] = current[part];
+        differing |= bits & -bits;
+      }
     }
   }
   return differing;

@@ -5,12 +5,12 @@
  */
 import { show, UsageError } from '../../../core/errors.ts';
 import type { MutableResource, ReadonlyResource } from '../../../core/world/keys.ts';
-import type { Access, ArgumentsOf, Param } from '../../../core/world/params.ts';
+import type { ArgumentsOf, Param } from '../../../core/world/params.ts';
 import { REHOME, type Saveable } from '../../../core/world/saving.ts';
 import { type Borrow, type BorrowMut, Cell, within } from './borrow.ts';
 import { checkId, type DynamicId, dynamicId, type MapKey } from './ids.ts';
 import { type Contents, prepareMap, rehomeMap, type SavedMap, saveMap } from './saved-map.ts';
-import { accessesOf, borrowParams } from './system-data.ts';
+import { accessesOf, borrowParams, isStorage, type MapAccess } from './system-data.ts';
 
 /** The place of one resource, filled or not. Both methods borrow the resource for writing. */
 export interface ResourceEntry<T> {
@@ -213,18 +213,19 @@ export class ResourceMap implements Saveable<SavedMap> {
     return this;
   }
 
-  /** Inserts the default of each missing resource that `params` need, if it has one. */
+  /** Inserts the default of each missing resource that `params` need, if it has one, and registers their storages. */
   setup(params: readonly Param[]): void {
-    for (const { key, optional } of accessesOf(params)) {
-      if (optional || this.hasValue(key as MapKey)) continue;
+    for (const { key, optional, isExpected } of this.accessesOf(params)) {
+      if (optional || isExpected || this.hasValue(key as MapKey)) continue;
       const value = this.defaultOf(key as MapKey);
       if (value !== undefined) this.insert(key as MapKey, value);
     }
+    this.systemData(params.filter(isStorage)).release();
   }
 
   /** Borrows all that `params` name, or nothing. The borrow's value is the list of arguments. */
   systemData<const Params extends readonly Param[]>(params: Params): Borrow<ArgumentsOf<Params>> {
-    return borrowParams(params, ({ key, writes, optional }: Access): Borrow<unknown> | undefined => {
+    return borrowParams(params, this.accessesOf(params), ({ key, writes, optional }) => {
       const id = dynamicId(key as MapKey);
       return this.cellOf(id)?.borrow(writes) ?? (optional ? undefined : refuseMissing(id));
     });
@@ -263,6 +264,10 @@ export class ResourceMap implements Saveable<SavedMap> {
       removeById: this.removeById.bind(this),
       insertById: this.insertById.bind(this),
     };
+  }
+
+  private accessesOf(params: readonly Param[]): MapAccess[] {
+    return accessesOf(params, (key) => this.hasValue(key as MapKey));
   }
 
   private defaultOf(key: MapKey): unknown {

@@ -30,6 +30,7 @@ export function saveHistory(trackers: readonly Tracker[]): SavedHistory {
 export function restoreHistory(trackers: readonly Tracker[], saved: SavedHistory): void {
   for (const tracker of trackers.filter(isSaved)) {
     const { name } = tracker.storage.component;
+    tracker.catchUp();
     tracker.kept.clear();
     tracker.lost.clear();
     if (Object.hasOwn(saved, name)) restoreTracker(tracker, saved[name]);
@@ -42,12 +43,11 @@ function isSaved({ storage }: Tracker): boolean {
 
 function saveTracker(tracker: Tracker): [string, SavedTracker] {
   const { storage, comparesValues } = tracker;
+  tracker.catchUp();
   const kept = saveSlots(tracker.kept);
   const lost = saveSlots(tracker.lost);
-  const formerOwners = listSlots(lost).map((slot: number): number => tracker.formerOwners[slot]);
-  const previous = comparesValues
-    ? packFields(storage as ColumnStorage, tracker.previous.bytes.buffer, kept)
-    : {};
+  const formerOwners = listSlots(lost).map((slot: number): number => tracker.owners[slot]);
+  const previous = comparesValues ? packFields(storage as ColumnStorage, tracker.previous.bytes, kept) : {};
   return [storage.component.name, { kept, lost, formerOwners, previous }];
 }
 
@@ -55,8 +55,9 @@ function restoreTracker(tracker: Tracker, { kept, lost, formerOwners, previous }
   const { storage, comparesValues } = tracker;
   restoreSlots(tracker.kept, kept);
   restoreSlots(tracker.lost, lost);
-  for (const [index, slot] of listSlots(lost).entries()) tracker.formerOwners[slot] = formerOwners[index];
-  if (comparesValues) unpackFields(storage as ColumnStorage, tracker.previous.bytes.buffer, kept, previous);
+  for (const slot of listSlots(kept)) tracker.owners[slot] = storage.table.handles.entries[slot];
+  for (const [index, slot] of listSlots(lost).entries()) tracker.owners[slot] = formerOwners[index];
+  if (comparesValues) unpackFields(storage as ColumnStorage, tracker.previous.bytes, kept, previous);
   // A transient object, or a migration, may have left an entity without the component.
   for (let word = 0; word < kept.length; word++) tracker.lose(word, ~storage.members.words[word]);
 }

@@ -1,114 +1,119 @@
 /**
- * The columns of one component, end to end in one buffer.
+ * The columns of one component, end to end in one block of memory.
  *
- * Code that serves every component cannot touch the columns themselves: V8 would see nine array classes in one
- * place, and box each fraction. So a row is also described as lanes, each one word or one byte of it.
+ * Code that serves every component cannot touch the columns themselves: V8 would see many array classes in one
+ * place, and box each fraction. So each column is also described as a lane of 32-bit words or of bytes.
  */
 import { show } from '../../../core/errors.ts';
-import { printAs } from '../../../core/inspect.ts';
-import { type ScalarArray, scalarOf } from '../../../core/memory/fields.ts';
-import type { Patch } from '../../../core/memory/initial-values.ts';
-import { checkSlabSize, type Field, WORD_BYTES } from '../../../core/memory/layout.ts';
+import { alignUp, checkSlabSize, WORD_BYTES } from '../../../core/memory/layout.ts';
 import type { Component } from '../component.ts';
-import { defineArrays } from '../pinning.ts';
+import type { ColumnMemory } from './column-memory.ts';
+import { columnAt, type LeafColumn, nameColumns } from './columns.ts';
+import type { Leaf } from './row-format.ts';
 
 /**
- * Its part of row `r` is element `start + r * stride` of `words` or of `bytes`. Lanes are linked, since following a
- * link takes fewer checks than indexing an array.
+ * Row `r` of its column is the `stride` elements of `words` or of `bytes` from `start + r * stride` on. Lanes are
+ * linked, since following a link takes fewer checks than indexing an array.
  */
 export interface Lane {
   readonly start: number;
   readonly stride: number;
+  /** Where it starts in the image of a row, in the same unit. */
+  readonly inImage: number;
   readonly next: Lane | undefined;
 }
 
-const LANE_BYTES: number = Int32Array.BYTES_PER_ELEMENT;
+const LANE_BYTES = Int32Array.BYTES_PER_ELEMENT;
 
-/** Where a field's column lies. */
+/** Where the column of a leaf lies in `bytes`. */
 export interface PlacedColumn {
-  readonly field: Field;
+  readonly field: Leaf;
   readonly byteOffset: number;
 }
 
 /** Its number of rows is fixed. */
 export class ColumnSlab {
-  readonly columns: Readonly<Record<string, ScalarArray>>;
+  /** By the names of the fields. */
+  readonly columns: object;
+  /** In the order of the leaves, as is `placed`. */
+  readonly leaves: readonly LeafColumn[];
   readonly placed: readonly PlacedColumn[];
   readonly words: Int32Array;
   readonly bytes: Uint8Array;
   readonly wordLanes: Lane | undefined;
   readonly byteLanes: Lane | undefined;
 
-  /** Cold path. */
-  constructor(component: Component, rows: number, isPinned: boolean) {
-    const { name, layout } = component;
+  /** Cold path. Without `memory` it has a buffer of its own. */
+  constructor(component: Component, rows: number, isPinned: boolean, memory: ColumnMemory | undefined) {
+    const { name, format } = component;
     let end = 0;
-    this.placed = layout.fields.map((field: Field): PlacedColumn => {
+    this.placed = format.leaves.map((field) => {
       const byteOffset = end;
-      end += Math.ceil((field.type.byteLength * rows) / WORD_BYTES) * WORD_BYTES;
+      end += alignUp(field.type.byteLength * rows, WORD_BYTES);
       return { field, byteOffset };
     });
-    checkSlabSize(end, `${rows} rows of the component ${show(name)}`);
-    const buffer = new ArrayBuffer(end);
-    this.words = new Int32Array(buffer);
-    this.bytes = new Uint8Array(buffer);
+    const owner = `${rows} rows of the component ${show(name)}`;
+    checkSlabSize(end, owner);
+    this.bytes = memory?.allocate(end, owner) ?? new Uint8Array(new ArrayBuffer(end));
+    const { buffer, byteOffset: base } = this.bytes;
+    this.words = new Int32Array(buffer, base, end / LANE_BYTES);
+    this.leaves = this.placed.map(({ field, byteOffset }) =>
+      columnAt(field, buffer, base + byteOffset, rows),
+    );
+    this.columns = nameColumns(format.root, this.leaves, isPinned);
 
-    const arrays: [string, ScalarArray][] = [];
     let wordLanes: Lane | undefined;
     let byteLanes: Lane | undefined;
-    for (const { field, byteOffset } of this.placed) {
-      const width = field.type.byteLength;
-      const { ArrayClass, byteLength } = scalarOf(field.type);
-      arrays.push([field.name, new ArrayClass(buffer, byteOffset, (rows * width) / byteLength)]);
-      if (width % LANE_BYTES === 0)
-        wordLanes = withLanes(wordLanes, byteOffset / LANE_BYTES, width / LANE_BYTES);
-      else byteLanes = withLanes(byteLanes, byteOffset, width);
+    for (const column of this.placed) {
+      if (column.field.type.byteLength % LANE_BYTES === 0) wordLanes = laneOf(column, LANE_BYTES, wordLanes);
+      else byteLanes = laneOf(column, 1, byteLanes);
     }
-    const columns = new (columnsClassOf(component))();
-    defineArrays(columns, arrays, isPinned);
-    this.columns = Object.preventExtensions(columns) as Record<string, ScalarArray>;
     this.wordLanes = wordLanes;
     this.byteLanes = byteLanes;
   }
 
-  /** Hot path. Sets every field of a row to zero. */
-  clearRow(row: number): void {
+  /** Hot path. Replaces a row with an image. */
+  writeRow(row: number, image: Int32Array): void {
+    const { words } = this;
     for (let lane = this.wordLanes; lane !== undefined; lane = lane.next) {
-      this.words[lane.start + Math.imul(row, lane.stride)] = 0;
+      const { stride, inImage } = lane;
+      const at = lane.start + Math.imul(row, stride);
+      for (let part = 0; part < stride; part++) words[at + part] = image[inImage + part];
     }
-    for (let lane = this.byteLanes; lane !== undefined; lane = lane.next) {
-      this.bytes[lane.start + Math.imul(row, lane.stride)] = 0;
-    }
+    if (this.byteLanes !== undefined) this.writeBytes(row, image);
   }
 
-  /** Writes checked values to a row. */
-  writeRow(row: number, patches: readonly Patch[]): void {
-    for (const { byteOffset, elements } of patches) {
-      for (const { field } of this.placed) {
-        if (field.byteOffset !== byteOffset) continue;
-        this.columns[field.name].set(elements, (row * field.type.byteLength) / elements.BYTES_PER_ELEMENT);
+  /** Hot path. The reverse of `writeRow`. */
+  readRow(row: number, image: Int32Array): void {
+    for (let lane = this.wordLanes; lane !== undefined; lane = lane.next) {
+      const at = lane.start + Math.imul(row, lane.stride);
+      for (let part = 0; part < lane.stride; part++) image[lane.inImage + part] = this.words[at + part];
+    }
+    for (let lane = this.byteLanes; lane !== undefined; lane = lane.next) {
+      const at = lane.start + Math.imul(row, lane.stride);
+      for (let part = 0; part < lane.stride; part++) {
+        const word = (lane.inImage + part) >> 2;
+        image[word] = (part % LANE_BYTES === 0 ? 0 : image[word]) | (this.bytes[at + part] << (part << 3));
       }
     }
   }
+
+  private writeBytes(row: number, image: Int32Array): void {
+    for (let lane = this.byteLanes; lane !== undefined; lane = lane.next) {
+      const at = lane.start + Math.imul(row, lane.stride);
+      // A shift counts modulo 32, so this picks byte `part % 4` of its word.
+      for (let part = 0; part < lane.stride; part++)
+        this.bytes[at + part] = image[(lane.inImage + part) >> 2] >> (part << 3);
+    }
+  }
 }
 
-const columnsClasses: WeakMap<Component, new () => object> = new WeakMap();
-
-/** A class of its own keeps the type of each column known to V8, whatever other components name their fields. */
-function columnsClassOf(component: Component): new () => object {
-  const known = columnsClasses.get(component);
-  if (known !== undefined) return known;
-  class Columns {}
-  printAs('Columns', Columns.prototype, (columns: object): object => ({ ...columns }));
-  columnsClasses.set(component, Columns);
-  return Columns;
-}
-
-/** Puts the lanes of a column, whose rows are `stride` elements long, before `rest`. */
-function withLanes(rest: Lane | undefined, start: number, stride: number): Lane | undefined {
-  let next = rest;
+function laneOf({ field, byteOffset }: PlacedColumn, unit: number, next: Lane | undefined): Lane {
   // `| 0` keeps the fields small integers, which the result of a division need not be to V8.
-  for (let part = stride - 1; part >= 0; part--)
-    next = { start: (start + part) | 0, stride: stride | 0, next };
-  return next;
+  return {
+    start: (byteOffset / unit) | 0,
+    stride: (field.type.byteLength / unit) | 0,
+    inImage: (field.byteOffset / unit) | 0,
+    next,
+  };
 }

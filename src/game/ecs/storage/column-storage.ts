@@ -1,33 +1,37 @@
 /** The storage of a component with fields, or of a tag. */
-import { show } from '../../../core/errors.ts';
-import { encodeValues, type Patch } from '../../../core/memory/initial-values.ts';
 import type { Component } from '../component.ts';
-import type { Entity, EntityTable } from '../entity-table.ts';
+import { type Entity, NO_ENTITY } from '../entity-table.ts';
+import type { ColumnMemory } from './column-memory.ts';
 import { ColumnSlab } from './column-slab.ts';
-import { type EntityViewClass, entityViewClassOf } from './entity-view.ts';
-import { Storage } from './storage.ts';
+import { EntityView, type EntityViewClass, entityViewClassOf } from './entity-view.ts';
+import { type Home, Storage } from './storage.ts';
 
-/** Its rows lie in a `ColumnSlab`. */
-export class ColumnStorage extends Storage<Component, readonly Patch[]> {
+/** Its rows lie in a `ColumnSlab`, and a checked value is the image of a row. */
+export class ColumnStorage<C extends Component = Component> extends Storage<C> {
   slab: ColumnSlab;
-  private readonly EntityView: EntityViewClass;
-  private readonly label: string;
+  private readonly defaults: Int32Array;
+  private readonly memory: ColumnMemory | undefined;
+  private readonly View: EntityViewClass;
+  /** The views that hooks get: one for each that may be running, of which `lentCount` are. */
+  private readonly lent: EntityView[] = [];
+  private lentCount: number = 0;
 
   /** Cold path. */
-  constructor(component: Component, table: EntityTable, sparseCapacity: number | undefined) {
-    super(component, table, sparseCapacity);
-    this.slab = new ColumnSlab(component, this.rowCount, this.isFirst);
-    this.EntityView = entityViewClassOf(component.layout);
-    this.label = `the component ${show(component.name)}`;
+  constructor(component: C, home: Home, sparseCapacity: number | undefined, isWritable: boolean = true) {
+    super(component, home, sparseCapacity);
+    this.memory = home.memory;
+    this.slab = new ColumnSlab(component, this.rowCount, this.isFirst, this.memory);
+    this.defaults = component.format.defaults;
+    this.View = entityViewClassOf(component.format.root, isWritable);
   }
 
-  get columns(): ColumnSlab['columns'] {
+  get columns(): object {
     this.areColumnsTaken = true;
     return this.slab.columns;
   }
 
   get(entity: Entity): object | undefined {
-    return this.has(entity) ? new this.EntityView(this, entity) : undefined;
+    return this.has(entity) ? new this.View(this, entity) : undefined;
   }
 
   /** Hot path. */
@@ -35,20 +39,40 @@ export class ColumnStorage extends Storage<Component, readonly Patch[]> {
     const slot = this.table.checkedSlot(entity);
     if (this.members.has(slot)) return this.rowAt(slot);
     const row = this.attach(slot);
-    this.slab.clearRow(row);
+    this.slab.writeRow(row, this.defaults);
+    this.hooks?.added(slot);
     return row;
   }
 
-  check(values: unknown): readonly Patch[] {
-    return encodeValues(this.component.layout, values, this.label);
+  set(entity: Entity, values: unknown): void {
+    const { format } = this.component;
+    const row = this.rowOf(entity);
+    this.slab.readRow(row, format.scratch);
+    this.slab.writeRow(row, format.overlay(values));
   }
 
-  write(row: number, patches: readonly Patch[]): void {
-    this.slab.clearRow(row);
-    this.slab.writeRow(row, patches);
+  check(values: unknown): unknown {
+    return this.component.format.encode(values);
+  }
+
+  override checkToKeep(values: unknown): unknown {
+    return this.component.format.encode(values).slice();
+  }
+
+  store(slot: number, image: unknown): void {
+    this.slab.writeRow(this.rowFor(slot), image as Int32Array);
+  }
+
+  lend(entity: Entity): unknown {
+    this.lent[this.lentCount] ??= new this.View(this, entity);
+    return EntityView.move(this.lent[this.lentCount++], entity);
+  }
+
+  override takeBack(): void {
+    EntityView.move(this.lent[--this.lentCount], NO_ENTITY);
   }
 
   protected allocate(rows: number): void {
-    this.slab = new ColumnSlab(this.component, rows, this.isFirst);
+    this.slab = new ColumnSlab(this.component, rows, this.isFirst, this.memory);
   }
 }

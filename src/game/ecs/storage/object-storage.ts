@@ -1,16 +1,15 @@
 /** The storage of an object component. A row that is given up lets go of its object. */
-import { show, UsageError } from '../../../core/errors.ts';
-import type { ObjectComponent } from '../component.ts';
-import { type Entity, type EntityTable, slotOf } from '../entity-table.ts';
-import { Storage } from './storage.ts';
+import { checkObject, type ObjectComponent } from '../component.ts';
+import { type Entity, slotOf } from '../entity-table.ts';
+import { type Home, Storage } from './storage.ts';
 
 /** Its one column is an array. */
 export class ObjectStorage extends Storage<ObjectComponent> {
   objects: unknown[];
 
   /** Cold path. */
-  constructor(component: ObjectComponent, table: EntityTable, sparseCapacity: number | undefined) {
-    super(component, table, sparseCapacity);
+  constructor(component: ObjectComponent, home: Home, sparseCapacity: number | undefined) {
+    super(component, home, sparseCapacity);
     this.objects = emptyRows(this.rowCount);
   }
 
@@ -23,17 +22,29 @@ export class ObjectStorage extends Storage<ObjectComponent> {
     return this.has(entity) ? this.objects[this.rowAt(slotOf(entity))] : undefined;
   }
 
-  add(): never {
-    throw this.needsValue();
+  add(): void {
+    this.check(undefined);
+  }
+
+  set(entity: Entity, value: unknown): void {
+    this.rowOf(entity);
+    this.insert(entity, value);
   }
 
   check(value: unknown): unknown {
-    if (value === undefined) throw this.needsValue();
-    return value;
+    return checkObject(this.component, value);
   }
 
-  write(row: number, value: unknown): void {
-    this.objects[row] = value;
+  store(slot: number, value: unknown): void {
+    this.objects[this.rowFor(slot)] = value;
+  }
+
+  lend(entity: Entity): unknown {
+    return this.get(entity);
+  }
+
+  protected override isReplacedBy(slot: number, value: unknown): boolean {
+    return !Object.is(this.objects[this.rowAt(slot)], value);
   }
 
   protected allocate(rows: number): void {
@@ -47,13 +58,6 @@ export class ObjectStorage extends Storage<ObjectComponent> {
   protected override vacate(slot: number): void {
     this.objects[this.rowAt(slot)] = undefined;
     super.vacate(slot);
-  }
-
-  private needsValue(): UsageError {
-    return new UsageError(
-      'BAD_VALUE',
-      `The object component ${show(this.component.name)} needs a value. Pass one to insert() or with().`,
-    );
   }
 }
 

@@ -24,7 +24,10 @@ export class SparseRows {
   }
 
   checkRoom(): void {
-    if (this.nextFree[0] !== 0) return;
+    if (this.nextFree[0] === 0) this.refuseMore();
+  }
+
+  refuseMore(): never {
     throw new LimitError(
       'STORAGE_FULL',
       `The sparse storage of ${show(this.componentName)} holds ${this.capacity} components, and is full. ` +

@@ -2,13 +2,16 @@
  * Which entities have one component, and in which row. Subclasses hold the data.
  *
  * Invariants: `members` holds only slots whose handle is live. A row never moves while its entity has the
- * component, and is cleared when it is given out, not when it is taken back.
+ * component, and is filled when it is given out, not when it is taken back. `attach`, `store`, `detach` and
+ * `detachAll` call no hook.
  */
 import { show, UsageError } from '../../../core/errors.ts';
 import { Handles } from '../../../core/memory/handles.ts';
 import { BitSet, Bits, countBits, lowestBit } from '../bit-set.ts';
 import type { AnyComponent } from '../component.ts';
 import type { Entity, EntityTable } from '../entity-table.ts';
+import type { ComponentHooks, Hooks } from '../hooks.ts';
+import type { ColumnMemory } from './column-memory.ts';
 import { SparseRows } from './sparse-rows.ts';
 
 /** Hears of slots that lose the component, 32 at a time, while their handles are still live. */
@@ -16,10 +19,18 @@ export interface LossListener {
   lose(word: number, bits: number): void;
 }
 
+/** What the storages of one world share. */
+export interface Home {
+  readonly table: EntityTable;
+  readonly hooks: Hooks;
+  /** Present if the columns are shared. */
+  readonly memory: ColumnMemory | undefined;
+}
+
 const stored: WeakSet<AnyComponent> = new WeakSet();
 
-/** `Checked` is a value that has passed `check`. */
-export abstract class Storage<C extends AnyComponent = AnyComponent, Checked = unknown> {
+/** A *checked* value is what `check` gives. */
+export abstract class Storage<C extends AnyComponent = AnyComponent> {
   readonly component: C;
   readonly table: EntityTable;
   readonly members: BitSet;
@@ -29,13 +40,17 @@ export abstract class Storage<C extends AnyComponent = AnyComponent, Checked = u
   size: number = 0;
   /** Absent in a dense storage, where an entity's row is its slot. */
   sparse: SparseRows | undefined = undefined;
+  /** Absent until the component gets its first hook. */
+  hooks: ComponentHooks | undefined = undefined;
   /** Whether its columns have been handed out, so that they cannot be replaced. */
   protected areColumnsTaken: boolean = false;
+  private readonly allHooks: Hooks;
 
   /** Cold path. */
-  constructor(component: C, table: EntityTable, sparseCapacity: number | undefined) {
+  constructor(component: C, { table, hooks }: Home, sparseCapacity: number | undefined) {
     this.component = component;
     this.table = table;
+    this.allHooks = hooks;
     this.isFirst = !stored.has(component);
     stored.add(component);
     this.members = new BitSet(table.slotCount);
@@ -52,11 +67,14 @@ export abstract class Storage<C extends AnyComponent = AnyComponent, Checked = u
 
   abstract get(entity: Entity): unknown;
 
-  /** Refuses a bad value, and gives what `write` takes. */
-  abstract check(value: unknown): Checked;
+  /** Refuses a bad value. What it gives lasts until the next call. */
+  abstract check(value: unknown): unknown;
 
-  /** Replaces the whole of a row. */
-  abstract write(row: number, checked: Checked): void;
+  /** Gives a slot the component with a checked value, in place of any that it has. */
+  abstract store(slot: number, checked: unknown): void;
+
+  /** The value of an entity for a hook, until `takeBack`. */
+  abstract lend(entity: Entity): unknown;
 
   /** Replaces the columns with empty ones of `rows` rows. */
   protected abstract allocate(rows: number): void;
@@ -81,15 +99,48 @@ export abstract class Storage<C extends AnyComponent = AnyComponent, Checked = u
   }
 
   /** `insert` for a slot and a value that are both checked. */
-  put(slot: number, checked: Checked): void {
-    this.write(this.members.has(slot) ? this.rowAt(slot) : this.attach(slot), checked);
+  put(slot: number, checked: unknown): void {
+    if (this.hooks === undefined) this.store(slot, checked);
+    else this.putWithHooks(this.hooks, slot, checked);
   }
 
   remove(entity: Entity): boolean {
     if (!this.has(entity)) return false;
+    if (this.hooks !== undefined) return this.hooks.remove(entity & Handles.SlotMask);
     this.detach(entity & Handles.SlotMask);
     return true;
   }
+
+  /** `remove` for each of `slots`. */
+  removeAll(slots: BitSet): void {
+    const { hooks, members } = this;
+    if (hooks === undefined) {
+      this.detachAll(slots);
+      return;
+    }
+    this.allHooks.hold();
+    for (let word = slots.nextWord(0); word !== Bits.End; word = slots.nextWord(word + 1)) {
+      for (let bits = slots.words[word] & members.words[word]; bits !== 0; bits &= bits - 1)
+        hooks.remove((word << Bits.Shift) | lowestBit(bits));
+    }
+    this.allHooks.release();
+  }
+
+  clear(): void {
+    this.removeAll(this.members);
+  }
+
+  /** Like `check`, for a value that must last. */
+  checkToKeep(value: unknown): unknown {
+    return this.check(value);
+  }
+
+  /** Refuses unless `count` more entities can have the component, with this value. */
+  checkRoom(count: number, _checked: unknown): void {
+    if (this.sparse !== undefined && this.size + count > this.sparse.capacity) this.sparse.refuseMore();
+  }
+
+  takeBack(): void {}
 
   /** Takes the component from a slot that has it. */
   detach(slot: number): void {
@@ -138,6 +189,16 @@ export abstract class Storage<C extends AnyComponent = AnyComponent, Checked = u
     return row;
   }
 
+  /** The row of a slot, which gets the component if it lacks it. */
+  protected rowFor(slot: number): number {
+    return this.members.has(slot) ? this.rowAt(slot) : this.attach(slot);
+  }
+
+  /** Whether a value takes the place of the slot's own, which then leaves. Fields only change. */
+  protected isReplacedBy(_slot: number, _checked: unknown): boolean {
+    return false;
+  }
+
   /** Whether losing the component takes more than a bit. */
   protected needsNotice(): boolean {
     return this.sparse !== undefined || this.listeners.length !== 0;
@@ -145,6 +206,13 @@ export abstract class Storage<C extends AnyComponent = AnyComponent, Checked = u
 
   protected vacate(slot: number): void {
     this.sparse?.takeBack(slot);
+  }
+
+  private putWithHooks(hooks: ComponentHooks, slot: number, checked: unknown): void {
+    const isNew = !this.members.has(slot);
+    if (!isNew && this.isReplacedBy(slot, checked)) hooks.replace(slot, checked);
+    else this.store(slot, checked);
+    if (isNew) hooks.added(slot);
   }
 
   private giveNotice(word: number, leaving: number): void {
