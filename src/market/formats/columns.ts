@@ -130,10 +130,16 @@ export class Header {
   }
 
   #findMapped(column: string | number): number {
-    const index =
-      typeof column === 'number' ? column - 1 : this.#only(this.names.map(folded), folded(column));
+    const index = typeof column === 'number' ? column - 1 : this.#findSpelt(column);
     if (index >= 0 && index < this.names.length) return index;
     throw this.#fault(`has no column ${excerpt(column)}`, 'Check --columns');
+  }
+
+  /** Keys in JSON may differ in case alone. */
+  #findSpelt(name: string): number {
+    return this.names.includes(name)
+      ? this.#only(this.names, name)
+      : this.#only(this.names.map(folded), folded(name));
   }
 
   #findByName(role: Role, taken: readonly number[]): number | undefined {

@@ -1,8 +1,9 @@
 /** Reads a time that counts from 1970. Its unit follows from its number of digits. Hot path. */
 
 import type { Tick } from '../tick.ts';
+import { fourDigits, isDigit, POWERS_OF_TEN, skipDigits } from './digits.ts';
 import { badField } from './fields.ts';
-import { Byte, isDigit } from './format.ts';
+import { Byte } from './format.ts';
 import type { TextWindow } from './text-window.ts';
 
 /** Digits of a time in each unit. A time between the years 2001 and 2286 has exactly this many. */
@@ -11,20 +12,6 @@ export const enum Digits {
   Milliseconds = 13,
   Microseconds = 16,
   Nanoseconds = 19,
-}
-
-/** The powers that a double holds exactly. */
-export const POWERS_OF_TEN: Float64Array = Float64Array.from({ length: 23 }, (_, power) =>
-  Number(`1e${power}`),
-);
-
-/** Where a run of digits ends. It looks at four bytes at a time. */
-export function skipDigits(words: DataView, start: number): number {
-  for (let at = start; ; at += 4) {
-    const word = words.getInt32(at, true);
-    const others = ((word + 0x46464646) | (word - 0x30303030)) & 0x80808080;
-    if (others !== 0) return at + ((31 - Math.clz32(others & -others)) >> 3);
-  }
 }
 
 /**
@@ -37,11 +24,7 @@ export function readCount({ bytes, words }: TextWindow, start: number, point: nu
   let time = 0;
   let nanos = 0;
   let at = start;
-  for (; left >= 4 && at + 4 <= point; left -= 4, at += 4) {
-    const digits = words.getInt32(at, true) & 0x0f0f0f0f;
-    const pairs = (Math.imul(digits, 10) + (digits >> 8)) & 0x00ff00ff;
-    time = time * 10_000 + ((pairs & 0xff) * 100 + (pairs >> 16));
-  }
+  for (; left >= 4 && at + 4 <= point; left -= 4, at += 4) time = time * 10_000 + fourDigits(words, at);
   for (; left > -3 && at < end; at++) {
     if (at === point) continue;
     if (left-- > 0) time = time * 10 + (bytes[at] - Byte.Zero);

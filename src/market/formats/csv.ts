@@ -5,7 +5,8 @@
  */
 import { InputError } from '../../core/errors.ts';
 import { excerpt } from '../text.ts';
-import { BLANK, Byte, Found, isDigit } from './format.ts';
+import { firstMarked, isDigit } from './digits.ts';
+import { BLANK, Byte, Found } from './format.ts';
 import { MAX_COLUMNS, Rows, tooManyColumns } from './rows.ts';
 import type { TextWindow } from './text-window.ts';
 
@@ -77,47 +78,80 @@ export class CsvRows extends Rows {
   }
 
   cell(column: number): string {
-    return this.text.bytes
-      .toString('utf8', this.starts[column], this.ends[column])
-      .split('""')
-      .join('"')
-      .trim();
+    const cell = this.text.bytes.toString('utf8', this.starts[column], this.ends[column]).trim();
+    return cell.includes('"') ? cell.split('""').join('"') : cell;
   }
 
-  /** Hot path. Moves past a row and returns how many cells it has. */
+  /**
+   * Hot path. Moves past a row and returns how many cells it has. It marks, four bytes at a time, those that may end a
+   * cell, and leaves a row with quotes or padding to `#scanQuoted`.
+   */
   #scan(): number {
     const { text, starts, ends } = this;
-    const { bytes } = text;
+    const { bytes, words } = text;
     const delimiter = this.#delimiter;
-    let at = text.beginRecord();
-    this.#start = at;
-    for (let column = 0; ; at++) {
-      let byte = bytes[at];
-      while (byte === Byte.Space) byte = bytes[++at];
-      let start = at;
-      let end: number;
-      if (byte === Byte.Quote) {
-        start++;
-        at = end = this.#closingQuote(start);
-        if (end < 0) return Scan.OpenQuote;
-        do byte = bytes[++at];
-        while (byte === Byte.Space);
-      } else {
-        while (byte !== delimiter && (byte > Byte.Quote || !endsCell(byte))) byte = bytes[++at];
-        end = at;
-        while (end > start && bytes[end - 1] === Byte.Space) end--;
+    const delimiters = Math.imul(delimiter, 0x01010101);
+    let start = text.beginRecord();
+    this.#start = start;
+    for (let base = start, column = 0; ; base += 4) {
+      const word = words.getInt32(base, true);
+      let marks = ((word - 0x23232323) | ((word ^ delimiters) - 0x01010101)) & ~word & 0x80808080;
+      for (; marks !== 0; marks &= marks - 1) {
+        const at = base + firstMarked(marks);
+        const byte = bytes[at];
+        if (byte === delimiter || byte === Byte.LineFeed || byte === Byte.Return) {
+          if (column < starts.length) {
+            starts[column] = start;
+            ends[column] = at;
+          }
+          column++;
+          start = at + 1;
+          if (byte !== delimiter) return this.#endRow(at, column);
+        } else if (
+          byte === Byte.Quote ||
+          (byte === Byte.Space && (at === start || this.#endsCell(bytes[at + 1])))
+        ) {
+          return this.#scanQuoted();
+        }
       }
+    }
+  }
+
+  /** Hot path. */
+  #scanQuoted(): number {
+    const { starts, ends } = this;
+    const { bytes } = this.text;
+    for (let at = this.#start, column = 0; ; at++) {
+      while (bytes[at] === Byte.Space) at++;
+      const isQuoted = bytes[at] === Byte.Quote;
+      const start = isQuoted ? at + 1 : at;
+      let end = start;
+      if (isQuoted) {
+        end = this.#closingQuote(start);
+        if (end < 0) return Scan.OpenQuote;
+        for (at = end + 1; bytes[at] === Byte.Space; ) at++;
+      } else {
+        for (; bytes[at] !== Byte.Quote && !this.#endsCell(bytes[at]); at++)
+          if (bytes[at] !== Byte.Space) end = at + 1;
+      }
+      if (!this.#endsCell(bytes[at])) return Scan.StrayQuote;
       if (column < starts.length) {
         starts[column] = start;
         ends[column] = end;
       }
       column++;
-      if (byte === delimiter) continue;
-      if (byte !== Byte.LineFeed && byte !== Byte.Return) return Scan.StrayQuote;
-      this.#end = at;
-      text.passLineEnd(at);
-      return column;
+      if (bytes[at] !== this.#delimiter) return this.#endRow(at, column);
     }
+  }
+
+  #endsCell(byte: number): boolean {
+    return byte === this.#delimiter || byte === Byte.LineFeed || byte === Byte.Return;
+  }
+
+  #endRow(end: number, width: number): number {
+    this.#end = end;
+    this.text.passLineEnd(end);
+    return width;
   }
 
   /** Hot path. Counts the lines on the way. Negative if the quote is not closed in the text at hand. */
@@ -183,8 +217,4 @@ function delimiterOf(text: string): string {
     else if (char === '\t' || char === ';' || char === '|') counts[marks.indexOf(char)]++;
   }
   return marks[counts.findIndex((count) => count > 1)] ?? ',';
-}
-
-function endsCell(byte: number): boolean {
-  return byte === Byte.LineFeed || byte === Byte.Return || byte === Byte.Quote;
 }

@@ -19,7 +19,7 @@ export async function openFormat(text: TextWindow, source: Source): Promise<Tick
   try {
     if (!(await reachContent(text))) return undefined;
     // A recording needs just one line, so a live pipe plays at once.
-    if (text.hasLine && !startsRecording(peekLine(text), source)) {
+    if (text.hasLine && !startsRecording(text.peekLine(), source)) {
       await text.gather(Sample.Lines);
       const table = openCsv(text, source);
       if (table) return table;
@@ -36,7 +36,7 @@ export async function openFormat(text: TextWindow, source: Source): Promise<Tick
 async function reachContent(text: TextWindow): Promise<boolean> {
   do {
     while (text.hasLine) {
-      if (!BLANK.test(peekLine(text))) return true;
+      if (!BLANK.test(text.peekLine())) return true;
       text.takeLine();
     }
     if (text.filled - text.at >= Sample.Bytes && /^\s*\[/.test(openingOf(text))) return true;
@@ -68,13 +68,6 @@ function hasMessage(text: TextWindow, { messages: { venue } }: Source): boolean 
     return !isFound && text.line < lastLine;
   });
   return isFound;
-}
-
-function peekLine(text: TextWindow): string {
-  const { at, line } = text;
-  const content = text.readLine();
-  text.rewind(at, line);
-  return content;
 }
 
 function openingOf({ bytes, at, filled }: TextWindow): string {

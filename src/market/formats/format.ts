@@ -64,8 +64,3 @@ export const enum Byte {
   OpenBrace = 123,
   CloseBrace = 125,
 }
-
-/** Hot path. */
-export function isDigit(byte: number): boolean {
-  return (byte - Byte.Zero) >>> 0 < 10;
-}

@@ -92,6 +92,7 @@ export class JsonRows extends Rows {
       const at = this.#skipSpace(text.at);
       text.at = at === STARVED ? this.#limit : at;
       if (at === STARVED) return false;
+      text.recordLine = text.line;
       const byte = text.bytes[at];
       const place = this.#place;
       const mayOpen = place === Place.BeforeRow || (place === Place.Outside && byte === Byte.OpenBrace);
@@ -210,7 +211,6 @@ export class JsonRows extends Rows {
 
   #broken(at: number): InputError {
     const { text } = this;
-    text.recordLine = text.line;
     const rest = text.bytes.toString('utf8', at, Math.min(at + 256, text.filled));
     return new InputError('BAD_LINE', `The JSON is broken after row ${this.#count}, at ${excerpt(rest)}.`);
   }

@@ -41,10 +41,18 @@ export async function openObjects(
   const isTable = (header: Header): boolean => header.countKnown(source.options.columns) >= MIN_KNOWN_NAMES;
   // A recording may come through a pipe, and must not wait for a whole sample.
   const first = headerAtHand(text, 1);
-  if (first && !isTable(first)) return undefined;
+  const isOneLine = text.hasLine && /[\]}]$/.test(text.peekLine().trimEnd());
+  if (first && !isTable(first) && isOneLine) return undefined;
   await text.gather(Sample.Lines);
   const header = headerAtHand(text, Infinity);
-  if (!header || !isTable(header) || hasMessage()) return undefined;
+  if (!header || hasMessage()) return undefined;
+  if (!isTable(header)) {
+    throw new InputError(
+      'UNKNOWN_FORMAT',
+      `The JSON's keys ${excerpt(header.names.join())} name no columns. Map them, as in --columns time=T,price=p,size=q, ` +
+        "or save a venue's messages one a line.",
+    );
+  }
   const columns = new Map(header.names.map((key, column) => [key, column]));
   const openRows = (): JsonRows => new JsonRows(text, columns.size, (key) => columns.get(key) ?? -1);
   return new TableParser({ header, delimiter: ',', openRows }, source);

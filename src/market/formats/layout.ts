@@ -62,9 +62,8 @@ export function layOut(table: FoundTable, source: Source): Layout {
   const cells = Object.entries({ ...columns, volume: rival }).filter(([, index]) => index !== undefined);
   const sample: SampleRow[] = [];
   eachSampleRow(table.openRows(), column, (rows) => {
-    const row: SampleRow = Object.fromEntries(
-      cells.map(([role, index = 0]) => [role, rows.cell(index).slice(0, MAX_SAMPLED_LENGTH)]),
-    );
+    const row: Record<string, string> = {};
+    for (const [role, index = 0] of cells) row[role] = rows.cell(index).slice(0, MAX_SAMPLED_LENGTH);
     times.study(rows);
     for (const role of NUMBER_ROLES) numbers.study(row[role] ?? '');
     if (columns.time === undefined) refuseStrayClock(rows, column, header);

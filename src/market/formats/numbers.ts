@@ -6,9 +6,9 @@
  */
 import { InputError } from '../../core/errors.ts';
 import { excerpt } from '../text.ts';
-import { POWERS_OF_TEN } from './counts.ts';
+import { isDigit, POWERS_OF_TEN } from './digits.ts';
 import { badField, parseDecimal, readNumber } from './fields.ts';
-import { Byte, isDigit } from './format.ts';
+import { Byte } from './format.ts';
 import type { ReadOptions } from './read-options.ts';
 import type { Rows } from './rows.ts';
 
@@ -46,7 +46,7 @@ export class NumberReader {
 
   /** Learns what a cell shows of the file's marks. */
   study(text: string): void {
-    if (text.length > MAX_GROUPED_LENGTH || UNCLEAR.test(text)) return;
+    if (text === '' || text.length > MAX_GROUPED_LENGTH || UNCLEAR.test(text)) return;
     const grouped = GROUPED.exec(text);
     const mark = (grouped?.[2] ?? PLAIN.exec(text)?.[1]) as Mark | undefined;
     if (mark === undefined) return;

@@ -5,9 +5,10 @@ import { printable } from '../text.ts';
 import { Tick } from '../tick.ts';
 import { VENUES } from '../venues/built-in.ts';
 import { Message, MessageReader } from '../venues/reader.ts';
-import { Digits, readCount, skipDigits } from './counts.ts';
+import { Digits, readCount } from './counts.ts';
+import { isDigit, skipDigits } from './digits.ts';
 import { badField } from './fields.ts';
-import { BLANK, Byte, Found, isDigit, type Source, type TickParser } from './format.ts';
+import { BLANK, Byte, Found, type Source, type TickParser } from './format.ts';
 import type { TextWindow } from './text-window.ts';
 
 const FIRST_LINE: RegExp = /^\s*(?:\d[\d.]*[\s:]+)?(?:\{|\[\s*[{[\]]|\[\s*$)/;

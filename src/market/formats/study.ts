@@ -23,6 +23,7 @@ export function rivalOfSize(header: Header, { size = -1, price }: Columns): numb
 
 /** Whether the size is in `volume`, because `amount` is the trades' value. Throws if the rows do not tell. */
 export function isAmountMoney(sample: readonly SampleRow[], numbers: NumberReader): boolean {
+  if (!sample.some(({ volume = '' }) => /[1-9]/.test(volume))) return false;
   const trades = sample
     .map(({ price = '', size = '', volume = '' }) => [price, size, volume].map((cell) => numbers.guess(cell)))
     .filter((values) => values.every((value) => value > 0));
@@ -32,7 +33,6 @@ export function isAmountMoney(sample: readonly SampleRow[], numbers: NumberReade
   const forAmount = trades.filter(
     ([price, amount, volume]) => amount === volume || fits(amount, volume, price),
   ).length;
-  if (trades.length === 0) return false;
   if (2 * Math.max(forVolume, forAmount) > trades.length && forVolume !== forAmount)
     return forVolume > forAmount;
   throw new InputError(
@@ -43,12 +43,15 @@ export function isAmountMoney(sample: readonly SampleRow[], numbers: NumberReade
 
 /** Whether each id stands for one tick. A column called id may as well number accounts, or be rounded. */
 export function hasOwnIds(sample: readonly SampleRow[]): boolean {
-  const ticks = new Map<string, string>();
-  return sample.every(({ id, symbol, time, venueTime = time, ...values }) => {
-    const key = `${id} ${symbol}`;
-    const tick = JSON.stringify([venueTime, values]);
-    if (!ticks.has(key)) ticks.set(key, tick);
-    return id === '' || ticks.get(key) === tick;
+  const firstWithId = new Map<string, SampleRow>();
+  return sample.every((row) => {
+    const key = `${row.id} ${row.symbol}`;
+    const first = firstWithId.get(key);
+    if (first === undefined) firstWithId.set(key, row);
+    // A repeat is received at another time.
+    const time = row.venueTime === undefined ? 'time' : 'venueTime';
+    const roles = [time, 'price', 'size', 'side', 'bid', 'ask'] as const;
+    return first === undefined || row.id === '' || roles.every((role) => row[role] === first[role]);
   });
 }
 

@@ -7,9 +7,10 @@ import type { Role } from './columns.ts';
 import { badField } from './fields.ts';
 import { isNamedLiquidations, symbolOf } from './file-names.ts';
 import { Found, type Source, type TickParser } from './format.ts';
+import { readId } from './ids.ts';
 import { type FoundTable, layOut, nameOf } from './layout.ts';
 import type { NumberColumn, NumberReader } from './numbers.ts';
-import { BINANCE, DATABENTO, Holds, METATRADER, type Publisher, TARDIS } from './publishers.ts';
+import { BINANCE, Holds, METATRADER, type Publisher, TARDIS } from './publishers.ts';
 import type { Rows } from './rows.ts';
 import { sideOf, sideOfTaker } from './sides.ts';
 import type { TimeReader } from './times.ts';
@@ -37,8 +38,6 @@ interface WordColumn {
   readonly memo: CellMemo;
 }
 
-/** A longer cell is a note rather than an id. */
-const MAX_ID_BYTES = 64;
 /** Databento writes a price that is not known as the greatest 64-bit integer. */
 const UNDEFINED_PRICE = 2 ** 63;
 
@@ -135,7 +134,9 @@ export class TableParser implements TickParser {
     else if (!this.#readTrade(tick)) return Found.Skipped;
     if (!this.#symbol && this.#fileSymbol < 0) this.#fileSymbol = this.#internFileSymbol();
     tick.symbol = this.#symbol ? this.#word(this.#symbol) : this.#fileSymbol;
-    this.#readStamp(tick, stamp);
+    if (this.#idColumn < 0) stamp.id = Number.NaN;
+    else readId(this.#rows, this.#idColumn, stamp);
+    stamp.time = this.#isReceiveTime ? 0 : tick.time;
     return Found.Tick;
   }
 
@@ -170,7 +171,7 @@ export class TableParser implements TickParser {
   #readTrade(tick: Tick): boolean {
     const values = this.#values;
     const trade = this.#trade as Pair;
-    const mayBeEmpty = this.#publisher === METATRADER || this.#publisher === DATABENTO;
+    const mayBeEmpty = this.#publisher === METATRADER;
     this.#readPair(trade, mayBeEmpty, mayBeEmpty);
     if (Number.isNaN(values[Slot.Price]) || (values[Slot.Price] === 0 && this.#publisher === BINANCE))
       return false;
@@ -207,23 +208,6 @@ export class TableParser implements TickParser {
     if (size && values[slot + 1] < 0) throw badField(size.name, rows.cell(size.index), 'zero or more');
     if (values[slot] === 0 && values[slot + 1] === 0) values[slot] = Number.NaN;
     if (Number.isNaN(values[slot])) values[slot + 1] = 0;
-  }
-
-  /** An id may be any text, so it is hashed, to 52 bits. */
-  #readStamp(tick: Tick, stamp: Stamp): void {
-    const { starts, ends, text } = this.#rows;
-    const start = this.#idColumn < 0 ? 0 : starts[this.#idColumn];
-    const end = this.#idColumn < 0 ? 0 : ends[this.#idColumn];
-    stamp.id = Number.NaN;
-    if (start === end || end - start > MAX_ID_BYTES) return;
-    let low = 0;
-    let high = 0;
-    for (let at = start; at < end; at++) {
-      low = Math.imul(low + text.bytes[at], 0x9e3779b1);
-      high = Math.imul(high ^ text.bytes[at], 0x01000193);
-    }
-    stamp.id = (high >> 12) * 2 ** 32 + low;
-    stamp.time = this.#isReceiveTime ? 0 : tick.time;
   }
 
   #word({ index, memo }: WordColumn): number {

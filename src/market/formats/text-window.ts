@@ -97,6 +97,14 @@ export class TextWindow {
     return this.bytes.toString('utf8', this.beginRecord(), this.takeLine());
   }
 
+  /** The same, but the cursor stays. */
+  peekLine(): string {
+    const { at, line } = this;
+    const content = this.readLine();
+    this.rewind(at, line);
+    return content;
+  }
+
   /** Moves the cursor back, within the text at hand. */
   rewind(at: number, line: number): void {
     this.at = at;

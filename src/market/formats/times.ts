@@ -8,10 +8,11 @@ import { InputError } from '../../core/errors.ts';
 import { excerpt } from '../text.ts';
 import type { Tick } from '../tick.ts';
 import { holds } from './cell-memo.ts';
-import { Digits, POWERS_OF_TEN, readCount, skipDigits } from './counts.ts';
+import { Digits, readCount } from './counts.ts';
 import { DateReader, type DateStyle, type Moment } from './dates.ts';
+import { isDigit, POWERS_OF_TEN, skipDigits } from './digits.ts';
 import { badField } from './fields.ts';
-import { Byte, isDigit } from './format.ts';
+import { Byte } from './format.ts';
 import type { Rows } from './rows.ts';
 import { TextWindow } from './text-window.ts';
 
@@ -19,6 +20,7 @@ import { TextWindow } from './text-window.ts';
 const COUNT: RegExp = /^(?:[1-9]\d|[3-9])\d{8}(?:\d{3}){0,3}(?:\.\d+)?$/;
 const ANY_COUNT: RegExp = /^\d{1,19}(?:\.\d+)?$/;
 const EXPONENT: RegExp = /^(\d)(?:\.(\d+))?e\+?(\d\d?)$/i;
+const GROUPED: RegExp = /^\d{1,3}([,.'’ ])\d{3}(?:\1\d{3}){2,}$/;
 const STARTS_WITH_DATE: RegExp = /^(\d{8}|\d+[-/. ]\w+[-/. ]\d)/;
 /** No time is longer, and patterns could take long over what is. */
 const MAX_TIME_LENGTH = 80;
@@ -129,7 +131,10 @@ export class TimeReader {
 
   /** A whole date, where the table has the day and the time of day apart. It is cut short past any real length. */
   #textOf(rows: Rows): string {
-    const text = rows.cell(this.column).slice(0, MAX_TIME_LENGTH + 1);
+    const text = rows
+      .cell(this.column)
+      .slice(0, MAX_TIME_LENGTH + 1)
+      .replace(/[\u00A0\u202F]/g, ' ');
     if (this.#dateColumn < 0 || text === '') return text;
     // Nine digits beside a date are HHMMSSmmm; ten or more are a count.
     const isWhole = STARTS_WITH_DATE.test(text) && !/^\d{9}$/.test(text);
@@ -153,7 +158,7 @@ export class TimeReader {
 
   /** A count as a spreadsheet writes it, in plain digits again. */
   #plainCount(text: string): string {
-    const dotted = text.replace(',', '.');
+    const dotted = GROUPED.test(text) ? text.replace(/\D/g, '') : text.replace(',', '.');
     const [, lead, rest = '', exponent] = EXPONENT.exec(dotted) ?? [];
     const places = Number(exponent);
     if (rest.length < places) {

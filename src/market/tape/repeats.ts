@@ -5,6 +5,7 @@
  * and the values must agree too.
  */
 import { defineStruct, f64, type ReadonlyView, type View } from '../../core/index.ts';
+import { MAX_SYMBOLS } from '../symbols.ts';
 import { Kind, type ReadonlyTick } from '../tick.ts';
 
 /** What a venue marked a tick with, which is the same each time that the tick is sent or saved. */
@@ -25,76 +26,87 @@ export type ReadonlyStamp = ReadonlyView<typeof Stamp>;
 const enum Word {
   Id,
   Time,
-  /** The symbol with a trade's side, or with 3 for a quote. */
-  Symbol,
-  Price,
-  Size,
+  /** All else, folded into one number. */
+  Values,
   Count,
 }
 
-/** The latest ticks lie in a ring, and those with one hash are chained from the newest to the oldest. */
+/**
+ * The latest ticks lie in a ring. Most ids only rise, and so are known to be new without a search. The first that does
+ * not brings an index up to date, in which ticks with one hash are chained from the newest to the oldest.
+ */
 export class Repeats {
-  readonly #capacity: number;
+  readonly #mask: number;
   readonly #words: Float64Array;
   readonly #halves: Int32Array;
+  /** The highest id of each symbol's trades, and of its quotes. */
+  readonly #highest: Float64Array = new Float64Array(2 * MAX_SYMBOLS);
   /** Ticks are numbered in an Int32 that wraps, so only the difference of two numbers has a meaning. */
   readonly #newest: Int32Array;
   readonly #earlier: Int32Array;
   #count: number;
+  #indexed: number;
 
-  /** It remembers so many ticks: a power of two, up to 65,536. */
+  /** It remembers one less than so many ticks: a power of two, up to 65,536. */
   constructor(capacity: number) {
-    this.#capacity = capacity;
-    this.#words = new Float64Array((capacity + 1) * Word.Count);
+    this.#mask = capacity - 1;
+    this.#words = new Float64Array(capacity * Word.Count);
     this.#halves = new Int32Array(this.#words.buffer);
     this.#newest = new Int32Array(capacity);
     this.#earlier = new Int32Array(capacity);
-    this.#count = capacity + 1;
+    this.#count = this.#indexed = capacity;
   }
 
   /** Whether the tick is a repeat. If not, it is remembered. */
   has(tick: ReadonlyTick, stamp: ReadonlyStamp): boolean {
     const words = this.#words;
-    const capacity = this.#capacity;
-    const mask = capacity - 1;
-    // The tick waits past the ring's end until it is known to be new.
-    const key = capacity * Word.Count;
+    const at = (this.#count & this.#mask) * Word.Count;
+    const { id } = stamp;
+    const { symbol } = tick;
     const isTrade = tick.kind === Kind.Trade;
-    words[key + Word.Id] = stamp.id;
-    words[key + Word.Time] = stamp.time;
-    words[key + Word.Symbol] = 4 * tick.symbol + (isTrade ? tick.side + 1 : 3);
-    // A quote's two sides are folded into one number.
-    words[key + Word.Price] = isTrade ? tick.price : (tick.bid || 0) + (tick.ask || 0) * Math.PI;
-    words[key + Word.Size] = isTrade ? tick.size : tick.bidSize + tick.askSize * Math.PI;
-
-    const count = this.#count;
-    const bucket = this.#hash(key) & mask;
-    let lastAge = 0;
-    for (let other = this.#newest[bucket]; ; other = this.#earlier[other & mask]) {
-      const age = (count - other) | 0;
-      if (age <= lastAge || age > capacity) break;
-      if (this.#isSame(key, (other & mask) * Word.Count)) return true;
-      lastAge = age;
-    }
-    const slot = count & mask;
-    for (let word = 0; word < Word.Count; word++) words[slot * Word.Count + word] = words[key + word];
-    this.#earlier[slot] = this.#newest[bucket];
-    this.#newest[bucket] = count;
-    this.#count = (count + 1) | 0;
+    words[at + Word.Id] = id;
+    words[at + Word.Time] = stamp.time;
+    const prices = isTrade ? tick.price : (tick.bid || 0) + (tick.ask || 0) * Math.SQRT2;
+    const sizes = isTrade ? tick.size : tick.bidSize + tick.askSize * Math.SQRT2;
+    words[at + Word.Values] =
+      prices + sizes * Math.PI + (4 * symbol + (isTrade ? tick.side + 1 : 3)) * Math.E;
+    const series = 2 * symbol + (isTrade ? 0 : 1);
+    if (Math.abs(id) > this.#highest[series]) this.#highest[series] = Math.abs(id);
+    else if (this.#search()) return true;
+    this.#count = (this.#count + 1) | 0;
     return false;
   }
 
-  #hash(key: number): number {
+  /** Whether the tick that has just been written is among those before it. */
+  #search(): boolean {
+    const count = this.#count;
+    const mask = this.#mask;
+    for (let age = Math.min((count - this.#indexed) >>> 0, mask); age > 0; age--) {
+      const bucket = this.#bucketOf((count - age) & mask);
+      this.#earlier[(count - age) & mask] = this.#newest[bucket];
+      this.#newest[bucket] = count - age;
+    }
+    this.#indexed = count;
+    let lastAge = 0;
+    for (let other = this.#newest[this.#bucketOf(count & mask)]; ; other = this.#earlier[other & mask]) {
+      const age = (count - other) | 0;
+      if (age <= lastAge || age > mask) return false;
+      if (this.#isSame(count & mask, other & mask)) return true;
+      lastAge = age;
+    }
+  }
+
+  #bucketOf(slot: number): number {
     let hash = 0;
-    for (let half = 2 * key; half < 2 * (key + Word.Count); half++) {
+    for (let half = 2 * slot * Word.Count; half < 2 * (slot + 1) * Word.Count; half++) {
       hash = Math.imul(hash ^ (hash >>> 15) ^ this.#halves[half], 0x9e3779b1);
     }
-    return hash >>> 16;
+    return (hash >>> 16) & this.#mask;
   }
 
   #isSame(a: number, b: number): boolean {
     for (let word = 0; word < Word.Count; word++) {
-      if (this.#words[a + word] !== this.#words[b + word]) return false;
+      if (this.#words[a * Word.Count + word] !== this.#words[b * Word.Count + word]) return false;
     }
     return true;
   }

@@ -1,5 +1,6 @@
 // A small sample of each form of tick file, and ways to pack and read one.
 import { crc32, deflateRawSync } from 'node:zlib';
+import { replay } from 'slabrt/market';
 import { expect } from 'vitest';
 import { TextWindow } from '../../../src/market/formats/text-window.ts';
 import { FileTape } from '../../../src/market/tape/file-tape.ts';
@@ -28,6 +29,10 @@ export async function readAll(paths: string[], options = {}) {
 }
 
 export const read = (content, name = 'ticks', options = {}) => readAll([file(content, name)], options);
+
+/** The summary of a file with these lines. */
+export const play = (lines, options = {}, name = 'ticks') =>
+  replay([file(lines.join('\n'), name)], { symbol: 'X', ...options });
 
 /** A window on text that comes in these blocks. */
 export function windowOn(blocks) {
