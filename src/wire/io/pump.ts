@@ -120,8 +120,7 @@ export class Pump {
 
   /** Has the loop poll before this returns, if it can. Hot path. */
   pollNow(): void {
-    // biome-ignore lint/complexity/useLiteralKeys: the loop is private to users, not to drivers
-    this.world?.['loop'].pollNow();
+    this.world?.loop.pollNow();
   }
 
   /** Hot path. */
