@@ -9,6 +9,7 @@ import {
   parseSpeed,
 } from './command.ts';
 import { NATS_HELP, NATS_OPTIONS, parseNatsOptions } from './nats-options.ts';
+import { asJson } from './print-summary.ts';
 import { parseReadOptions, READ_HELP, READ_OPTIONS } from './read-options.ts';
 
 const HELP: string = `Usage: slabrt publish FILE... --nats nats://HOST:PORT [OPTIONS]
@@ -18,6 +19,7 @@ Run again with the same files, it goes on where it stopped, and sends no tick tw
 
 Options:
   --nats URL         The server: nats://HOST:PORT, or tls://HOST:PORT to insist on TLS
+                     Several nodes of a cluster have commas between them
 ${NATS_HELP}
   --speed N          Publish at N times recorded time, instead of as fast as possible
   --overlap          Add new files even if the stream has later ticks of their symbols
@@ -53,7 +55,7 @@ export const publishCommand: Command = {
     const target = await parseNatsOptions(values.nats, values);
     const mayOverlap = values.overlap ?? false;
     const result = await publish(files, { ...target, reading, speed, mayOverlap, signal: abortOnSignal() });
-    if (values.json) return JSON.stringify(result, null, 2);
+    if (values.json) return asJson(result);
     const [added, had] = [result.published, result.resumedAt].map((count: number): string =>
       count.toLocaleString('en-US'),
     );

@@ -1,8 +1,10 @@
-import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { cpSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { nkeys } from '@nats-io/transport-node';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { parseNatsOptions } from '../../src/cli/nats-options.ts';
+import { selfSigned } from '../support/certificate.ts';
 import {
   describeRecorded,
   expectTotals,
@@ -142,14 +144,60 @@ describeNats('publish and live', () => {
   });
 
   test('pass TLS settings, and trust no unknown server', async () => {
-    const [key, cert] = [file(''), file('')];
-    const request = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
-    execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', cert], { stdio: 'ignore' });
+    const [cert, key] = Object.values(selfSigned('IP:127.0.0.1')).map((text) => file(text));
     const { port } = await startNats('--tlsverify', '--tlscert', cert, '--tlskey', key, '--tlscacert', cert);
     const url = `tls://127.0.0.1:${port}`;
     expect(await tryBoth(url, '--tls-ca', cert, '--tls-cert', cert, '--tls-key', key)).toEqual(worked);
     expect(await tryBoth(url)).toEqual(refused('Check the TLS'));
   });
+
+  test.each([
+    ['IP:127.0.0.1', worked],
+    ['DNS:localhost', refused('Check the TLS')],
+  ])('check a certificate for %s against the IP address of nats://', async (name, expected) => {
+    const [cert, key] = Object.values(selfSigned(name)).map((text) => file(text));
+    const { url } = await startNats('--tls', '--tlscert', cert, '--tlskey', key);
+    vi.stubEnv('NODE_EXTRA_CA_CERTS', cert);
+    onTestFinished(() => vi.unstubAllEnvs());
+    expect(await tryBoth(url)).toEqual(expected);
+  });
+
+  // As process 1, a signal does nothing unless the program itself acts on it.
+  test.each(['SIGKILL', 'SIGSTOP'])(
+    'publish ends by itself on one SIGTERM, after its server got %s',
+    async (fate) => {
+      const server = await startNats();
+      const slow = file(
+        Array.from({ length: 5000 }, (_, at) => tradeMessage({ E: 1.7e12 + at * 10 })).join('\n'),
+      );
+      const args = ['publish', slow, '--nats', server.url];
+      const publisher = startCommand([...args, '--speed', '1']);
+      await until(async () => expect(await server.count('ticks')).toBeGreaterThan(0));
+      server.signal(fate);
+      if (fate === 'SIGKILL') await until(() => expect(publisher.stderr).toContain('Retrying'));
+      await publisher.stop('SIGTERM');
+      expect(publisher.stdout).toContain('Run the same command again');
+      expect(publisher.stderr).not.toContain('attempt 8');
+      await server.kill();
+      await server.start();
+      const { published, resumedAt } = await resultOf(args);
+      expect([published + resumedAt, await server.count('ticks')]).toEqual([5000, 5000]);
+    },
+  );
+});
+
+test('credentials are read anew for each connection, unless their file is half written', async () => {
+  const seed = Buffer.from(nkeys.createUser().getSeed());
+  const part = (name, text) => `-----BEGIN ${name}-----\n${text}\n------END ${name}------\n`;
+  const credentials = (jwt) => part('NATS USER JWT', jwt) + part('USER NKEY SEED', seed);
+  const [creds, ca] = [file(credentials('first')), file(selfSigned('DNS:a').cert)];
+  const { connection } = await parseNatsOptions('nats://127.0.0.1:1', { creds, 'tls-ca': ca });
+  const renewed = selfSigned('DNS:b').cert;
+  for (const cut of [Infinity, 30]) {
+    writeFileSync(creds, credentials('second').slice(0, cut));
+    writeFileSync(ca, renewed.slice(0, cut));
+    expect([connection.authenticator('nonce').jwt, `${connection.tls.ca}`]).toEqual(['second', renewed]);
+  }
 });
 
 test.each([

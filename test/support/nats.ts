@@ -2,11 +2,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { jetstreamManager } from '@nats-io/jetstream';
 import { connect } from '@nats-io/transport-node';
-import { describe, onTestFinished } from 'vitest';
+import { describe, onTestFinished, vi } from 'vitest';
 
 // Debian puts it in a folder that only root has on its path.
 const folders = [...process.env.PATH.split(delimiter), '/usr/sbin'];
@@ -45,11 +46,12 @@ export async function startNats(...flags) {
       child.kill('SIGKILL');
       await closed;
     },
+    signal: (name) => child.kill(name),
     /** Gives `use` the official client's manager. */
-    async manage(use) {
+    async manage(use, timeout = 5000) {
       const connection = await connect({ servers: server.url, reconnect: false });
       try {
-        return await use(await jetstreamManager(connection));
+        return await use(await jetstreamManager(connection, { checkAPI: false, timeout }));
       } finally {
         await connection.close();
       }
@@ -62,4 +64,23 @@ export async function startNats(...flags) {
   });
   await server.start();
   return server;
+}
+
+/** Three servers that know each other, once they have a leader. Each is named by its index. */
+export async function startCluster() {
+  const probes = [0, 1, 2].map(() => createServer().listen(0, '127.0.0.1'));
+  await Promise.all(probes.map((probe) => once(probe, 'listening')));
+  const routes = probes.map((probe) => `nats://127.0.0.1:${probe.address().port}`);
+  await Promise.all(probes.map((probe) => once(probe.close(), 'close')));
+  const flags = ['--cluster_name', 'test', '--routes', routes.join()];
+  const nodes = await Promise.all(
+    routes.map((route, index) => startNats('-n', `${index}`, '--cluster', route, ...flags)),
+  );
+  // A stream of three replicas can be placed only once the leader has heard from every node.
+  const probe = async ({ streams }) => {
+    await streams.add({ name: 'probe', num_replicas: 3, storage: 'memory' });
+    await streams.delete('probe');
+  };
+  await vi.waitFor(() => nodes[0].manage(probe, 500), { timeout: 50_000, interval: 100 });
+  return nodes;
 }

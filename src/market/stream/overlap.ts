@@ -44,6 +44,21 @@ export async function refuseOverlap(spans: Spans, publisher: JetStreamPublisher<
   }
 }
 
+/**
+ * Throws if the stream ends before the last tick that was passed over, which is in `publisher.event`. A release that
+ * kept rows which this one leaves out, such as duplicates, has counted the same files differently.
+ */
+export async function refuseSkip(name: string, publisher: JetStreamPublisher<TickFields>): Promise<void> {
+  const { time } = publisher.event;
+  if (!(await publisher.readNewest(name)) || publisher.event.time >= time) return;
+  throw new InputError(
+    'STREAM_GAP',
+    `The stream has ticks of ${excerpt(name)} up to ${dateOf(publisher.event.time)}, but going on with these files ` +
+      `would pass over those up to ${dateOf(time)}. Nothing was sent. Finish with the release that began, name ` +
+      'another --stream, or go on all the same with --overlap.',
+  );
+}
+
 function dateOf(microseconds: number): string {
   return new Date(microseconds / 1000).toJSON();
 }

@@ -1,4 +1,6 @@
 /** Puts tick files into a JetStream stream, with each symbol as its key. */
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { JetStreamPublisher, type StreamOptions } from '../../wire/nats/index.ts';
 import type { Feed } from '../feed.ts';
 import type { ReadOptions } from '../formats/read-options.ts';
@@ -6,7 +8,7 @@ import { identifyFiles } from '../resume/input.ts';
 import { FileTape } from '../tape/file-tape.ts';
 import { PacedTape } from '../tape/paced-tape.ts';
 import { Tick, type TickFields } from '../tick.ts';
-import { refuseOverlap, surveySpans } from './overlap.ts';
+import { refuseOverlap, refuseSkip, surveySpans } from './overlap.ts';
 
 /** How to publish. */
 export interface PublishOptions extends Omit<StreamOptions, 'event'> {
@@ -14,7 +16,7 @@ export interface PublishOptions extends Omit<StreamOptions, 'event'> {
   readonly speed: number | undefined;
   /** Whether new files may start before a symbol's newest tick in the stream. */
   readonly mayOverlap: boolean;
-  /** Ends it early, once the server has what was read. */
+  /** Ends it within a second, and if the server answers, once it has what was read. */
   readonly signal: AbortSignal;
 }
 
@@ -30,45 +32,63 @@ export interface Publication {
   readonly stopped: boolean;
 }
 
+/** How long after a signal the server may take to confirm what was sent. */
+const GRACE_MS = 700;
+
 /** Goes on after the last tick of these files that the stream has. */
 export async function publish(files: readonly string[], options: PublishOptions): Promise<Publication> {
-  const { reading, speed, mayOverlap, signal, ...target } = options;
-  // Streams store this name, so its form is fixed: see docs/formats/nats.md.
-  const source = JSON.stringify(Object.values(await identifyFiles(files, reading)));
-  const spans = await surveySpans(new FileTape(files, reading), signal);
+  const { reading: readOptions, speed, mayOverlap, signal, ...target } = options;
+  const reading = { ...readOptions, signal };
   const tape = new FileTape(files, reading);
-  const publisher = await JetStreamPublisher.open({ ...target, event: Tick, source });
-  const resumedAt = publisher.storedCount;
-  try {
-    if (resumedAt === 0 && !mayOverlap) await refuseOverlap(spans, publisher);
-    // What the stream has is passed over at full speed.
-    await copy(tape, publisher, signal, resumedAt);
-    await copy(speed === undefined ? tape : new PacedTape(tape, speed), publisher, signal, Infinity);
-  } finally {
-    await tape.close();
-    await publisher.close();
-  }
+  let publisher: JetStreamPublisher<TickFields> | undefined;
+  let resumedAt = 0;
+  const send = async (): Promise<void> => {
+    // Streams store this name, so its form is fixed: see docs/formats/nats.md.
+    const source = JSON.stringify(Object.values(await identifyFiles(files, reading)));
+    const spans = await surveySpans(new FileTape(files, reading), signal);
+    if (signal.aborted) return;
+    publisher = await JetStreamPublisher.open({ ...target, event: Tick, source });
+    resumedAt = publisher.storedCount;
+    try {
+      if (resumedAt === 0 && !mayOverlap) await refuseOverlap(spans, publisher);
+      // What the stream has is passed over at full speed.
+      const lastKey = await copy(tape, publisher, signal, resumedAt);
+      if (lastKey !== undefined && !mayOverlap) await refuseSkip(lastKey, publisher);
+      await copy(speed === undefined ? tape : new PacedTape(tape, speed), publisher, signal, Infinity);
+    } finally {
+      await tape.close();
+      await publisher.close();
+    }
+  };
+  // The publisher would retry for a minute. Whatever it leaves unconfirmed, the next run sorts out.
+  const givenUp = (signal.aborted ? Promise.resolve() : once(signal, 'abort')).then(() => sleep(GRACE_MS));
+  await Promise.race([send(), givenUp]);
+  for (const note of tape.quality.notes) target.onNote?.(note);
   return {
-    published: publisher.storedCount - resumedAt,
+    published: (publisher?.storedCount ?? 0) - resumedAt,
     resumedAt,
     skipped: tape.skipped,
     stopped: signal.aborted,
   };
 }
 
+/** Adds so many ticks. If there were as many, it returns the symbol of the last, which is still in `event`. */
 async function copy(
   feed: Feed,
   publisher: JetStreamPublisher<TickFields>,
   signal: AbortSignal,
   ticks: number,
-): Promise<void> {
+): Promise<string | undefined> {
   const { event } = publisher;
-  for (let left = ticks; left > 0 && !signal.aborted && (await feed.fill()); await publisher.flush()) {
+  let key: string | undefined;
+  let left = ticks;
+  for (; left > 0 && !signal.aborted && (await feed.fill()); await publisher.flush()) {
     for (; left > 0 && !signal.aborted && feed.next(event); left--) {
-      const key = feed.symbols.name(event.symbol);
+      key = feed.symbols.name(event.symbol);
       // An id means nothing to another process.
       event.symbol = 0;
       if (!publisher.add(key)) await publisher.flush();
     }
   }
+  return left === 0 ? key : undefined;
 }

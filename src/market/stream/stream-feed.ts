@@ -12,13 +12,19 @@ import type { Feed } from '../feed.ts';
 import { sleepMs } from '../real-time.ts';
 import { type Identity, type Input, MarkWord } from '../resume/input.ts';
 import { Symbols } from '../symbols.ts';
+import { QualityTracker } from '../tape/quality.ts';
+import { Stamp } from '../tape/repeats.ts';
 import { copyTick, Kind, Tick } from '../tick.ts';
+
+/** A stream's ticks carry no id of their venue. */
+const NO_ID = Stamp.create({ id: Number.NaN });
 
 /** A feed that connects at its first `fill`. It is its own `Input`. */
 export class StreamFeed implements Feed, Input {
   readonly kind: 'stream' = 'stream';
   readonly symbols: Symbols = new Symbols();
   readonly skipped: number = 0;
+  readonly quality: QualityTracker = new QualityTracker();
   readonly mark: Float64Array = new Float64Array(MarkWord.Length);
   readonly #options: ReaderOptions;
   readonly #endsWhenCaughtUp: boolean;
@@ -71,6 +77,7 @@ export class StreamFeed implements Feed, Input {
       );
     }
     tick.symbol = this.symbols.intern(delivery.key);
+    this.quality.admit(tick, NO_ID);
     this.mark[MarkWord.Sequence] = delivery.sequence;
     this.mark[MarkWord.Ordinal] = delivery.ordinal;
     this.mark[MarkWord.Source] = delivery.source;

@@ -95,7 +95,7 @@ export class JetStreamDriver<S extends Schema = Schema> {
   useJournal(journal: Journal): void {
     const { stream, event } = this.#options;
     const wire = new Wire(stream, event as Struct<Schema>);
-    const byteLength = Head.Bytes + event.byteLength;
+    const byteLength = wire.messageBytes;
     this.#channel = journal.channel(
       `JetStream ${stream}`,
       Place,

@@ -4,7 +4,7 @@
  * Invariants: each key's events are queued once, in order and with none missing, whatever the server sends again.
  * The queue holds at most two batches, since nothing arrives that was not asked for.
  */
-import type { ConsumerInfo, JsMsg, StreamState } from '@nats-io/jetstream';
+import type { ConsumerInfo, JsMsg, StreamInfo } from '@nats-io/jetstream';
 import { InputError, show } from '../../core/errors.ts';
 import { Queue } from '../io/queue.ts';
 import type { Mark } from './position.ts';
@@ -69,27 +69,32 @@ export class Lane {
     if (this.queue.size < this.settings.batch) this.onRoom?.();
   }
 
-  /** Makes a consumer that starts after the last message received, and checks that the stream goes on from there. */
-  async open(session: Session): Promise<ConsumerInfo> {
-    if ((await session.state()) === undefined) {
-      if (this.sequence > 0) throw this.gap('the stream no longer exists');
-      throw new Error(`there is no stream ${show(session.stream)} yet`);
-    }
-    const consumer = await session.manager.consumers.add(session.stream, {
+  /** Throws if this lane has read from the stream, which is now missing. */
+  refuseDeletion(): void {
+    if (this.sequence > 0) throw this.gap('the stream no longer exists');
+  }
+
+  /** Makes a consumer that starts after the last message received. */
+  addConsumer(session: Session, { config }: StreamInfo): Promise<ConsumerInfo> {
+    return session.manager.consumers.add(session.stream, {
       ...(this.key !== undefined && { filter_subject: this.settings.wire.subjectOf(this.key) }),
       ack_policy: 'none',
       deliver_policy: 'by_start_sequence',
       opt_start_seq: this.sequence + 1,
       inactive_threshold: Wait.AbandonedNs,
       mem_storage: true,
-      num_replicas: 1,
+      // A single replica may be placed on a node that is down.
+      num_replicas: config.num_replicas,
     });
+  }
+
+  /** Checks that the stream goes on from where `consumer` starts. */
+  async check(session: Session, consumer: ConsumerInfo): Promise<void> {
     await this.checkStream(session, consumer.num_pending > 0);
     // A misspelt key would otherwise look like a quiet one.
     if (this.key !== undefined && this.sequence === 0 && !this.isBehind) {
       this.settings.onNote?.(`The stream has nothing for ${show(this.key)} yet.`);
     }
-    return consumer;
   }
 
   /** Keeps the queue filled until the session fails, or `ended` aborts. */
@@ -147,7 +152,7 @@ export class Lane {
   private async checkStream(session: Session, hasMore: boolean): Promise<void> {
     const { latest, sequence } = this;
     const { wire, startLate, wake } = this.settings;
-    const state: StreamState | undefined = await session.state();
+    const state = (await session.inspect())?.state;
     if (state === undefined || state.last_seq < sequence)
       throw this.gap(`it now ends before message ${sequence}`);
     const kept = latest && (await session.find({ seq: latest.sequence }));

@@ -13,7 +13,10 @@ import {
 
 /** Which stream, on which server. */
 export interface StreamOptions<S extends Schema = Schema> {
-  /** `nats://HOST:PORT`, or `tls://` to insist on TLS. `USER:PASSWORD@` or `TOKEN@` may come before the host. */
+  /**
+   * `nats://HOST:PORT`, or `tls://` to insist on TLS. `USER:PASSWORD@` or `TOKEN@` may come before the host.
+   * Several servers of one cluster have commas between them.
+   */
   readonly url: string;
   readonly stream: string;
   /** The struct of every event in the stream. */
@@ -32,14 +35,20 @@ export interface ReaderOptions<S extends Schema = Schema> extends StreamOptions<
   readonly startLate?: boolean | undefined;
 }
 
+/** What connecting needs of the options. */
+export type Target = Omit<StreamOptions, 'event'>;
+
 /** A URL, taken apart. */
 export interface Address {
   /** Its scheme, host and port, which are safe to show. */
   readonly label: string;
+  /** Without brackets. */
   readonly host: string;
   readonly port: string;
   readonly isTls: boolean;
-  readonly credentials: { readonly user?: string; readonly pass?: string; readonly token?: string };
+  readonly credentials:
+    | { readonly user?: string; readonly pass?: string; readonly token?: string }
+    | undefined;
 }
 
 /** Whether a value can be a key. */
@@ -71,7 +80,7 @@ export const READER_RULES: Readonly<Record<keyof ReaderOptions, Rule>> = {
 };
 
 /** Checks options, and that `url`, `stream`, `event` and those that are `required` are there. */
-export function checkStreamOptions<Options extends Omit<StreamOptions, 'event'> & { event: unknown }>(
+export function checkStreamOptions<Options extends Target & { event: unknown }>(
   owner: string,
   options: Options,
   rules: Record<keyof Options, Rule>,
@@ -87,27 +96,39 @@ export function checkStreamOptions<Options extends Omit<StreamOptions, 'event'> 
   if (Object(connection) !== connection || 'servers' in connection || 'port' in connection) {
     throw badOption('The option connection takes an object without servers and port, which come from url.');
   }
-  parseAddress(checked.url);
+  parseAddresses(checked.url);
   return checked;
 }
 
+/** One or more addresses. Credentials and `tls://` on any of them hold for those that have none. */
+export function parseAddresses(urls: string): Address[] {
+  // A password may hold a comma.
+  const addresses = urls.split(/, ?(?=(?:nats|tls):\/\/)/i).map(parseAddress);
+  if (!addresses.every((address) => address !== undefined)) {
+    throw new UsageError(
+      'BAD_ADDRESS',
+      'A NATS address has the form nats://HOST:PORT or tls://HOST:PORT, and several have commas between them. ' +
+        'Percent-encode any punctuation in a password.',
+    );
+  }
+  const isTls = addresses.some((address) => address.isTls);
+  const shared = addresses.find(({ credentials }) => credentials !== undefined)?.credentials;
+  return addresses.map((address) => ({ ...address, isTls, credentials: address.credentials ?? shared }));
+}
+
 /** The client would fill in a missing host or port, and would ignore credentials in a URL. */
-export function parseAddress(url: string): Address {
+export function parseAddress(url: string): Address | undefined {
   try {
     const { protocol, host, hostname, port, username, password } = new URL(url);
-    if (/^(nats|tls):\/\/[^/?#]+\/?$/i.test(url) && hostname !== '' && port !== '') {
-      const [user, pass] = [username, password].map(decodeURIComponent);
-      const credentials = pass === '' ? user !== '' && { token: user } : { user, pass };
-      const label = `${protocol}//${host}`;
-      return { label, host: hostname, port, isTls: protocol === 'tls:', credentials: credentials || {} };
-    }
+    if (!/^(nats|tls):\/\/[^/?#]+\/?$/i.test(url) || hostname === '' || port === '') return undefined;
+    const [user, pass] = [username, password].map(decodeURIComponent);
+    const credentials = pass !== '' ? { user, pass } : user !== '' ? { token: user } : undefined;
+    const bare = hostname.replace(/^\[|\]$/g, '');
+    return { label: `${protocol}//${host}`, host: bare, port, isTls: protocol === 'tls:', credentials };
   } catch {
     // The parser's own error holds the whole URL.
+    return undefined;
   }
-  throw new UsageError(
-    'BAD_ADDRESS',
-    'A NATS address has the form nats://HOST:PORT or tls://HOST:PORT. Percent-encode any punctuation in a password.',
-  );
 }
 
 function badOption(problem: string): UsageError {

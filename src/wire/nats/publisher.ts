@@ -8,8 +8,10 @@ import type { Schema } from '../../core/memory/fields.ts';
 import type { Struct } from '../../core/memory/struct.ts';
 import type { View } from '../../core/memory/view.ts';
 import { wholeNumber } from '../../core/world/options.ts';
+import { backOff, describe, isAuthenticationTimeout, throwIfFinal } from './failures.ts';
 import { checkStreamOptions, isKey, STREAM_RULES, type StreamOptions } from './options.ts';
-import { backOff, describe, Session, throwIfFinal } from './session.ts';
+import { Servers } from './servers.ts';
+import { Session } from './session.ts';
 import { type Outgoing, Tail } from './tail.ts';
 import { Head, sourceTag, Wire } from './wire.ts';
 
@@ -33,6 +35,8 @@ export class JetStreamPublisher<S extends Schema = Schema> {
   readonly #options: JetStreamPublisherOptions<S>;
   readonly #bytes: Uint8Array;
   readonly #wire: Wire;
+  readonly #servers: Servers;
+  readonly #capacity: number;
   #session: Session | undefined;
   #tail: Tail | undefined;
   #queue: Outgoing[] = [];
@@ -45,10 +49,12 @@ export class JetStreamPublisher<S extends Schema = Schema> {
     this.#options = options;
     this.#bytes = new Uint8Array(options.event.byteLength);
     this.#wire = new Wire(options.stream, options.event as Struct<Schema>);
+    this.#servers = new Servers(options);
+    this.#capacity = this.#wire.eventsThatFit(Limit.Queued);
     this.event = options.event.viewAt(this.#bytes.buffer, 0) as View<Struct<S>>;
   }
 
-  /** Connects, and makes the stream if there is none. Rejects if the server cannot be reached. */
+  /** Connects, and makes the stream if there is none. Rejects if no server can be reached. */
   static async open<S extends Schema>(options: JetStreamPublisherOptions<S>): Promise<JetStreamPublisher<S>> {
     const source = [
       'a name',
@@ -58,7 +64,13 @@ export class JetStreamPublisher<S extends Schema = Schema> {
     const publisher = new JetStreamPublisher(
       checkStreamOptions('JetStreamPublisher', options, rules, 'source'),
     );
-    await publisher.#connect().catch((error: unknown): Promise<void> => publisher.#fail(error, true));
+    // Silence is most likely a wrong address, but a cluster that answers may be choosing a leader.
+    const mayPass = (error: unknown): boolean =>
+      publisher.#servers.isCluster || isAuthenticationTimeout(error);
+    if (await publisher.#persist(async (tail) => tail.lacksReplicas, mayPass))
+      options.onNote?.(
+        `The stream ${show(options.stream)} has one replica, so it stops when that node does.`,
+      );
     return publisher;
   }
 
@@ -69,9 +81,7 @@ export class JetStreamPublisher<S extends Schema = Schema> {
 
   /** @internal Reads a key's newest event in the stream into `event`. False if it has none. */
   async readNewest(key: string): Promise<boolean> {
-    const newest = await this.#tail
-      ?.newest(key)
-      .catch((error: unknown): Promise<void> => this.#fail(error, true));
+    const newest = await this.#persist((tail) => tail.newest(key));
     if (newest) this.#bytes.set(newest.data.subarray(Head.Bytes));
     return newest !== undefined;
   }
@@ -81,7 +91,7 @@ export class JetStreamPublisher<S extends Schema = Schema> {
     if (this.#isClosed) throw new UsageError('DRIVER_CLOSED', 'The publisher is closed. Open another.');
     if (!isKey(key))
       throw new UsageError('BAD_KEY', `A key is a name of 1 to 256 characters, not ${show(key)}.`);
-    if (this.#queue.length >= Limit.Queued) {
+    if (this.#queue.length >= this.#capacity) {
       throw new LimitError(
         'QUEUE_FULL',
         'The publisher is full. Await flush() whenever add() returns false.',
@@ -89,7 +99,7 @@ export class JetStreamPublisher<S extends Schema = Schema> {
     }
     if (++this.#added > this.#stored)
       this.#queue.push({ key, index: this.#added, bytes: this.#bytes.slice() });
-    return this.#queue.length < Limit.Queued;
+    return this.#queue.length < this.#capacity;
   }
 
   /** Resolves once the stream has every event added. It reconnects if need be. After a rejection it can be tried again. */
@@ -112,23 +122,43 @@ export class JetStreamPublisher<S extends Schema = Schema> {
   }
 
   async #drain(): Promise<void> {
-    const { patienceMs = Limit.PatienceMs } = this.#options;
-    let deadline: number | undefined;
-    for (let attempt = 1; this.#queue.length > 0; ) {
-      try {
-        const tail = this.#tail ?? (await this.#connect());
+    while (this.#queue.length > 0) {
+      await this.#persist(async (tail) => {
         await tail.append([...this.#queue]);
         this.#confirm(tail.stored);
+      });
+    }
+  }
+
+  /** Does `work`, on one connection after another, until a failure is final or patience has run out. */
+  async #persist<T>(
+    work: (tail: Tail) => Promise<T>,
+    mayPass: (error: unknown) => boolean = () => true,
+  ): Promise<T> {
+    const { patienceMs = Limit.PatienceMs, onNote } = this.#options;
+    let deadline: number | undefined;
+    for (let attempt = 1; ; attempt++) {
+      const stored = this.#stored;
+      try {
+        return await work(this.#tail ?? (await this.#connect()));
       } catch (error) {
-        deadline ??= performance.now() + patienceMs;
-        await this.#fail(error, performance.now() >= deadline);
-        await backOff(error, attempt++, this.#options);
+        this.#tail = undefined;
+        await this.#session?.close();
+        throwIfFinal(error, this.#servers.label);
+        const problem = describe(error, this.#servers.label);
+        if (deadline === undefined || this.#stored > stored) deadline = performance.now() + patienceMs;
+        if (performance.now() >= deadline || !mayPass(error))
+          throw new SlabrtError(
+            'NATS_UNREACHABLE',
+            `${problem}. Check that a server with JetStream runs there.`,
+          );
+        await backOff(problem, attempt, onNote);
       }
     }
   }
 
   async #connect(): Promise<Tail> {
-    this.#session = await Session.open(this.#options);
+    this.#session = await Session.open(this.#servers, this.#options.stream);
     const tail = new Tail(this.#session, this.#wire, sourceTag(this.#options.source));
     await tail.locate();
     if (tail.stored < this.#stored) {
@@ -146,15 +176,5 @@ export class JetStreamPublisher<S extends Schema = Schema> {
   #confirm(stored: number): void {
     this.#stored = stored;
     this.#queue = this.#queue.filter(({ index }: Outgoing): boolean => index > stored);
-  }
-
-  /** Disconnects, and throws unless another attempt is due. */
-  async #fail(error: unknown, isLastAttempt: boolean): Promise<void> {
-    this.#tail = undefined;
-    await this.#session?.close();
-    throwIfFinal(error, this.#options);
-    if (!isLastAttempt) return;
-    const problem = describe(error, this.#options);
-    throw new SlabrtError('NATS_UNREACHABLE', `${problem}. Check that a server with JetStream runs there.`);
   }
 }

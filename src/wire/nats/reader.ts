@@ -4,11 +4,16 @@
  * Invariants: an event is held back while another key is known to have one still to come, so a backlog comes in the
  * stream's order. A failure is thrown only after the events that can be taken before it.
  */
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { ConsumerInfo } from '@nats-io/jetstream';
+import { show } from '../../core/errors.ts';
+import { backOff, describe, throwIfFinal } from './failures.ts';
 import { type Delivery, Lane } from './lane.ts';
-import { parseAddress, type ReaderOptions } from './options.ts';
+import type { ReaderOptions } from './options.ts';
 import type { StreamPosition } from './position.ts';
-import { backOff, Session, throwIfFinal } from './session.ts';
+import { Servers } from './servers.ts';
+import { Session } from './session.ts';
+import { checkForReading } from './settings.ts';
 import { Wire } from './wire.ts';
 
 const enum Batch {
@@ -16,11 +21,19 @@ const enum Batch {
   Least = 16,
 }
 
+/** So many consumers are made at once. On a cluster, each waits for an election. */
+const OPENED_TOGETHER = 32;
+/** How long to wait for consumers to be deleted. Those that remain expire by themselves. */
+const DELETE_MS = 500;
+
 /** Connects as soon as it is made. */
 export class StreamReader {
   private readonly options: ReaderOptions;
   private readonly lanes: readonly Lane[];
   private readonly closing: AbortController = new AbortController();
+  private readonly servers: Servers;
+  /** The names of the consumers that it has made, and may not have deleted. */
+  private readonly consumers: Set<string> = new Set();
   private session: Session | undefined = undefined;
   private failure: unknown = undefined;
   private failures: number = 0;
@@ -29,9 +42,12 @@ export class StreamReader {
   constructor(options: ReaderOptions, position: StreamPosition, wake: () => void) {
     const { stream, event, startLate = false, onNote } = options;
     const keys = [...new Set(options.keys ?? [undefined])];
-    const batch = Math.max(Math.floor(Batch.AllLanes / keys.length), Batch.Least);
-    const settings = { stream, wire: new Wire(stream, event), batch, startLate, wake, onNote };
+    const wire = new Wire(stream, event);
+    const share = Math.floor(wire.eventsThatFit(Batch.AllLanes) / keys.length);
+    const batch = Math.max(share, wire.eventsThatFit(Batch.Least));
+    const settings = { stream, wire, batch, startLate, wake, onNote };
     this.options = options;
+    this.servers = new Servers(options);
     this.lanes = keys.map((key: string | undefined): Lane => new Lane(key, position.marks, settings));
     this.run().catch((error: unknown): void => {
       this.failure = error;
@@ -62,7 +78,7 @@ export class StreamReader {
   /** Disconnects, for good. */
   async close(): Promise<void> {
     this.closing.abort();
-    await this.session?.close();
+    if (this.session !== undefined) await this.leave(this.session);
   }
 
   private earliest(): Lane | undefined {
@@ -86,8 +102,8 @@ export class StreamReader {
         await this.readOneSession();
       } catch (error) {
         if (signal.aborted) return;
-        throwIfFinal(error, this.options);
-        await backOff(error, ++this.failures, this.options, signal);
+        throwIfFinal(error, this.servers.label);
+        await backOff(describe(error, this.servers.label), ++this.failures, this.options.onNote, signal);
       }
     }
   }
@@ -95,21 +111,61 @@ export class StreamReader {
   private async readOneSession(): Promise<void> {
     const { lanes, options } = this;
     const ended = new AbortController();
-    const session = await Session.open(options);
+    const session = await Session.open(this.servers, options.stream);
     this.session = session;
     try {
       if (this.closing.signal.aborted) return;
-      const consumers: ConsumerInfo[] = [];
-      for (const lane of lanes) consumers.push(await lane.open(session));
+      await this.deleteConsumers(session);
+      this.consumers.clear();
+      const consumers = await this.openLanes(session);
+      if (this.closing.signal.aborted) return;
       this.failures = 0;
-      options.onNote?.(`Connected to ${parseAddress(options.url).label}.`);
+      options.onNote?.(`Connected to ${this.servers.label}.`);
       const pull = (lane: Lane, index: number): Promise<void> =>
         lane.pull(session, consumers[index], ended.signal);
       await Promise.race([session.lost(), ...lanes.map(pull)]);
     } finally {
       ended.abort();
       for (const lane of lanes) lane.isBehind = true;
-      await session.close();
+      await this.leave(session);
     }
+  }
+
+  private async openLanes(session: Session): Promise<ConsumerInfo[]> {
+    const { lanes } = this;
+    const info = await session.inspect();
+    if (info === undefined) {
+      for (const lane of lanes) lane.refuseDeletion();
+      throw new Error(`there is no stream ${show(session.stream)} yet`);
+    }
+    checkForReading(info.config, lanes.length);
+    const open = async (lane: Lane): Promise<ConsumerInfo> => {
+      const consumer = await lane.addConsumer(session, info);
+      this.consumers.add(consumer.name);
+      await lane.check(session, consumer);
+      return consumer;
+    };
+    const opened: ConsumerInfo[] = [];
+    for (let first = 0; first < lanes.length; first += OPENED_TOGETHER) {
+      const group = lanes.slice(first, first + OPENED_TOGETHER).map(open);
+      // After a failure too, the name of each consumer must be known, to delete it.
+      await Promise.allSettled(group);
+      opened.push(...(await Promise.all(group)));
+    }
+    return opened;
+  }
+
+  private async leave(session: Session): Promise<void> {
+    await this.deleteConsumers(session);
+    await session.close();
+  }
+
+  /** They count against the stream's `max_consumers`. What a lost connection leaves, the next one deletes. */
+  private async deleteConsumers({ manager, stream }: Session): Promise<void> {
+    const deletions = Array.from(this.consumers, async (name) => {
+      await manager.consumers.delete(stream, name);
+      this.consumers.delete(name);
+    });
+    await Promise.race([Promise.allSettled(deletions), sleep(DELETE_MS, undefined, { ref: false })]);
   }
 }

@@ -1,56 +1,29 @@
 /**
  * One connection to a stream. Cold path.
  *
- * Invariants: it never reconnects. Its owner opens another and looks at the stream afresh, so nothing rests on what a
- * server remembers of a client. A `SlabrtError` is final; any other failure may pass, and is worth another attempt.
+ * Invariant: it never reconnects. Its owner opens another and looks at the stream afresh, so nothing rests on what a
+ * server remembers of a client.
  */
-import { setTimeout as sleep } from 'node:timers/promises';
 import type {
   JetStreamClient,
   JetStreamManager,
   MsgRequest,
   StoredMsg,
-  StreamState,
+  StreamInfo,
 } from '@nats-io/jetstream';
-import type { ConnectionOptions, NatsConnection } from '@nats-io/transport-node';
-import { messageOf, SlabrtError } from '../../core/errors.ts';
-import { type Client, loadClient } from './client.ts';
-import { parseAddress, type StreamOptions } from './options.ts';
-
-const enum Wait {
-  FirstRetryMs = 50,
-  LongestRetryMs = 2000,
-  AnswerMs = 10_000,
-}
-
-const enum Api {
-  ConsumerNotFound = 10_014,
-  StreamNotFound = 10_059,
-  WrongLastId = 10_070,
-  WrongLastSequence = 10_071,
-  LastSequenceUnknown = 10_164,
-  /** Statuses from here on are the server's own trouble, and not the request's. */
-  ServerFault = 500,
-  StoreFailed = 10_077,
-}
-
-/** A stream or consumer that has gone, or a stream that has moved on: the next look at it tells what that means. */
-const STALE: readonly unknown[] = [
-  Api.ConsumerNotFound,
-  Api.StreamNotFound,
-  Api.WrongLastId,
-  Api.WrongLastSequence,
-  Api.LastSequenceUnknown,
-];
-
-/** What a session needs of the options. */
-export type Target = Omit<StreamOptions, 'event'>;
+import type { NatsConnection } from '@nats-io/transport-node';
+import { loadClient } from './client.ts';
+import { Api, codeOf } from './failures.ts';
+import { ANSWER_MS, type Servers } from './servers.ts';
 
 /** A connection, with the calls on its stream. */
 export class Session {
   readonly stream: string;
   readonly client: JetStreamClient;
   readonly manager: JetStreamManager;
+  /** The most bytes that the server takes in one message. */
+  readonly maxPayload: number;
+  readonly isClustered: boolean;
   private readonly connection: NatsConnection;
 
   private constructor(stream: string, connection: NatsConnection, manager: JetStreamManager) {
@@ -58,24 +31,31 @@ export class Session {
     this.connection = connection;
     this.manager = manager;
     this.client = manager.jetstream();
+    this.maxPayload = connection.info?.max_payload ?? Infinity;
+    this.isClustered = Boolean(connection.info?.cluster);
   }
 
-  /** Connects once. */
-  static async open(target: Target): Promise<Session> {
-    const { transport, jetstream }: Client = await loadClient();
-    const connection = await transport.connect(connectionOptions(target));
-    const manager = await jetstream.jetstreamManager(connection, { checkAPI: false, timeout: Wait.AnswerMs });
-    return new Session(target.stream, connection, manager);
+  /** Connects to the first of `servers` that answers. */
+  static async open(servers: Servers, stream: string): Promise<Session> {
+    const { jetstream } = await loadClient();
+    const connection = await servers.connect();
+    const manager = await jetstream.jetstreamManager(connection, { checkAPI: false, timeout: ANSWER_MS });
+    return new Session(stream, connection, manager);
   }
 
-  /** The stream's first and last sequences, or undefined if there is no such stream. */
-  async state(): Promise<StreamState | undefined> {
+  /** The stream's settings and extent, or undefined if there is no such stream. */
+  async inspect(): Promise<StreamInfo | undefined> {
+    let info: StreamInfo;
     try {
-      return (await this.manager.streams.info(this.stream)).state;
+      info = await this.manager.streams.info(this.stream);
     } catch (error) {
-      if ((error as { code?: unknown }).code === Api.StreamNotFound) return undefined;
+      if (codeOf(error) === Api.StreamNotFound) return undefined;
       throw error;
     }
+    // Then any replica may answer, and one that lags would make it seem that events are gone.
+    if (info.config.num_replicas > 1 && !info.cluster?.leader)
+      throw new Error('the stream has no leader yet');
+    return info;
   }
 
   /** One message, if the stream has it. */
@@ -91,53 +71,4 @@ export class Session {
   close(): Promise<void> {
     return this.connection.close();
   }
-}
-
-function connectionOptions({ url, connection }: Target): ConnectionOptions {
-  const { host, port, isTls, credentials } = parseAddress(url);
-  const given: ConnectionOptions = connection ?? {};
-  // Without `host`, the client would check the certificate of an IP address against "localhost".
-  const tls = isTls || given.tls ? { host: host.replace(/^\[|\]$/g, ''), ...given.tls } : given.tls;
-  return {
-    timeout: Wait.AnswerMs,
-    ...credentials,
-    ...given,
-    tls,
-    servers: `${host}:${port}`,
-    reconnect: false,
-  };
-}
-
-/** Says what failed, in words that hold no credentials. */
-export function describe(error: unknown, { url }: Target): string {
-  return `${parseAddress(url).label}: ${error instanceof Error ? messageOf(error) : 'the connection closed'}`;
-}
-
-/** Throws, as a `SlabrtError`, any failure that another attempt would only repeat. */
-export function throwIfFinal(error: unknown, target: Target): void {
-  if (error instanceof SlabrtError) throw error;
-  if (!(error instanceof Error)) return;
-  const refuse = (remedy: string): never => {
-    throw new SlabrtError('NATS_REFUSED', `${describe(error, target)}. ${remedy}`);
-  };
-  const { code, status } = error as { code?: unknown; status?: number };
-  if (/authoriz|authentic|permission/i.test(error.message)) refuse('Check the credentials and their rights.');
-  const isTlsFault = /certificate|'tls'|SSL|doesn't exist/i.test(error.message);
-  if (isTlsFault) refuse('Check the TLS settings on both sides.');
-  const isRejected = code === Api.StoreFailed || (status ?? Api.ServerFault) < Api.ServerFault;
-  if (isRejected && !STALE.includes(code)) refuse("Check the stream's settings and limits.");
-}
-
-/** Notes the 1st, 2nd, 4th, 8th... failure in a row, and waits longer after each. Aborting ends the wait. */
-export async function backOff(
-  error: unknown,
-  attempt: number,
-  target: Target,
-  signal?: AbortSignal,
-): Promise<void> {
-  if (Number.isInteger(Math.log2(attempt))) {
-    target.onNote?.(`${describe(error, target)}. Retrying (attempt ${attempt}).`);
-  }
-  const delay = Math.min(Wait.FirstRetryMs * 2 ** (attempt - 1), Wait.LongestRetryMs);
-  await sleep(delay, undefined, { signal }).catch((): void => {});
 }

@@ -6,7 +6,9 @@
  */
 import { randomUUID } from 'node:crypto';
 import type { PubAck } from '@nats-io/jetstream';
+import { show } from '../../core/errors.ts';
 import type { Session } from './session.ts';
+import { checkForPublishing, createStream, hasDropped, unfit } from './settings.ts';
 import type { Wire } from './wire.ts';
 
 /** An event that the server has not yet confirmed. */
@@ -16,13 +18,12 @@ export interface Outgoing {
   readonly bytes: Uint8Array;
 }
 
-/** Ids only chain messages, so the server need not remember them for its usual two minutes. */
-const ID_WINDOW_NS: number = 1e9;
-
 /** Void after any failure: open another, to learn what was stored. */
 export class Tail {
   /** How many of the source's events the stream has. */
   stored: number = 0;
+  /** Whether the stream is on one node of a cluster. */
+  lacksReplicas: boolean = false;
   private readonly session: Session;
   private readonly wire: Wire;
   private readonly source: number;
@@ -39,8 +40,9 @@ export class Tail {
   /** Makes the stream if need be, and finds out how far the source has got. */
   async locate(): Promise<void> {
     const { session, wire, source } = this;
-    const config = { name: session.stream, subjects: [wire.subjects], duplicate_window: ID_WINDOW_NS };
-    const state = (await session.state()) ?? (await session.manager.streams.add(config)).state;
+    const { config, state } = (await session.inspect()) ?? (await createStream(session, wire));
+    checkForPublishing(config, session, wire);
+    this.lacksReplicas = session.isClustered && config.num_replicas === 1;
     this.sequence = state.last_seq;
     const last = state.messages > 0 ? await session.find({ seq: state.last_seq }) : undefined;
     if (last !== undefined && wire.keyOf(last.subject) !== undefined) {
@@ -63,7 +65,7 @@ export class Tail {
   async append(events: readonly Outgoing[]): Promise<void> {
     const { session, wire, source, ordinals, id } = this;
     for (const { key } of events) {
-      if (!ordinals.has(key)) ordinals.set(key, (await this.newest(key))?.ordinal ?? 0);
+      if (!ordinals.has(key)) ordinals.set(key, await this.lastOrdinal(key));
     }
     const acks = events.map(({ key, index, bytes }: Outgoing, at: number): Promise<PubAck> => {
       const ordinal = (ordinals.get(key) ?? 0) + 1;
@@ -86,5 +88,16 @@ export class Tail {
   async newest(key: string): Promise<{ ordinal: number; data: Uint8Array } | undefined> {
     const last = await this.session.find({ last_by_subj: this.wire.subjectOf(key) });
     return last && { ordinal: this.wire.decode(last.data, last.seq, true).ordinal, data: last.data };
+  }
+
+  private async lastOrdinal(key: string): Promise<number> {
+    const newest = await this.newest(key);
+    const info = newest === undefined && this.sequence > 0 ? await this.session.inspect() : undefined;
+    if (info === undefined || !hasDropped(info)) return newest?.ordinal ?? 0;
+    throw unfit(
+      this.session.stream,
+      `has dropped messages for its max_msgs or max_bytes and has none of ${show(key)}, whose numbering might restart`,
+      'Bound it with max_msgs_per_subject instead.',
+    );
   }
 }

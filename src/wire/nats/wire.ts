@@ -28,6 +28,9 @@ const enum Format {
   SourceBytes = 6,
 }
 
+/** Well under the 64 MiB at which a server drops a slow reader. */
+const MOST_HELD_BYTES = 2 ** 24;
+
 /** Where a message comes from. */
 export interface Stamp {
   /** Its number among the events of its key, from 1. */
@@ -40,6 +43,8 @@ export interface Stamp {
 
 const sha256 = (text: string): Buffer => createHash('sha256').update(text).digest();
 
+const isCount = (value: number, least: number): boolean => Number.isSafeInteger(value) && value >= least;
+
 /** The number that stands for the name of a source in messages. */
 export function sourceTag(source: string): number {
   return sha256(source).readUIntLE(0, Format.SourceBytes);
@@ -49,17 +54,23 @@ export function sourceTag(source: string): number {
 export class Wire {
   /** What all of the stream's subjects match. */
   readonly subjects: string;
+  /** The length of an event's message. */
+  readonly messageBytes: number;
   private readonly stream: string;
   private readonly eventPrefix: string;
-  private readonly eventBytes: number;
   private readonly layout: number;
 
   constructor(stream: string, struct: Struct<Schema>) {
     this.stream = stream;
     this.subjects = `slabrt.${stream}.>`;
     this.eventPrefix = `slabrt.${stream}.event.`;
-    this.eventBytes = struct.byteLength;
+    this.messageBytes = Head.Bytes + struct.byteLength;
     this.layout = sha256(JSON.stringify(describeLayout(struct.layout))).readUInt32LE();
+  }
+
+  /** How many events may be held at once: `most`, unless they are large. */
+  eventsThatFit(most: number): number {
+    return Math.max(1, Math.min(most, Math.floor(MOST_HELD_BYTES / this.messageBytes)));
   }
 
   /** Dots, wildcards and spaces mean something in a subject, so all but the plainest characters are spelled in hex. */
@@ -106,15 +117,19 @@ export class Wire {
     if (message[Head.Version] > Format.Version) {
       throw this.refusal('NEWER_FORMAT', sequence, `has format ${message[Head.Version]}. Upgrade slabrt.`);
     }
-    const byteLength = Head.Bytes + (isEvent ? this.eventBytes : 0);
+    const byteLength = isEvent ? this.messageBytes : Head.Bytes;
     if (message.readUInt32LE(Head.Layout) !== this.layout || message.length !== byteLength) {
       throw this.refusal('BAD_MESSAGE', sequence, 'holds another struct. Use a stream for each struct.');
     }
-    return {
+    const stamp = {
       ordinal: message.readDoubleLE(Head.Ordinal),
       source: message.readDoubleLE(Head.Source),
       index: message.readDoubleLE(Head.Index),
     };
+    const isSound =
+      isCount(stamp.ordinal, isEvent ? 1 : 0) && isCount(stamp.source, 0) && isCount(stamp.index, 1);
+    if (isSound && message[Head.Version] === Format.Version) return stamp;
+    throw this.refusal('BAD_MESSAGE', sequence, 'has a damaged head. Give slabrt a stream of its own.');
   }
 
   private refusal(code: string, sequence: number, problem: string): InputError {

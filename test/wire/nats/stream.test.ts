@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { defineStruct, i32 } from 'slabrt';
+import { defineHandler, defineStruct, f64, i32, i64, list, map, text, u64 } from 'slabrt';
 import { Journal, Snapshot } from 'slabrt/journal';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { describeNats, startNats } from '../../support/nats.ts';
@@ -33,6 +33,56 @@ describeNats('a reader', () => {
     await publish(url, events);
     expect(await reader(url).readAll()).toEqual(events);
     for (const event of events) expect(await reader(url, { keys: [event[0]] }).readAll()).toEqual([event]);
+  });
+
+  test('carries 64-bit, text, nested, list and map fields, through its journal too', async () => {
+    const { url } = await startNats();
+    const folder = mkdtempSync(join(tmpdir(), 'slabrt-'));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    const structOf = (Level) =>
+      defineStruct({
+        id: u64,
+        delta: i64,
+        symbol: text(9),
+        best: Level,
+        bids: list(Level, 3),
+        open: map(text(4), Level, 2),
+      });
+    const event = structOf(defineStruct({ price: f64 }));
+    const publisher = await openPublisher(url, { event });
+    const { event: book } = publisher;
+    Object.assign(book, { id: 2n ** 64n - 1n, delta: -(2n ** 63n), symbol: '€uro' });
+    book.best.price = 1.5;
+    book.bids.push().price = 2.5;
+    book.bids.push().price = 3.5;
+    book.open.add('é').price = 4.5;
+    publisher.add('a');
+    const sent = [JSON.stringify(book)];
+    book.symbol = 'x';
+    book.bids.remove(0);
+    publisher.add('a');
+    sent.push(JSON.stringify(book));
+    await publisher.close();
+    expect(sent[0]).toContain('"id":"18446744073709551615","delta":"-9223372036854775808","symbol":"€uro"');
+
+    for (const isLive of [true, false]) {
+      const got = [];
+      const onEvent = defineHandler(
+        'onBook',
+        [],
+        ({ event }) => void got.push([JSON.stringify(event), event.open.get('é').price]),
+      );
+      const { world, driver, readAll } = reader(url, { event, onEvent });
+      const journal = await Journal.open(folder, world);
+      driver.useJournal(journal);
+      journal.recover();
+      if (isLive) await readAll();
+      journal.close();
+      expect(got).toEqual(sent.map((json) => [json, 4.5]));
+    }
+    // The same sizes, but another field within.
+    const other = reader(url, { event: structOf(defineStruct({ size: f64 })) });
+    await expect(other.readAll()).rejects.toMatchObject({ code: 'BAD_MESSAGE' });
   });
 
   test('asks for no more than it has room for', async () => {
