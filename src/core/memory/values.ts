@@ -9,14 +9,14 @@ export interface HasSchema {
   readonly schema: Schema;
 }
 
-/** A scalar type with a `$value` reads as that, such as a branded handle. */
+/** A scalar type with a `$value` reads as that, such as a branded handle. A compound of unknown kind is an object. */
 type ScalarOf<Type> = Type extends { readonly $value: infer Value }
   ? Value
   : Type extends TextType
     ? string
     : Type extends ScalarType<infer Kind>
       ? ValueOfKind<Kind>
-      : never;
+      : object;
 
 type ValueOfKind<Kind> = Kind extends 'bool' ? boolean : Kind extends 'i64' | 'u64' ? bigint : number;
 
@@ -96,7 +96,9 @@ type InitialValue<Type> =
           ? InitialValues<Type['schema']>
           : Type extends ScalarType<infer Kind>
             ? InitialOfKind<Kind>
-            : string;
+            : Type extends TextType
+              ? string
+              : object;
 
 /** Starting values for some fields. The other fields, and the rest of a short array, start at zero. */
 export type InitialValues<S extends Schema> = { readonly [Name in keyof S]?: InitialValue<S[Name]> };

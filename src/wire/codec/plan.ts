@@ -21,7 +21,7 @@ export interface CodecOptions {
 
 /** A pattern with the record that it fills. */
 export interface Plan {
-  readonly struct: Pick<Struct, 'layout'>;
+  readonly struct: Struct;
   readonly root: Node;
 }
 
