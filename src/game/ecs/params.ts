@@ -14,10 +14,13 @@ import { type CheckedTerms, checkTerms, hasHistory, type QueryTerms } from './qu
 import type { Relation } from './relation.ts';
 import type { ReadRelation, ReadStorage, WriteRelation, WriteStorage } from './storage/types.ts';
 
+/** The terms behind each param that `query` made, for kernels. */
+export const termsOfParam: WeakMap<Param, CheckedTerms> = new WeakMap();
+
 /** The entities that meet `terms` when the unit starts, with their columns. */
 export function query<const Terms extends QueryTerms>(terms: Terms): Param<Query<Terms>> {
   const checked = checkTerms(terms);
-  return new Param({
+  const param = new Param<Query<Terms>>({
     accesses: [{ key: Ecs, writes: false, optional: false }],
     uses: usesOf(checked),
     isPrivate: hasHistory(checked),
@@ -29,6 +32,8 @@ export function query<const Terms extends QueryTerms>(terms: Terms): Param<Query
       return { value, state, prepare: (): void => void value.refresh() };
     },
   });
+  termsOfParam.set(param, checked);
+  return param;
 }
 
 /** The storage of a relation, to read. */

@@ -16,11 +16,16 @@ const SHIFT_BYTES = 2048;
 export class MatchList extends Int32Array<ArrayBuffer> {
   /** The same elements, all of them, for the code that fills them. */
   readonly room: Int32Array;
-  private size: number = 0;
+  size: number = 0;
 
-  constructor(capacity: number) {
-    super(new ArrayBuffer(SHIFT_BYTES + capacity * Int32Array.BYTES_PER_ELEMENT), SHIFT_BYTES);
-    this.room = new Int32Array(this.buffer, SHIFT_BYTES);
+  /** A thread's part of a list lies in memory that it is given, and has its `size` set directly. */
+  constructor(
+    capacity: number,
+    buffer: ArrayBufferLike = new ArrayBuffer(SHIFT_BYTES + capacity * Int32Array.BYTES_PER_ELEMENT),
+    byteOffset: number = SHIFT_BYTES,
+  ) {
+    super(buffer as ArrayBuffer, byteOffset, capacity);
+    this.room = new Int32Array(buffer, byteOffset, capacity);
     Object.defineProperties(this, { room: { enumerable: false }, size: { enumerable: false } });
   }
 

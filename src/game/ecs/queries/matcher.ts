@@ -20,6 +20,8 @@ export class Matcher {
   readonly slots: MatchList;
   readonly entities: MatchList;
   readonly trackers: readonly Tracker[];
+  /** The same for as long as the matches are. */
+  listedVersion: number = -1;
   private readonly table: EntityTable;
   private readonly required: readonly BitSet[];
   private readonly excluded: readonly BitSet[];
@@ -30,7 +32,6 @@ export class Matcher {
   private readonly removals: Tracker | undefined;
   private readonly admitsDeleted: boolean;
   private size: number = 0;
-  private listedVersion: number = -1;
 
   /** Cold path. Registers the components that are not yet registered. */
   constructor(terms: CheckedTerms, storages: Storages) {
@@ -76,8 +77,12 @@ export class Matcher {
     this.entities = new MatchList(table.capacity);
   }
 
-  /** Brings the lists up to date, and returns their length. It costs next to nothing while no input changes. */
-  refresh(): number {
+  /**
+   * Brings the lists up to date, and returns their length. It costs next to nothing while no input changes.
+   * A kernel always passes `pairs`, to be filled in place of the lists: a first slot and its 32 bits, for each word
+   * with a match. The length then counts pairs.
+   */
+  refresh(pairs?: Int32Array): number {
     const { trackers, inputs, removals } = this;
     for (let index = 0; index < trackers.length; index++) trackers[index].poll();
     if (removals !== undefined) this.resize(this.listRemoved(removals));
@@ -85,7 +90,7 @@ export class Matcher {
       // Versions only grow, so their sum stays the same only if each does.
       let version = 0;
       for (let index = 0; index < inputs.length; index++) version += inputs[index].version;
-      if (version !== this.listedVersion) this.relist(version);
+      if (version !== this.listedVersion) this.relist(version, pairs);
     }
     for (let index = 0; index < trackers.length; index++) trackers[index].noteOwners();
     return this.size;
@@ -97,9 +102,9 @@ export class Matcher {
     this.resize(0);
   }
 
-  private relist(version: number): void {
+  private relist(version: number, pairs: Int32Array | undefined): void {
     this.listedVersion = version;
-    this.resize(this.listMatches());
+    this.resize(this.listMatches(pairs));
     this.order?.sort(this.slots.room, this.entities.room, this.size);
   }
 
@@ -109,7 +114,7 @@ export class Matcher {
     this.entities.resize(size);
   }
 
-  private listMatches(): number {
+  private listMatches(pairs: Int32Array | undefined): number {
     const { required } = this;
     let size = 0;
     for (let block = 0; block < required[0].summary.length; block++) {
@@ -117,7 +122,12 @@ export class Matcher {
       for (let index = 0; index < required.length; index++) words &= required[index].summary[block];
       for (; words !== 0; words &= words - 1) {
         const word = (block << Bits.Shift) | lowestBit(words);
-        size = this.append(size, word << Bits.Shift, this.matchesIn(word));
+        const matches = this.matchesIn(word);
+        if (pairs === undefined) size = this.append(size, word << Bits.Shift, matches);
+        else if (matches !== 0) {
+          pairs[2 * size] = word << Bits.Shift;
+          pairs[2 * size++ + 1] = matches;
+        }
       }
     }
     return size;

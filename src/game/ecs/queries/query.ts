@@ -85,6 +85,11 @@ export class BoundQuery {
     for (const [name, value] of held) Object.defineProperty(this, name, { value, enumerable: true });
   }
 
+  /** For kernels, which refresh it themselves. Static, since users choose the names of a query's properties. */
+  static matcherOf(query: BoundQuery): Matcher {
+    return query.#matcher ?? refuseDisposed();
+  }
+
   refresh(): this {
     this.size = (this.#matcher ?? refuseDisposed()).refresh();
     return this;
