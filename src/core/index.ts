@@ -6,14 +6,6 @@ export {
   type HandlerTemplate,
 } from './dispatch/context-handler.ts';
 export type { SystemDescription } from './dispatch/diagrams.ts';
-export {
-  defineEvents,
-  type EventQueue,
-  type EventReader,
-  type EventWriter,
-  readEvents,
-  writeEvents,
-} from './dispatch/events.ts';
 export { defineHandler, type Handler, type HandlerDefinition } from './dispatch/handler.ts';
 export { definePipeline, type Pipeline } from './dispatch/pipeline.ts';
 export { SystemScheduler } from './dispatch/scheduler.ts';

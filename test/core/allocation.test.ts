@@ -4,6 +4,7 @@ import { runModule } from '../support/processes.ts';
 
 const program = (codegen, operation) => `
   import * as rt from 'slabrt';
+  import { defineEvents, readEvents, writeEvents } from 'slabrt/ecs';
   import { measureAllocation } from 'slabrt/measure';
   const { f64, i32, read, write } = rt;
 
@@ -30,13 +31,13 @@ const program = (codegen, operation) => `
     installer.add(system, { after });
     after = [system];
   }
-  const Fills = rt.defineEvents('Fills', { price: f64 }, { capacity: 3 });
+  const Fills = defineEvents('Fills', { price: f64 }, { capacity: 3 });
   const Stage = rt.defineSystemSet('Stage');
   const isOpen = rt.defineSystem('isOpen', [read(Risk)], (risk) => !risk.halted);
-  const fill = rt.defineSystem('fill', [read(Risk), rt.writeEvents(Fills)], (risk, fills) => {
+  const fill = rt.defineSystem('fill', [read(Risk), writeEvents(Fills)], (risk, fills) => {
     for (let count = 0; count < 4; count++) fills.send().price = risk.exposure;
   });
-  const book = rt.defineSystem('book', [rt.readEvents(Fills), write(Books)], (fills, books) => {
+  const book = rt.defineSystem('book', [readEvents(Fills), write(Books)], (fills, books) => {
     for (const { price } of fills) books.time = price + fills.missed;
   });
   installer.configure(Stage, { when: [isOpen] }).add(isOpen);

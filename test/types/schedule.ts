@@ -1,14 +1,5 @@
-import {
-  defineEvents,
-  defineResource,
-  defineSystem,
-  defineSystemSet,
-  f32,
-  readEvents,
-  SchedulerInstaller,
-  World,
-  writeEvents,
-} from 'slabrt';
+import { defineResource, defineSystem, defineSystemSet, f32, SchedulerInstaller, World } from 'slabrt';
+import { defineEvents, readEvents, writeEvents } from 'slabrt/ecs';
 
 const Hits = defineEvents('Hits', { damage: f32 }, { capacity: 16 });
 

@@ -16,6 +16,14 @@ export { Ecs, type EcsOptions, ecsPlugin } from './ecs.ts';
 export { Entities } from './entities.ts';
 export type { EntityBuilder } from './entity-builder.ts';
 export { type Entity, NO_ENTITY, slotOf, WrongGenerationError } from './entity-table.ts';
+export {
+  defineEvents,
+  type EventQueue,
+  type EventReader,
+  type EventWriter,
+  readEvents,
+  writeEvents,
+} from './events/events.ts';
 export { query, readStorage, writeStorage } from './params.ts';
 export { definePrefab, type Prefab } from './prefab.ts';
 export type { ManualQuery, Query } from './queries/query.ts';

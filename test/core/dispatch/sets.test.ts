@@ -1,19 +1,25 @@
 // Edges that only order, conditions, sets, and the pairs that none of them put in order.
 import fc from 'fast-check';
 import {
-  defineEvents,
   defineResource,
   defineSystem,
   defineSystemSet,
   f64,
   read,
-  readEvents,
   SchedulerInstaller,
   World,
   write,
-  writeEvents,
 } from 'slabrt';
-import { defineComponent, Ecs, query, readStorage, writeStorage } from 'slabrt/ecs';
+import {
+  defineComponent,
+  defineEvents,
+  Ecs,
+  query,
+  readEvents,
+  readStorage,
+  writeEvents,
+  writeStorage,
+} from 'slabrt/ecs';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { describeBothPaths, expectError } from '../../support/worlds.ts';
 
@@ -181,6 +187,7 @@ test('unordered pairs include components and events, and tell apart what only sh
   const moving = query({ write: { place: Place }, read: { speed: Speed } });
   expect(pairsOf(moving, readStorage(Place))).toEqual(['Place']);
   expect(pairsOf(moving, readStorage(Speed))).toEqual([]);
+  expect(pairsOf(readStorage(Place), write(Ecs))).toEqual(['Ecs']);
   expect(pairsOf(moving, write(Ecs))).toEqual(['Ecs']);
   expect(pairsOf(writeStorage(Place), write(defineResource('Place', {})))).toEqual([]);
   expect(pairsOf(readEvents(Hits), writeEvents(Hits))).toEqual(['Hits']);

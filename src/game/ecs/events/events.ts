@@ -4,18 +4,18 @@
  * Invariant: event number `n` lies in record `n % capacity`, until number `n + capacity` takes its place. A queue
  * knows only how many were sent, and a reader only how many it has passed, so sending costs nothing for each reader.
  */
-import { show, UsageError } from '../errors.ts';
-import { Cursor } from '../memory/cursor.ts';
-import { f64, type Schema } from '../memory/fields.ts';
-import { WORD_BYTES } from '../memory/layout.ts';
-import { list } from '../memory/list.ts';
-import { Struct } from '../memory/struct.ts';
-import type { ReadonlyView, View } from '../memory/values.ts';
-import type { BaseWorld } from '../world/base-world.ts';
-import { SlabResource } from '../world/keys.ts';
-import { checkOptions, wholeNumber } from '../world/options.ts';
-import { type Argument, Param } from '../world/params.ts';
-import type { Registry } from '../world/registry.ts';
+import { show, UsageError } from '../../../core/errors.ts';
+import { Cursor } from '../../../core/memory/cursor.ts';
+import { f64, type Schema } from '../../../core/memory/fields.ts';
+import { WORD_BYTES } from '../../../core/memory/layout.ts';
+import { list } from '../../../core/memory/list.ts';
+import { Struct } from '../../../core/memory/struct.ts';
+import type { ReadonlyView, View } from '../../../core/memory/values.ts';
+import type { BaseWorld } from '../../../core/world/base-world.ts';
+import { SlabResource } from '../../../core/world/keys.ts';
+import { checkOptions, wholeNumber } from '../../../core/world/options.ts';
+import { type Argument, Param } from '../../../core/world/params.ts';
+import type { Registry } from '../../../core/world/registry.ts';
 
 /** Options of `defineEvents`. */
 export interface EventOptions {

@@ -1,6 +1,5 @@
 import fc from 'fast-check';
 import {
-  defineEvents,
   defineHandler,
   defineReactor,
   defineResource,
@@ -11,12 +10,11 @@ import {
   i32,
   optional,
   ReactorNotify,
-  readEvents,
   SchedulerInstaller,
   text,
   transient,
-  writeEvents,
 } from 'slabrt';
+import { defineEvents, readEvents, writeEvents } from 'slabrt/ecs';
 import { stateDigest } from 'slabrt/journal';
 import { Snapshot } from 'slabrt/snapshot';
 import { expect, test } from 'vitest';
