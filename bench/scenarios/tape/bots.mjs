@@ -2,7 +2,7 @@
 import { EventEmitter } from 'node:events';
 import { times } from '../../support/numbers.mjs';
 import { plainObjects } from '../../support/units.mjs';
-import { Desk } from './desk.mjs';
+import { Desk, stepByHand } from './desk.mjs';
 import { loadMarket } from './market.mjs';
 import { loadRecording, TRADE } from './recording.mjs';
 
@@ -65,19 +65,11 @@ async function plainParts() {
 /** The same rules called by hand, with no dispatch at all: the floor under every contender. */
 export async function byHand() {
   const { desk, tick, advance } = await plainParts();
-  const twaps = desk.instruments.map(() => undefined);
+  const step = stepByHand(desk);
   return {
     pass() {
       advance();
-      const own = desk.instruments[tick.symbol];
-      const order = twaps[tick.symbol];
-      desk.matchOrders(tick);
-      if (tick.kind === TRADE) desk.recordTrade(tick);
-      else desk.recordQuote(tick);
-      desk.requote(own);
-      if (desk.needsUnwind(own)) twaps[tick.symbol] = desk.startTwap(own);
-      if (order !== undefined && !desk.workTwap(order)) twaps[tick.symbol] = undefined;
-      if (desk.takeFills() && desk.revalue(tick) && desk.isOverLimit) desk.halt();
+      step(tick);
     },
     checksum: () => desk.checksum(),
   };

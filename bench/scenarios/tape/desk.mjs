@@ -164,3 +164,19 @@ export class Desk {
     return { fills, exposure, halted, twapsStarted, twapsFinished, symbols };
   }
 }
+
+/** A function that takes one tick through the rules, with no dispatch at all. */
+export function stepByHand(desk) {
+  const twaps = desk.instruments.map(() => undefined);
+  return (tick) => {
+    const own = desk.instruments[tick.symbol];
+    const order = twaps[tick.symbol];
+    desk.matchOrders(tick);
+    if (tick.kind === TRADE) desk.recordTrade(tick);
+    else desk.recordQuote(tick);
+    desk.requote(own);
+    if (desk.needsUnwind(own)) twaps[tick.symbol] = desk.startTwap(own);
+    if (order !== undefined && !desk.workTwap(order)) twaps[tick.symbol] = undefined;
+    if (desk.takeFills() && desk.revalue(tick) && desk.isOverLimit) desk.halt();
+  };
+}

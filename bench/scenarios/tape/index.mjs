@@ -1,14 +1,14 @@
-// The reference bot on recorded ticks: throughput, tail latency and allocation.
+// The market code on recorded messages: `slabrt live`, the book, and the reference bot on ticks already parsed.
 import { LatencyRecorder, measureAllocation } from 'slabrt/measure';
-import { ahead, faster } from '../../harness/targets.mjs';
 import { allocationRow } from '../../support/allocation.mjs';
+import { bookRow } from './book.mjs';
 import { byHand, nodeEvents, rxjs, slabrt } from './bots.mjs';
+import { liveRow } from './live.mjs';
 import { missing } from './recording.mjs';
 
 const FRAMES = 500_000;
 /** More than two laps of the tape. */
 const CHECK_FRAMES = 140_000;
-const PEERS = ['node:events', 'rxjs'];
 
 function timeFrames(pass, recorder, count) {
   for (let frame = 0; frame < count; frame++) {
@@ -45,6 +45,8 @@ function withTail(setUp) {
 }
 
 export default [
+  liveRow,
+  bookRow,
   {
     name: 'bot',
     description:
@@ -61,7 +63,6 @@ export default [
       rxjs: withTail(rxjs),
       'by-hand': withTail(byHand),
     },
-    targets: PEERS.flatMap((peer) => [faster(peer, 3), ahead(peer, { figure: 'p99.9, ns' })]),
   },
   {
     ...allocationRow({

@@ -1,6 +1,7 @@
 // The recorded Binance pair, parsed once into a flat array and played in a loop.
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { gunzipSync } from 'node:zlib';
 
 const FILES = ['btcusdt', 'ethusdt'].map((symbol) =>
   fileURLToPath(
@@ -12,6 +13,20 @@ const FILES = ['btcusdt', 'ethusdt'].map((symbol) =>
 export const missing = FILES.every(existsSync)
   ? undefined
   : 'the Binance recordings are not in ../shared/market/';
+
+/** The text of every message, in the order of receipt. Every line starts with a time of as many digits. */
+export function recordedMessages() {
+  const lines = FILES.flatMap((file) =>
+    String(gunzipSync(readFileSync(file)))
+      .trim()
+      .split('\n'),
+  );
+  const timeOf = (line) => line.slice(0, line.indexOf(' '));
+  return lines
+    .map((line) => [timeOf(line), line])
+    .sort(([a], [b]) => (a < b ? -1 : a > b ? 1 : 0))
+    .map(([time, line]) => line.slice(time.length + 1));
+}
 
 /** The `kind` of a trade. */
 export const TRADE = 0;

@@ -1,9 +1,13 @@
 /**
- * One side of a level-2 book, in the slab.
+ * One side of a level-2 book, in the slab. It is a gap buffer, as an editor's text is:
  *
- * Invariants: the levels lie side by side, best first, each a key and a size above 0. A key is the price of an ask
- * or the negated price of a bid, so keys always rise. There is free room at both ends, so that adding or removing a
- * level moves only the shorter part.
+ *     | the better levels | the gap | the worse levels | room that dropped levels have left |
+ *
+ * A level is added or removed at the gap, which stays there. Venues list their changes best first, so a whole update
+ * moves each level twice at most, where a plain array would move them for every change.
+ *
+ * Invariants: a level is a key and a size above 0. A key is the price of an ask or the negated price of a bid, so
+ * keys always rise. All zeros is an empty side.
  */
 import { UsageError } from '../../core/errors.ts';
 
@@ -23,9 +27,10 @@ export interface Levels extends ReadonlyLevels {
   set(price: number, size: number): void;
 }
 
-/** A side's two numbers in `bounds`: where its levels start and end among its cells. */
+/** A side's numbers in `bounds`, which count cells. */
 export const enum Bound {
-  Start,
+  GapStart,
+  GapEnd,
   End,
   Count,
 }
@@ -33,15 +38,15 @@ export const enum Bound {
 const enum Cells {
   PerLevel = 2,
   /** Up to so many, a loop moves them faster than a call of `copyWithin`. */
-  FewToMove = 48,
+  Stride = 16 * PerLevel,
 }
 
 /** The level that is being set. A fraction that is passed to a call which V8 does not inline would be boxed. */
 const pending: Float64Array = new Float64Array(Cells.PerLevel);
 
-/** How many cells a side of so many levels takes. The spare quarter makes centring rare. */
+/** How many cells a side of so many levels takes. With the spare eighth, a full side seldom has to widen its gap. */
 export function cellsFor(levels: number): number {
-  return Cells.PerLevel * (levels + (levels >> 2) + 2);
+  return Cells.PerLevel * (levels + (levels >> 3) + 1);
 }
 
 /** Hot path. */
@@ -50,8 +55,6 @@ export class BookSide implements Levels {
   readonly #bounds: Int32Array;
   readonly #sign: number;
   readonly #mostCells: number;
-  /** Where the last search ended. It speeds up the next, and changes no result. */
-  #finger: number = 0;
 
   constructor(cells: Float64Array, bounds: Int32Array, isBids: boolean, capacity: number) {
     this.#cells = cells;
@@ -61,19 +64,18 @@ export class BookSide implements Levels {
   }
 
   get count(): number {
-    return (this.#bounds[Bound.End] - this.#bounds[Bound.Start]) >> 1;
+    const bounds = this.#bounds;
+    return (bounds[Bound.GapStart] + bounds[Bound.End] - bounds[Bound.GapEnd]) >> 1;
   }
 
   price(rank: number): number {
-    return rank >= 0 && rank < this.count
-      ? this.#sign * this.#cells[this.#bounds[Bound.Start] + Cells.PerLevel * rank]
-      : Number.NaN;
+    const at = this.#placeOf(rank);
+    return at < 0 ? Number.NaN : this.#sign * this.#cells[at];
   }
 
   size(rank: number): number {
-    return rank >= 0 && rank < this.count
-      ? this.#cells[this.#bounds[Bound.Start] + Cells.PerLevel * rank + 1]
-      : 0;
+    const at = this.#placeOf(rank);
+    return at < 0 ? 0 : this.#cells[at + 1];
   }
 
   set(price: number, size: number): void {
@@ -86,89 +88,73 @@ export class BookSide implements Levels {
     this.#bounds.fill(0);
   }
 
+  /** Where the level of a rank starts, or -1. */
+  #placeOf(rank: number): number {
+    if (!(rank >= 0 && rank < this.count)) return -1;
+    const bounds = this.#bounds;
+    const at = rank << 1;
+    return at < bounds[Bound.GapStart] ? at : at + bounds[Bound.GapEnd] - bounds[Bound.GapStart];
+  }
+
+  /** Whether a change adds, resizes or removes is a toss-up that a processor cannot predict, so it takes no branch. */
   #setPending(): void {
     const cells = this.#cells;
+    const bounds = this.#bounds;
     const key = this.#sign * pending[0];
     const size = pending[1];
     if (!(size >= 0 && Number.isFinite(key + size))) throw badLevel();
-    let at = this.#search();
-    const isThere = at < this.#bounds[Bound.End] && cells[at] === key;
-    if (size === 0) {
-      if (isThere) this.#remove(at);
+
+    let start = bounds[Bound.GapStart];
+    let next = bounds[Bound.GapEnd];
+    const isBehind = start > 0 && key <= cells[start - Cells.PerLevel];
+    const isFar = next + Cells.Stride < bounds[Bound.End] && cells[next + Cells.Stride] < key;
+    if (isBehind || isFar || start === next) {
+      this.#leap();
+      start = bounds[Bound.GapStart];
+      next = bounds[Bound.GapEnd];
+    }
+    const end = bounds[Bound.End];
+    for (; next < end; start += Cells.PerLevel, next += Cells.PerLevel) {
+      const other = cells[next];
+      if (other >= key) {
+        next += +(other <= key) << 1;
+        break;
+      }
+      cells[start] = other;
+      cells[start + 1] = cells[next + 1];
+    }
+    cells[start] = key;
+    cells[start + 1] = size;
+    start += +(size > 0) << 1;
+    bounds[Bound.GapStart] = start;
+    bounds[Bound.GapEnd] = next;
+    if (start + end - next > this.#mostCells) bounds[next < end ? Bound.End : Bound.GapStart] -= Cells.PerLevel;
+  }
+
+  /** Brings the gap to less than a stride before the pending level, in one move, and widens it if it is used up. */
+  #leap(): void {
+    const cells = this.#cells;
+    const bounds = this.#bounds;
+    const key = this.#sign * pending[0];
+    const start = bounds[Bound.GapStart];
+    const next = bounds[Bound.GapEnd];
+    const end = bounds[Bound.End];
+    if (start === next) {
+      cells.copyWithin(next + cells.length - end, next, end);
+      bounds[Bound.GapEnd] = next + cells.length - end;
+      bounds[Bound.End] = cells.length;
+      this.#leap();
       return;
     }
-    if (!isThere) at = this.#makeRoom(at);
-    if (at < 0) return;
-    cells[at] = key;
-    cells[at + 1] = size;
-  }
-
-  /** The first level that is no better than the pending one. Venues list levels best first, so it strides on from the last. */
-  #search(): number {
-    const cells = this.#cells;
-    const key = this.#sign * pending[0];
-    const start = this.#bounds[Bound.Start];
-    const end = this.#bounds[Bound.End];
-    let at = this.#finger;
-    if (!(at > start && at <= end && cells[at - Cells.PerLevel] < key)) at = start;
-    while (at + 128 < end && cells[at + 128] < key) at += 128;
-    while (at + 16 < end && cells[at + 16] < key) at += 16;
-    while (at < end && cells[at] < key) at += Cells.PerLevel;
-    this.#finger = at;
-    return at;
-  }
-
-  #remove(at: number): void {
-    const bounds = this.#bounds;
-    const start = bounds[Bound.Start];
-    const end = bounds[Bound.End];
-    if (at - start < end - at) {
-      this.#move(start, at, Cells.PerLevel);
-      bounds[Bound.Start] = start + Cells.PerLevel;
-    } else {
-      this.#move(at + Cells.PerLevel, end, -Cells.PerLevel);
-      bounds[Bound.End] = end - Cells.PerLevel;
-    }
-  }
-
-  /** Frees the cells for a level before the one at `at`, and returns their place, or -1 if it is too bad to keep. */
-  #makeRoom(at: number): number {
-    const bounds = this.#bounds;
-    const start = bounds[Bound.Start];
-    if (bounds[Bound.End] - start === this.#mostCells) {
-      if (at === bounds[Bound.End]) return -1;
-      bounds[Bound.End] -= Cells.PerLevel;
-    }
-    const end = bounds[Bound.End];
-    const isNearStart = at - start < end - at;
-    if (isNearStart ? start === 0 : end === this.#cells.length) return this.#makeRoom(at + this.#centre());
-    if (isNearStart) {
-      this.#move(start, at, -Cells.PerLevel);
-      bounds[Bound.Start] = start - Cells.PerLevel;
-      return at - Cells.PerLevel;
-    }
-    this.#move(at, end, Cells.PerLevel);
-    bounds[Bound.End] = end + Cells.PerLevel;
-    return at;
-  }
-
-  /** Shares the free room between the two ends, and returns how far that moved the levels. */
-  #centre(): number {
-    const bounds = this.#bounds;
-    const start = bounds[Bound.Start];
-    const end = bounds[Bound.End];
-    const shift = (((this.#cells.length - (end - start)) >> 2) << 1) - start;
-    this.#move(start, end, shift);
-    bounds[Bound.Start] = start + shift;
-    bounds[Bound.End] = end + shift;
-    return shift;
-  }
-
-  #move(from: number, to: number, shift: number): void {
-    const cells = this.#cells;
-    if (to - from > Cells.FewToMove) cells.copyWithin(from + shift, from, to);
-    else if (shift < 0) for (let at = from; at < to; at++) cells[at + shift] = cells[at];
-    else for (let at = to - 1; at >= from; at--) cells[at + shift] = cells[at];
+    const isBehind = start > 0 && key <= cells[start - Cells.PerLevel];
+    const limit = (isBehind ? start : end) - Cells.Stride;
+    let at = isBehind ? 0 : next;
+    while (at < limit && cells[at + Cells.Stride] < key) at += Cells.Stride;
+    const shift = at - (isBehind ? start : next);
+    if (isBehind) cells.copyWithin(next + shift, at, start);
+    else cells.copyWithin(start, next, at);
+    bounds[Bound.GapStart] = start + shift;
+    bounds[Bound.GapEnd] = next + shift;
   }
 }
 

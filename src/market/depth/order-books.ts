@@ -158,7 +158,7 @@ export class OrderBooks {
   attach(memory: Memory, levels: number): void {
     const blank = {
       cells: new Float64Array(0),
-      bounds: new Int32Array(4),
+      bounds: new Int32Array(2 * Bound.Count),
       marks: new Float64Array(Mark.Count),
     };
     const books = Array.from({ length: this.capacity }, (_, index) => new SlabBook(memory, index, levels));
