@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import type { Summary } from '../market/index.ts';
 import type { CommandOptions } from '../market/run.ts';
 import { excerpt } from '../market/text.ts';
+import { loadStrategy, loadVenue } from '../market/user-module.ts';
 import { abortOnSignal, badArguments, printNote } from './command.ts';
-import { loadStrategy, loadVenue } from './load-module.ts';
 import { asJson, summaryAsTable } from './print-summary.ts';
 
 /** The options that they all take, for `parseArguments`. */

@@ -1,17 +1,22 @@
 /** `slabrt live`. Invariant: the address may hold a secret, so no message repeats it. */
 import type { Feed } from '../market/feed.ts';
-import type { Summary } from '../market/index.ts';
+import type { Summary, Venue } from '../market/index.ts';
+import type { Subscription } from '../market/live/channel.ts';
 import { type CommandOptions, run } from '../market/run.ts';
 import { StreamFeed } from '../market/stream/stream-feed.ts';
+import { excerpt } from '../market/text.ts';
 import { isKey } from '../wire/nats/options.ts';
 import { BOT_HELP, BOT_OPTIONS, runBot } from './bot-command.ts';
 import { badArguments, COMMON_HELP, type Command, parseArguments, printNote } from './command.ts';
 import { NATS_HELP, NATS_OPTIONS, parseNatsOptions } from './nats-options.ts';
 
-const HELP: string = `Usage: slabrt live ws://HOST:PORT[/PATH] [OPTIONS]
+const QUIET_SECONDS = 30;
+
+const HELP: string = `Usage: slabrt live ws://HOST:PORT[/PATH] [--venue NAME] [--symbols A,B] [OPTIONS]
+       slabrt live --venue NAME --symbols A,B [OPTIONS]
        slabrt live nats://HOST:PORT [--symbols A,B] [OPTIONS]
 
-Runs a bot that trades on paper, on a WebSocket feed of Binance-form messages (ws:// or wss://)
+Runs a bot that trades on paper, on a venue's WebSocket (ws:// or wss://; by default its own)
 or on a stream that \`slabrt publish\` fills (nats:// or tls://). It reconnects by itself.
 Ctrl-C or SIGTERM ends it with a summary.
 
@@ -20,6 +25,8 @@ ${BOT_HELP}
 ${COMMON_HELP}
 
 For a WebSocket:
+  --symbols A,B      Subscribe to these (default: send nothing, as the address names the streams)
+  --quiet-seconds N  Reconnect after N seconds without a message (default: ${QUIET_SECONDS})
   --worker           Read and parse in a worker thread
 
 For NATS:
@@ -32,10 +39,11 @@ Exit code: 0 on success, 1 if the strategy, the journal or the feed fails, 2 for
 
 const STREAM_OPTIONS = {
   ...NATS_OPTIONS,
-  symbols: { type: 'string', multiple: true },
   drain: { type: 'boolean' },
   'start-late': { type: 'boolean' },
 } as const;
+
+const SOCKET_OPTIONS = { worker: { type: 'boolean' }, 'quiet-seconds': { type: 'string' } } as const;
 
 /** Runs the bot on a socket or a stream until a signal, and prints its totals. */
 export const liveCommand: Command = {
@@ -46,29 +54,60 @@ export const liveCommand: Command = {
     const { values, positionals } = parseArguments({
       args,
       allowPositionals: true,
-      options: { ...BOT_OPTIONS, ...STREAM_OPTIONS, worker: { type: 'boolean' } },
+      options: {
+        ...BOT_OPTIONS,
+        ...STREAM_OPTIONS,
+        ...SOCKET_OPTIONS,
+        symbols: { type: 'string', multiple: true },
+      },
     });
-    if (positionals.length !== 1) throw badArguments('Give one address, as in `slabrt live ws://HOST:PORT`.');
-    const [url] = positionals;
-    if (/^(nats|tls):/i.test(url)) {
-      if (values.worker) throw badArguments('--worker is for a ws:// or wss:// address.');
-      const share = { keys: parseSymbols(values.symbols), startLate: values['start-late'] };
+    const [url] = positionals as (string | undefined)[];
+    const symbols = parseSymbols(values.symbols);
+    if (positionals.length > 1 || (url === undefined && !(values.venue && symbols))) {
+      throw badArguments(
+        'Give one address, as in `slabrt live ws://HOST:PORT`, or else --venue and --symbols.',
+      );
+    }
+    if (url !== undefined && /^(nats|tls):/i.test(url)) {
+      refuseMisplaced(values, [...Object.keys(SOCKET_OPTIONS), 'venue', 'depth'], 'ws:// or wss://');
+      const share = { keys: symbols, startLate: values['start-late'] };
       const feed = new StreamFeed(
         { ...(await parseNatsOptions(url, values)), ...share },
         values.drain ?? false,
       );
       return runBot(values, (options: CommandOptions): Promise<Summary> => run(feed, feed, options));
     }
-    checkSocketAddress(url);
-    const misplaced = Object.keys(STREAM_OPTIONS).find((name: string): boolean => name in values);
-    if (misplaced !== undefined) throw badArguments(`--${misplaced} is for a nats:// or tls:// address.`);
-    return runBot(
-      values,
-      async (options: CommandOptions): Promise<Summary> =>
-        run(await socketFeed(url, values.worker), { kind: 'socket' }, options),
-    );
+    if (url !== undefined) checkSocketAddress(url);
+    refuseMisplaced(values, Object.keys(STREAM_OPTIONS), 'nats:// or tls://');
+    const quietMs = 1000 * parseQuietSeconds(values['quiet-seconds']);
+    return runBot(values, async (options) => {
+      const { venue } = options;
+      const address = url ?? addressOf(venue);
+      if (symbols && venue && !venue.subscribe)
+        throw badArguments('This venue has no subscribe, so it takes no --symbols.');
+      const subscription = { address, venue: values.venue, symbols, quietMs };
+      return run(await socketFeed(subscription, venue, values.worker), { kind: 'socket' }, options);
+    });
   },
 };
+
+function refuseMisplaced(values: object, names: readonly string[], schemes: string): void {
+  const misplaced = names.find((name) => name in values);
+  if (misplaced !== undefined) throw badArguments(`--${misplaced} is for a ${schemes} address.`);
+}
+
+function addressOf(venue: Venue | undefined): string {
+  if (venue?.address === undefined) throw badArguments('This venue has no address of its own. Give one.');
+  checkSocketAddress(venue.address);
+  return venue.address;
+}
+
+function parseQuietSeconds(text: string | undefined): number {
+  if (text === undefined) return QUIET_SECONDS;
+  const seconds = /^[\d.]+$/.test(text) ? Number(text) : Number.NaN;
+  if (seconds >= 0.1 && seconds <= 1e6) return seconds;
+  throw badArguments(`--quiet-seconds takes a number from 0.1 to 1000000, not ${excerpt(text)}.`);
+}
 
 function checkSocketAddress(url: string): void {
   if (/^wss?:\/\/[^#]+$/i.test(url) && URL.canParse(url)) return;
@@ -87,10 +126,13 @@ function parseSymbols(lists: string[] | undefined): string[] | undefined {
   throw badArguments('--symbols takes names with commas between them, such as BTCUSDT,ETHUSDT.');
 }
 
-/** Loaded late, so that other commands do not pay for the socket library. */
-async function socketFeed(url: string, inWorker: boolean = false): Promise<Feed> {
-  const LiveFeed = inWorker
-    ? (await import('../market/live/worker-feed.ts')).WorkerFeed
-    : (await import('../market/live/socket-feed.ts')).SocketFeed;
-  return new LiveFeed(url, printNote);
+/** Loaded late, so that other commands do not pay for sockets and threads. */
+async function socketFeed(
+  subscription: Subscription,
+  venue: Venue | undefined,
+  inWorker: boolean = false,
+): Promise<Feed> {
+  if (inWorker)
+    return new (await import('../market/live/worker-feed.ts')).WorkerFeed(subscription, printNote);
+  return new (await import('../market/live/socket-feed.ts')).SocketFeed(subscription, venue, printNote);
 }

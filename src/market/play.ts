@@ -40,7 +40,11 @@ export async function play(
   const jumps = new JumpWatch(feed, onNote);
   const shutdown = bot.world.shutdownHandle();
   const player = new Player(feed, bot, shutdown, recorder ?? bot, lag);
-  const stop = (): void => (feed.stop ? feed.stop() : shutdown.trigger());
+  const stop = (): void => {
+    lag?.noteStop();
+    if (feed.stop) feed.stop();
+    else shutdown.trigger();
+  };
   const clock = feed.isOnHostTime ? bot.clock : undefined;
   const idle = <T>(wait: () => Promise<T>): Promise<T> => clock?.followHostDuring(wait) ?? wait();
   const fill = (): Promise<boolean> => feed.fill(bot.alarm().time);

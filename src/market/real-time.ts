@@ -5,9 +5,11 @@ const enum Sleep {
   LongestMs = 200,
 }
 
-/** The time now. It never steps back. */
-export function hostTime(): number {
-  return Math.floor((performance.timeOrigin + performance.now()) * 1000);
+const ORIGIN: number = performance.timeOrigin;
+
+/** The time at a reading of `performance.now()`, by default this moment's. It never steps back. */
+export function hostTime(now: number = performance.now()): number {
+  return Math.floor((ORIGIN + now) * 1000);
 }
 
 /** How many milliseconds to sleep towards something that is so many microseconds away. */

@@ -2,16 +2,18 @@
 import { spawn } from 'node:child_process';
 import { on, once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { expect, onTestFinished, vi } from 'vitest';
 import { WebSocketServer } from 'ws';
 import { root } from '../support/market.ts';
 
-export async function serve(options = {}) {
-  const server = new WebSocketServer({ host: '127.0.0.1', port: 0, ...options });
-  const connections = on(server, 'connection');
-  onTestFinished(() => server.close());
+/** `onRequest` answers plain HTTP on the same port. */
+export async function serve({ onRequest, ...options } = {}) {
+  const server = createServer(onRequest).listen(0, '127.0.0.1');
+  const connections = on(new WebSocketServer({ server, ...options }), 'connection');
+  onTestFinished(() => void server.close());
   await once(server, 'listening');
   return {
     url: `ws://127.0.0.1:${server.address().port}`,

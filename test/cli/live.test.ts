@@ -126,14 +126,17 @@ describe.each([[[]], [['--worker']]])('live %j', (mode) => {
     const server = await serve();
     const live = startLive([server.url, '--json', ...stuck, ...mode]);
     const socket = await server.accept();
-    const message = tradeMessage({ padding: 'x'.repeat(1000) });
-    const delivered = deliver(socket, Array(60_000).fill(message));
-    // More than the ring, the queue and the kernel can hold, so however long this waits, some is left.
+    const message = tradeMessage({ padding: 'x'.repeat(8000) });
+    const delivered = deliver(socket, [
+      ...Array(20_000).fill(tradeMessage()),
+      ...Array(10_000).fill(message),
+    ]);
+    // More than the ring, the read-ahead and the kernel can hold, so however long this waits, some is left.
     await sleep(1000);
     expect(socket.bufferedAmount).toBeGreaterThan(0);
     writeFileSync(gate, 'open');
     await delivered;
-    expect((await live.stop()).symbols.AB).toMatchObject({ trades: 60_000, volume: 120_000 });
+    expect((await live.stop()).symbols.AB).toMatchObject({ trades: 30_000, volume: 60_000 });
   });
 
   test('sleeps while the feed is idle', async () => {

@@ -22,6 +22,18 @@ export const recordings = [
   recording('tardis', 'tardis-trades-btcusdt_20200222.csv', 'tardis-quotes-btcusdt_20200222.csv'),
 ];
 
+export const venueRecordings = ['coinbase_20210417', 'okx_20220513'].map((stem) => {
+  const [name] = stem.split('_');
+  return {
+    name,
+    files: [join(folder, `../venues/${stem}.txt.gz`)],
+    expected: () => JSON.parse(readFileSync(join(folder, `../venues/${name}.expected.json`), 'utf8')),
+  };
+});
+
+/** The ten best levels a side that the Binance recordings end with. */
+export const expectedDepth = recording('binance-depth').expected;
+
 /** A suite that needs the recordings. Without them it is skipped, except in CI, where it fails. */
 export const describeRecorded = describe.skipIf(!existsSync(folder) && !process.env.CI);
 
@@ -32,6 +44,10 @@ export function expectTotals(summary, expected) {
   for (const name of Object.keys(expected.symbols)) {
     const { volume, vwap, ...exact } = expected.symbols[name];
     expect(summary.symbols[name]).toMatchObject(exact);
+    if (vwap === null) {
+      expect(summary.symbols[name]).toMatchObject({ volume, vwap });
+      continue;
+    }
     expect(Math.abs(summary.symbols[name].volume / volume - 1)).toBeLessThan(1e-9);
     expect(Math.abs(summary.symbols[name].vwap / vwap - 1)).toBeLessThan(1e-9);
   }
@@ -74,4 +90,14 @@ export function tradeMessage(fields = {}) {
 /** A Binance spot bookTicker message, with any fields replaced. */
 export function quoteMessage(fields = {}) {
   return JSON.stringify({ u: 1, s: 'AB', b: '10.25', B: '3', a: '10.75', A: '4', ...fields });
+}
+
+/** A Binance depth update of the ids from `U` to `u`, with any fields replaced. */
+export function depthMessage(U, u, fields = {}) {
+  return JSON.stringify({ e: 'depthUpdate', E: 1_700_000_000_000, s: 'AB', U, u, b: [], a: [], ...fields });
+}
+
+/** A Binance depth snapshot, which names no symbol. */
+export function snapshotMessage(lastUpdateId, bids = [['10', '1']], asks = [['11', '2']]) {
+  return JSON.stringify({ lastUpdateId, bids, asks });
 }

@@ -128,7 +128,8 @@ export class BookSide implements Levels {
     start += +(size > 0) << 1;
     bounds[Bound.GapStart] = start;
     bounds[Bound.GapEnd] = next;
-    if (start + end - next > this.#mostCells) bounds[next < end ? Bound.End : Bound.GapStart] -= Cells.PerLevel;
+    if (start + end - next > this.#mostCells)
+      bounds[next < end ? Bound.End : Bound.GapStart] -= Cells.PerLevel;
   }
 
   /** Brings the gap to less than a stride before the pending level, in one move, and widens it if it is used up. */

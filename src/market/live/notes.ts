@@ -5,7 +5,7 @@ import { excerpt, printable } from '../text.ts';
 /** Takes one line, which is safe for a terminal. */
 export type Notify = (note: string) => void;
 
-const enum Malformed {
+const enum Pace {
   ShownInFull = 5,
   QuietMs = 10_000,
 }
@@ -16,7 +16,10 @@ export class Notes {
   malformed: number = 0;
   readonly #server: string;
   readonly #notify: Notify;
+  readonly #remarks: Set<string> = new Set();
+  #remarksUntil: number = 0;
   #quietUntil: number = 0;
+  #mayHaveLostInput: boolean = false;
 
   constructor(url: string, notify: Notify) {
     const { protocol, host } = new URL(url);
@@ -28,9 +31,31 @@ export class Notes {
     this.#notify(`Connected to ${this.#server}.`);
   }
 
-  closed({ code, reason, error }: CloseEvent): void {
+  /** A sentence for the summary, if the end of a connection may have been lost. */
+  get warnings(): string[] {
+    if (!this.#mayHaveLostInput) return [];
+    return ['Ticks may be missing: a connection broke while its last messages were unread or on their way.'];
+  }
+
+  closed({ code, reason, error, mayHaveLostInput }: CloseEvent): void {
     const cause = error?.message ?? `The server closed with code ${code}${reason && `, ${excerpt(reason)}`}.`;
+    this.#mayHaveLostInput ||= mayHaveLostInput;
+    this.leaving(mayHaveLostInput ? `${cause} Ticks may be missing.` : cause);
+  }
+
+  leaving(cause: string): void {
     this.#notify(`${cause} Reconnecting to ${this.#server}.`);
+  }
+
+  /** What a venue or a book has to say. A text that comes again at once is left out, as is a flood of others. */
+  remark(text: string): void {
+    if (performance.now() >= this.#remarksUntil) {
+      this.#remarksUntil = performance.now() + Pace.QuietMs;
+      this.#remarks.clear();
+    }
+    if (this.#remarks.has(text) || this.#remarks.size === Pace.ShownInFull) return;
+    this.#remarks.add(text);
+    this.#notify(text);
   }
 
   /** Shows the 1st, 2nd, 4th, 8th... failure in a row. */
@@ -41,13 +66,11 @@ export class Notes {
 
   refused(error: Error): void {
     const count = ++this.malformed;
-    if (count > Malformed.ShownInFull && performance.now() < this.#quietUntil) return;
-    this.#quietUntil = performance.now() + Malformed.QuietMs;
+    if (count > Pace.ShownInFull && performance.now() < this.#quietUntil) return;
+    this.#quietUntil = performance.now() + Pace.QuietMs;
     this.#notify(`Malformed message ${count}: ${error.message}`);
-    if (count === Malformed.ShownInFull) {
-      this.#notify(
-        `All are counted, but from here on one is shown every ${Malformed.QuietMs / 1000} s at most.`,
-      );
+    if (count === Pace.ShownInFull) {
+      this.#notify(`All are counted, but from here on one is shown every ${Pace.QuietMs / 1000} s at most.`);
     }
   }
 }

@@ -1,120 +1,176 @@
 /**
- * Binance-form messages from a WebSocket, read and parsed on this thread. A tick's time is when it is parsed.
+ * A venue's messages from a WebSocket, decoded on this thread where they were read.
  *
- * Invariants: the client lives in a world of its own, so that connections and broken messages take none of the bot's
- * sequence numbers. Only `next` polls it, so a reader that falls behind pushes back on the socket.
+ * Invariant: a tick's time is when its message was received, and never steps back. Only `next` takes messages, so a
+ * bot that falls behind leaves them in the connection, whose read-ahead is bounded.
  */
-import { defineHandler, InputError, LimitError, World } from '../../core/index.ts';
-import {
-  type CloseEvent,
-  type ConnectFailure,
-  type Message as SocketMessage,
-  type WebSocketClient,
-  WebSocketClientInstaller,
-} from '../../wire/io/index.ts';
+import { InputError, LimitError } from '../../core/index.ts';
+import type { DirectMessage } from '../../wire/io/direct/events.ts';
 import type { Feed } from '../feed.ts';
-import { Message, parseBinanceMessage } from '../formats/binance-message.ts';
 import { hostTime, sleepMs } from '../real-time.ts';
 import { Symbols } from '../symbols.ts';
-import { copyTick, Kind, Tick } from '../tick.ts';
+import { QualityTracker } from '../tape/quality.ts';
+import { isMarketTick, Kind, type Tick } from '../tick.ts';
+import { Message, MessageReader } from '../venues/reader.ts';
+import type { Venue } from '../venues/venue.ts';
+import type { Subscription } from './channel.ts';
+import { Connection, MAX_MESSAGE_BYTES } from './connection.ts';
+import { DelayMeter } from './lag.ts';
 import { Notes, type Notify } from './notes.ts';
+import { Resync } from './resync.ts';
 
-/** As much as a line of a recording may hold. */
-const MAX_MESSAGE_BYTES: number = 2 ** 24;
+/** A socket repeats only its latest trades, as OKX does for a new subscription. */
+const TRADES_REMEMBERED = 4096;
 
 /** A feed that connects at its first `fill`, and reconnects until it is stopped. */
 export class SocketFeed implements Feed {
   readonly symbols: Symbols = new Symbols();
   readonly isOnHostTime: boolean = true;
   skipped: number = 0;
-  readonly #url: string;
+  readonly #address: string;
+  readonly #venue: Venue | undefined;
   readonly #notes: Notes;
-  readonly #client: WebSocketClient;
-  readonly #world: World;
-  readonly #parsed: Tick = Tick.create();
-  #loop: Promise<void> | undefined;
+  readonly #connection: Connection;
+  readonly #tracker: QualityTracker = new QualityTracker(undefined, TRADES_REMEMBERED);
+  readonly #delay: DelayMeter = new DelayMeter();
+  #reader: MessageReader;
+  #resync: Resync | undefined;
   #endWait: (() => void) | undefined;
-  #hasTick: boolean = false;
+  #isOpen: boolean = false;
   #isSilent: boolean = false;
-  #isStopped: boolean = false;
 
-  constructor(url: string, notify: Notify) {
-    const notes = new Notes(url, notify);
-    const installer = new WebSocketClientInstaller({
-      budget: 1,
-      maxMessageBytes: MAX_MESSAGE_BYTES,
-      onMessage: defineHandler('parse', [], ({ data }: SocketMessage): void => this.#parse(data.toString())),
-      onOpen: defineHandler('opened', [], (): void => notes.opened()),
-      onConnectFailure: defineHandler('failed', [], (failure: ConnectFailure): void => notes.failed(failure)),
-      onClose: defineHandler('closed', [], (event: CloseEvent): void => {
-        if (!this.#isStopped) notes.closed(event);
-      }),
+  constructor(subscription: Subscription, venue: Venue | undefined, notify: Notify) {
+    this.#address = subscription.address;
+    this.#venue = venue;
+    this.#notes = new Notes(subscription.address, notify);
+    this.#reader = this.#createReader(0);
+    this.#connection = new Connection(subscription, venue, this.#notes, {
+      onMessage: (message) => this.#read(message),
+      onClose: () => this.#forgetConnection(),
+      onInput: () => this.#endWait?.(),
     });
-    const builder = World.builder();
-    this.#url = url;
-    this.#notes = notes;
-    this.#client = builder.installDriver(installer);
-    this.#world = builder.build();
   }
 
   get malformed(): number {
     return this.#notes.malformed;
   }
 
+  get quality(): NonNullable<Feed['quality']> {
+    return { totals: this.#tracker.totals, notes: [...this.#tracker.notes, ...this.#notes.warnings] };
+  }
+
+  get delayMs(): number {
+    return this.#delay.ms;
+  }
+
+  useDepth(books: number): void {
+    if (books === 0) return;
+    this.#reader = this.#createReader(books);
+    this.#resync = new Resync({
+      address: this.#address,
+      symbols: this.symbols,
+      reader: this.#reader,
+      maxBytes: MAX_MESSAGE_BYTES,
+      remark: (text) => this.#notes.remark(text),
+      reconnect: (cause) => this.#connection.reconnect(cause),
+      takeSnapshot: (symbol, bytes) => {
+        this.#catchUpTime();
+        this.#reader.readAbout(symbol, bytes, 0, bytes.length);
+        this.#endWait?.();
+      },
+    });
+  }
+
   async fill(alarm: number = Infinity): Promise<boolean> {
-    if (this.#client.isDone) return false;
-    this.#loop ??= this.#connect();
-    if (this.#client.pending === 0) await this.#waitForInput(sleepMs(alarm - hostTime()));
-    this.#isSilent = hostTime() >= alarm;
+    const connection = this.#connection;
+    if (!this.#isOpen && !connection.isDone) this.#open();
+    if (!(this.#reader.hasTicks || connection.hasInput)) {
+      if (connection.isDone) return false;
+      await this.#waitForInput(sleepMs(alarm - hostTime()));
+    }
+    this.#isSilent = alarm < Infinity && hostTime() >= alarm;
     return true;
   }
 
   next(tick: Tick): boolean {
-    this.#hasTick = false;
-    while (!this.#hasTick && this.#client.poll(this.#world) > 0);
-    if (this.#hasTick) copyTick(this.#parsed, tick);
-    else if (this.#isSilent) tick.kind = Kind.Silence;
-    else return false;
+    const reader = this.#reader;
+    do {
+      while (reader.next(tick)) {
+        if (!isMarketTick(tick) || this.#tracker.admit(tick, reader.stamp)) return true;
+      }
+    } while (this.#poll());
+    if (!this.#isSilent) return false;
     this.#isSilent = false;
-    tick.time = hostTime();
+    tick.kind = Kind.Silence;
+    tick.time = reader.times.receipt = hostTime();
     return true;
   }
 
   stop(): void {
-    this.#isStopped = true;
-    this.#client.close();
+    this.#connection.stop();
+    // The books stay as they are, for the summary.
+    this.#resync?.cancel();
+    this.#resync = undefined;
   }
 
   async close(): Promise<void> {
     this.stop();
-    this.#world.shutdownHandle().trigger();
-    await this.#loop;
+    await this.#connection.close();
   }
 
-  /** The client wakes its world's loop when input arrives, and the loop passes that on to `fill`. */
-  #connect(): Promise<void> {
-    this.#client.connect(this.#url);
-    return this.#world.run((): number => {
-      this.#endWait?.();
-      return Infinity;
+  #createReader(books: number): MessageReader {
+    return new MessageReader(this.symbols, {
+      venue: this.#venue,
+      books,
+      onNote: (text) => this.#notes.remark(String(text)),
+      onUnsynced: (symbol, isChained) => this.#resync?.want(symbol, isChained),
     });
   }
 
+  #open(): void {
+    this.#isOpen = true;
+    // The books of a resumed bot have missed whatever came while it was down.
+    this.#forgetConnection();
+    this.#connection.open(this.#resync !== undefined);
+  }
+
+  #forgetConnection(): void {
+    this.#delay.reset();
+    if (this.#resync === undefined) return;
+    this.#resync.cancel();
+    this.#catchUpTime();
+    this.#reader.loseBooks();
+  }
+
+  /** Ticks that no message brings get the time now, unless messages from before wait behind them. */
+  #catchUpTime(): void {
+    if (!this.#connection.hasInput) this.#reader.times.receipt = hostTime();
+  }
+
   #waitForInput(timeoutMs: number): Promise<void> {
-    return new Promise((resolve: () => void): void => {
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, timeoutMs);
       this.#endWait = (): void => {
+        this.#endWait = undefined;
         clearTimeout(timer);
         resolve();
       };
-      const timer = setTimeout(resolve, timeoutMs);
     });
   }
 
   /** Hot path. */
-  #parse(text: string): void {
+  #poll(): boolean {
+    if (!this.#connection.poll()) return false;
+    this.#delay.measure(this.#reader.times);
+    return true;
+  }
+
+  /** Hot path. */
+  #read({ bytes, start, end, receivedAt }: DirectMessage): void {
+    const reader = this.#reader;
+    reader.times.receipt = hostTime(receivedAt);
     try {
-      this.#hasTick = parseBinanceMessage(text, this.symbols, this.#parsed) === Message.Tick;
-      if (!this.#hasTick) this.skipped++;
+      if (reader.read(bytes, start, end) !== Message.Ticks) this.skipped++;
     } catch (error) {
       if (!(error instanceof InputError || error instanceof LimitError)) throw error;
       this.#notes.refused(error);

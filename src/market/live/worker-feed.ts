@@ -14,7 +14,7 @@ import type { Feed } from '../feed.ts';
 import { hostTime, sleepMs } from '../real-time.ts';
 import { Symbols } from '../symbols.ts';
 import { copyTick, Kind, type ReadonlyTick, Tick, type TickFields } from '../tick.ts';
-import { type Channel, Count } from './channel.ts';
+import { type Channel, Gauge, type Outcome, type Subscription } from './channel.ts';
 import type { Notify } from './notes.ts';
 
 /** Built code lies one folder deep in the package's `dist`, whichever chunk holds this module. */
@@ -32,33 +32,37 @@ const Times = defineStruct({ latest: f64, turnStart: f64 });
 export class WorkerFeed implements Feed {
   readonly symbols: Symbols = new Symbols();
   readonly isOnHostTime: boolean = true;
-  readonly #url: string;
+  /** These three come from the worker as it ends. */
+  skipped: number = 0;
+  malformed: number = 0;
+  quality: Outcome['quality'] | undefined;
+  readonly #subscription: Subscription;
   readonly #notify: Notify;
   readonly #ring: Ring<TickFields> = Ring.create(Tick, Limit.RingTicks);
   readonly #consumer: RingConsumer<TickFields> = this.#ring.consumer();
   readonly #names: MessageChannel = new MessageChannel();
-  readonly #bell: Int32Array = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
-  readonly #counts: Float64Array = new Float64Array(
-    new SharedArrayBuffer(Count.Length * Float64Array.BYTES_PER_ELEMENT),
+  readonly #gauges: Int32Array = new Int32Array(
+    new SharedArrayBuffer(Gauge.Count * Int32Array.BYTES_PER_ELEMENT),
   );
   readonly #times: View<typeof Times> = Times.create();
+  #books: number = 0;
   #worker: Worker | undefined;
   /** Resolves when the worker has ended, to what went wrong if anything did. */
   #outcome: Promise<SlabrtError | undefined> | undefined;
   #isSilent: boolean = false;
   #isStopped: boolean = false;
 
-  constructor(url: string, notify: Notify) {
-    this.#url = url;
+  constructor(subscription: Subscription, notify: Notify) {
+    this.#subscription = subscription;
     this.#notify = notify;
   }
 
-  get skipped(): number {
-    return this.#counts[Count.Skipped];
+  get delayMs(): number {
+    return this.#gauges[Gauge.DelayMs];
   }
 
-  get malformed(): number {
-    return this.#counts[Count.Malformed];
+  useDepth(books: number): void {
+    this.#books = books;
   }
 
   async fill(alarm: number = Infinity): Promise<boolean> {
@@ -99,8 +103,10 @@ export class WorkerFeed implements Feed {
     const until = Math.min(turnStart + Limit.TurnMicroseconds, alarm.time);
     const left = until - Math.max(latest, turnStart);
     if (left < 1000) return false;
-    const rung = Atomics.load(this.#bell, 0);
-    return this.#ring.size > 0 || Atomics.wait(this.#bell, 0, rung, (left / 1000) | 0) !== 'timed-out';
+    const rung = Atomics.load(this.#gauges, Gauge.Bell);
+    return (
+      this.#ring.size > 0 || Atomics.wait(this.#gauges, Gauge.Bell, rung, (left / 1000) | 0) !== 'timed-out'
+    );
   }
 
   stop(): void {
@@ -118,14 +124,17 @@ export class WorkerFeed implements Feed {
   #start(): Worker {
     const names = this.#names.port2;
     const workerData: Channel = {
-      url: this.#url,
+      subscription: this.#subscription,
+      books: this.#books,
       ring: this.#ring.share(),
       known: this.symbols.saveState(),
       names,
-      bell: this.#bell,
-      counts: this.#counts,
+      gauges: this.#gauges,
     };
-    const worker = new Worker(WORKER, { workerData, transferList: [names] }).on('message', this.#notify);
+    const worker = new Worker(WORKER, { workerData, transferList: [names] });
+    worker.on('message', (news: string | Outcome) =>
+      typeof news === 'string' ? this.#notify(news) : Object.assign(this, news),
+    );
     this.#ring.closeOnExit(worker);
     this.#outcome = new Promise((resolve: (failure: SlabrtError | undefined) => void): void => {
       worker.once('error', (cause: Error): void => resolve(workerFailed(messageOf(cause), cause)));

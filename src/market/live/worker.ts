@@ -1,20 +1,24 @@
 /**
  * The entry point of a `WorkerFeed`'s thread: it copies a `SocketFeed` into the ring.
  *
- * Invariant: while the ring is full the feed is not read, so the socket pauses and nothing is lost.
+ * Invariant: while the ring is full the feed is not read, so messages wait in its client and nothing is lost.
  */
 import { parentPort, workerData } from 'node:worker_threads';
 import { Ring } from '../../wire/threads/index.ts';
 import { copyTick, Tick } from '../tick.ts';
-import { type Channel, Count } from './channel.ts';
+import { loadVenue } from '../user-module.ts';
+import type { Venue } from '../venues/venue.ts';
+import { type Channel, Gauge, type Outcome } from './channel.ts';
 import { SocketFeed } from './socket-feed.ts';
 
 /** In a burst, the bot starts on this many ticks while the next are parsed. */
 const TICKS_PER_PUBLICATION: number = 64;
 
-const { url, ring, known, names, bell, counts }: Channel = workerData;
+const { subscription, books, ring, known, names, gauges }: Channel = workerData;
 const producer = Ring.attach(Tick, ring).producer();
-const feed: SocketFeed = new SocketFeed(url, (note: string): void => parentPort?.postMessage(note));
+const venue: Venue | undefined = await loadVenue(subscription.venue);
+const feed: SocketFeed = new SocketFeed(subscription, venue, (note) => parentPort?.postMessage(note));
+feed.useDepth(books);
 for (const name of known) feed.symbols.intern(name);
 
 let unpublished: number = 0;
@@ -23,8 +27,9 @@ function publish(): void {
   if (unpublished === 0) return;
   unpublished = 0;
   producer.publish();
-  Atomics.add(bell, 0, 1);
-  Atomics.notify(bell, 0);
+  gauges[Gauge.DelayMs] = feed.delayMs;
+  Atomics.add(gauges, Gauge.Bell, 1);
+  Atomics.notify(gauges, Gauge.Bell);
 }
 
 /** Hot path. Ends with the feed, or with the ring. */
@@ -48,7 +53,7 @@ async function forward(): Promise<void> {
 
 parentPort?.once('message', (): void => feed.stop());
 await forward();
-counts[Count.Skipped] = feed.skipped;
-counts[Count.Malformed] = feed.malformed;
+const { skipped, malformed, quality } = feed;
+parentPort?.postMessage({ skipped, malformed, quality } satisfies Outcome);
 // Ends this thread alone, and with it the ring, without waiting for the server's goodbye.
 process.exit();

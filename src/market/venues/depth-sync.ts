@@ -102,6 +102,10 @@ export class DepthSync {
     if (!track.isSynced) this.#onUnsynced?.(track.symbol, track.isChained);
   }
 
+  isSynced(symbol: number): boolean {
+    return this.#tracks.get(symbol)?.isSynced ?? false;
+  }
+
   /** Takes every book out of sync, since the connection has closed. */
   loseAll(): void {
     this.#queue.add(Kind.Gap, EVERY_SYMBOL);

@@ -38,11 +38,11 @@ export class Output implements VenueOutput {
   }
 
   get time(): number {
-    return this.#queue.time[0];
+    return this.#queue.times.venue;
   }
 
   set time(time: number) {
-    this.#queue.time[0] = time;
+    this.#queue.times.venue = time;
   }
 
   trade(symbol: SymbolName, price: number, size: number, side: number, id: number = Number.NaN): void {
@@ -95,7 +95,7 @@ export class Output implements VenueOutput {
   /** Checks the message, and returns whether it held a tick or depth. */
   commit(): boolean {
     const { words, end } = this.#queue;
-    checkTime(this.#queue.time, 0);
+    if (!(this.time >= 0 && this.time <= Number.MAX_SAFE_INTEGER)) throw badTime(this.time);
     for (let at = this.#start; at < end; at += Word.Count) checkTick(words, at);
     const count = this.#depthCount;
     for (let index = 0; index < count; index++) checkLevels(this.#depth[index]);
@@ -149,7 +149,8 @@ export class Output implements VenueOutput {
 }
 
 function checkTick(words: Float64Array, at: number): void {
-  checkTime(words, at + Word.Time);
+  const time = words[at + Word.Time];
+  if (!(time >= 0 && time <= Number.MAX_SAFE_INTEGER)) throw badTime(time);
   if (words[at + Word.Kind] === Kind.Trade) {
     checkPair(words, at + Word.Price, 'trade');
     const side = words[at + Word.Side];
@@ -162,9 +163,8 @@ function checkTick(words: Float64Array, at: number): void {
 }
 
 /** Past 2^53, in the year 2255, microseconds are no longer whole. */
-function checkTime(words: Float64Array, at: number): void {
-  if (words[at] >= 0 && words[at] <= Number.MAX_SAFE_INTEGER) return;
-  throw badField('time', words[at], 'microseconds between the years 1970 and 2255');
+function badTime(time: number): InputError {
+  return badField('time', time, 'microseconds between the years 1970 and 2255');
 }
 
 function checkLevels({ levels, end }: DepthMessage): void {

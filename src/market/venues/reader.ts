@@ -38,6 +38,8 @@ export class MessageReader {
   venue: Venue;
   readonly #candidates: readonly Venue[];
   readonly #queue: TickQueue = new TickQueue();
+  /** The venue's latest time, and a `receipt` that, once set, later ticks get in its place. */
+  readonly times: TickQueue['times'] = this.#queue.times;
   readonly #sync: DepthSync | undefined;
   readonly #output: Output;
 
@@ -50,11 +52,16 @@ export class MessageReader {
 
   /** The time that the ticks of a message without one get, in microseconds: the latest so far, or 0. */
   get time(): number {
-    return this.#queue.time[0];
+    return this.#queue.times.venue;
   }
 
   set time(time: number) {
-    this.#queue.time[0] = time;
+    this.#queue.times.venue = time;
+  }
+
+  /** Whether `next` has a tick to give. */
+  get hasTicks(): boolean {
+    return !this.#queue.isEmpty;
   }
 
   /**
@@ -87,9 +94,14 @@ export class MessageReader {
     }
   }
 
-  /** Hot path. Writes the next tick into the view, at the venue's time, or returns false if there is none. */
+  /** Hot path. Writes the next tick into the view, or returns false if there is none. */
   next(tick: Tick): boolean {
     return this.#queue.take(tick, this.stamp);
+  }
+
+  /** Whether a symbol's book will be in sync once the ticks are played. */
+  isSynced(symbol: number): boolean {
+    return this.#sync?.isSynced(symbol) ?? false;
   }
 
   /** Takes every book out of sync, with a `Kind.Gap` to say so. */

@@ -1,4 +1,5 @@
-/** The ticks of one message, between its decoding and their play. Hot path. */
+/** The ticks of a few messages, between its decoding and their play. Hot path. */
+import { defineStruct, f64, type View } from '../../core/index.ts';
 import { withRoom } from '../../core/memory/grow.ts';
 import type { Stamp } from '../tape/repeats.ts';
 import { Kind, type Tick } from '../tick.ts';
@@ -8,6 +9,7 @@ export const enum Word {
   Kind,
   Symbol,
   Time,
+  ReceivedAt,
   Price,
   Size,
   Side,
@@ -19,14 +21,20 @@ export const enum Word {
   AskSize = Id,
 }
 
+const Times = defineStruct({ venue: f64, receipt: f64 });
+
 /** First in, first out. It grows to the longest message, and starts over whenever it is empty. */
 export class TickQueue {
   words: Float64Array = new Float64Array(64 * Word.Count);
   /** Where the next tick to be added starts. */
   end: number = 0;
-  /** The time that new ticks get, in its one element. */
-  readonly time: Float64Array = new Float64Array(1);
+  /** The times that new ticks get: the venue's, and that of their receipt, which is 0 unless it is known. */
+  readonly times: View<typeof Times> = Times.create();
   #start: number = 0;
+
+  get isEmpty(): boolean {
+    return this.end === 0;
+  }
 
   /** Adds a tick, and returns where it starts. `words` may be another array afterwards. */
   add(kind: Kind, symbol: number): number {
@@ -36,7 +44,8 @@ export class TickQueue {
     const { words } = this;
     words[at + Word.Kind] = kind;
     words[at + Word.Symbol] = symbol;
-    words[at + Word.Time] = this.time[0];
+    words[at + Word.Time] = this.times.venue;
+    words[at + Word.ReceivedAt] = this.times.receipt;
     return at;
   }
 
@@ -50,7 +59,8 @@ export class TickQueue {
     const kind = words[at + Word.Kind];
     tick.kind = kind;
     tick.symbol = words[at + Word.Symbol];
-    tick.time = stamp.time = words[at + Word.Time];
+    stamp.time = words[at + Word.Time];
+    tick.time = words[at + Word.ReceivedAt] || words[at + Word.Time];
     tick.nanos = 0;
     stamp.id = kind === Kind.Trade ? words[at + Word.Id] : Number.NaN;
     if (kind === Kind.Quote) {

@@ -1,11 +1,11 @@
-/** Loads a user's strategy or venue from a file, wherever that file lies. */
+/** Loads a user's strategy or venue from a file, wherever that file lies, on any thread. Cold path. */
 import { statSync } from 'node:fs';
 import Module, { type ResolveHook } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { messageOf, show, UsageError } from '../core/errors.ts';
-import type { Strategy, Venue } from '../market/index.ts';
-import { VENUES, venueNamed, venueOf } from '../market/venues/built-in.ts';
-import { badArguments } from './command.ts';
+import type { Strategy } from './bot/bot.ts';
+import { VENUES, venueNamed, venueOf } from './venues/built-in.ts';
+import type { Venue } from './venues/venue.ts';
 
 let isShared = false;
 
@@ -26,7 +26,10 @@ export async function loadVenue(nameOrPath: string | undefined): Promise<Venue |
   if (builtIn) return builtIn;
   if (!isFile(nameOrPath)) {
     const names = VENUES.map(({ name }) => name).join(', ');
-    throw badArguments(`--venue takes ${names} or the path of a module, not ${show(nameOrPath)}.`);
+    throw new UsageError(
+      'BAD_ARGUMENTS',
+      `--venue takes ${names} or the path of a module, not ${show(nameOrPath)}.`,
+    );
   }
   const refuse = refusal('BAD_VENUE', `The venue ${show(nameOrPath)}`);
   const venue = await importDefault(nameOrPath, refuse);
