@@ -1,4 +1,5 @@
 /** What the commands of `slabrt` have in common. */
+import { constants } from 'node:os';
 import { type ParseArgsConfig, parseArgs } from 'node:util';
 import { messageOf, UsageError } from '../core/errors.ts';
 import { excerpt, printable } from '../market/text.ts';
@@ -63,13 +64,16 @@ export function printNote(note: string): void {
   process.stderr.write(`slabrt: ${printable(note)}\n`);
 }
 
-/** The signals then go back to the host, so that another Ctrl-C ends a process that hangs on its way out. */
+/** Another Ctrl-C ends a process that hangs on its way out. The host would not see to that in a process of id 1. */
 export function abortOnSignal(): AbortSignal {
   const controller = new AbortController();
   const abort = (): void => {
     controller.abort();
     setTimeout((): void => {
-      for (const signal of SIGNALS) process.off(signal, abort);
+      for (const signal of SIGNALS) {
+        process.off(signal, abort);
+        if (process.pid === 1) process.on(signal, () => process.exit(128 + constants.signals[signal]));
+      }
     }, ECHO_MS);
   };
   for (const signal of SIGNALS) process.on(signal, abort);

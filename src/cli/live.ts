@@ -14,7 +14,7 @@ const QUIET_SECONDS = 30;
 
 const HELP: string = `Usage: slabrt live ws://HOST:PORT[/PATH] [--venue NAME] [--symbols A,B] [OPTIONS]
        slabrt live --venue NAME --symbols A,B [OPTIONS]
-       slabrt live nats://HOST:PORT [--symbols A,B] [OPTIONS]
+       slabrt live nats://HOST:PORT[,nats://...] [--symbols A,B] [OPTIONS]
 
 Runs a bot that trades on paper, on a venue's WebSocket (ws:// or wss://; by default its own)
 or on a stream that \`slabrt publish\` fills (nats:// or tls://). It reconnects by itself.

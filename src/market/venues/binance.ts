@@ -1,6 +1,11 @@
 /** Binance's market streams: spot or futures, raw or combined. */
-import { decodeLoosely } from './binance-loose.ts';
-import type { Venue } from './venue.ts';
+import { bool, defineStruct, f64, i8, text } from '../../core/index.ts';
+import { CodecError, defineDecoder, is, maybe, named, oneOf, type Pattern } from '../../wire/codec/index.ts';
+import { Side } from '../tick.ts';
+import { decodeLoosely, MICROSECONDS_FROM, OFF_BOOK, PARTIAL_DEPTH } from './binance-loose.ts';
+import { eachLevel, giveLevels, levels, once, SYMBOL } from './parts.ts';
+import { TextCache } from './text-cache.ts';
+import type { Venue, VenueOutput } from './venue.ts';
 
 /** Where each stream host has its snapshots. Any other host, such as a relay, is asked itself. */
 const SNAPSHOTS: ReadonlyMap<string, string> = new Map([
@@ -10,6 +15,131 @@ const SNAPSHOTS: ReadonlyMap<string, string> = new Map([
   ['fstream.binance.com', 'https://fapi.binance.com/fapi/v1/depth'],
   ['dstream.binance.com', 'https://dapi.binance.com/dapi/v1/depth'],
 ]);
+
+const Trade = defineStruct({
+  symbol: SYMBOL,
+  time: f64,
+  price: f64,
+  size: f64,
+  id: f64,
+  aggregateId: f64,
+  isAggregate: i8,
+  isOffBook: i8,
+  isBuyerMaker: bool,
+});
+const Quote = defineStruct({ symbol: SYMBOL, time: f64, bid: f64, bidSize: f64, ask: f64, askSize: f64 });
+const Skipped = defineStruct({ time: f64 });
+const Update = defineStruct({
+  stream: text(96),
+  symbol: SYMBOL,
+  time: f64,
+  firstId: f64,
+  lastId: f64,
+  previousId: f64,
+  bids: levels(4096),
+  asks: levels(4096),
+});
+
+const TRADE = {
+  e: named('isAggregate', ['trade', 'aggTrade'], -1),
+  E: 'time',
+  s: 'symbol',
+  t: maybe('id', Number.NaN),
+  a: maybe('aggregateId', Number.NaN),
+  p: 'price',
+  q: 'size',
+  m: 'isBuyerMaker',
+  X: maybe(named('isOffBook', { MARKET: 0, ...Object.fromEntries(OFF_BOOK.map((type) => [type, 1])) }, 0)),
+};
+/** On spot it has no type and no time. */
+const QUOTE = {
+  e: maybe(is('bookTicker')),
+  E: maybe('time', Number.NaN),
+  s: 'symbol',
+  b: 'bid',
+  B: 'bidSize',
+  a: 'ask',
+  A: 'askSize',
+};
+const SKIPPED = { e: is('depthUpdate'), E: 'time' };
+const UPDATE = {
+  ...SKIPPED,
+  s: 'symbol',
+  U: 'firstId',
+  u: 'lastId',
+  pu: maybe('previousId', Number.NaN),
+  b: eachLevel('bids'),
+  a: eachLevel('asks'),
+};
+
+const trade = Trade.create();
+const quote = Quote.create();
+const skipped = Skipped.create();
+const update = Update.create();
+const partialStreams = new TextCache((stream) => Number(PARTIAL_DEPTH.test(stream)));
+
+/** Hot path. Reads the usual messages of one form. False leaves the message to `decodeLoosely`. */
+function readerOf(isCombined: boolean, wantsDepth: boolean): Venue['decode'] {
+  const within = (data: Pattern, stream: Pattern = null): Pattern => (isCombined ? { stream, data } : data);
+  const decoders = [
+    defineDecoder(Trade, within(TRADE)),
+    defineDecoder(Quote, within(QUOTE)),
+    wantsDepth ? defineDecoder(Update, within(UPDATE, 'stream')) : defineDecoder(Skipped, within(SKIPPED)),
+  ];
+  // The third pattern and its view go together, which the types cannot tell.
+  const decoder = oneOf(decoders as never);
+  const views = [trade, quote, wantsDepth ? update : skipped] as never;
+  const giveDepth = wantsDepth ? giveUpdate : giveSkipped;
+  return (bytes, start, end, output) => {
+    const kind = decoder.decode(bytes, start, end, views);
+    if (kind === 0) return giveTrade(output);
+    return kind === 1 ? giveQuote(output) : kind === 2 && giveDepth(output);
+  };
+}
+
+function giveTrade(output: VenueOutput): boolean {
+  const { price, size } = trade;
+  if (trade.isAggregate < 0 || !(size > 0 && giveTime(trade, output))) return false;
+  if (trade.isOffBook) return true;
+  // The ids of aggregates are another series.
+  const id = trade.isAggregate ? -trade.aggregateId : trade.id;
+  output.trade(trade.$raw.symbol, price, size, trade.isBuyerMaker ? Side.Sell : Side.Buy, id);
+  return true;
+}
+
+function giveQuote(output: VenueOutput): boolean {
+  const { bidSize, askSize } = quote;
+  if (!(bidSize >= 0 && askSize >= 0 && (Number.isNaN(quote.time) || giveTime(quote, output)))) return false;
+  // Binance writes an empty side as zero.
+  output.quote(quote.$raw.symbol, quote.bid || Number.NaN, bidSize, quote.ask || Number.NaN, askSize);
+  return true;
+}
+
+function giveSkipped(output: VenueOutput): boolean {
+  return giveTime(skipped, output);
+}
+
+function giveUpdate(output: VenueOutput): boolean {
+  if (partialStreams.get(update.$raw.stream) || !giveTime(update, output)) return false;
+  output.update(update.$raw.symbol, update);
+  giveLevels(update, output);
+  return true;
+}
+
+function giveTime({ time }: { readonly time: number }, output: VenueOutput): boolean {
+  if (!(time >= 0 && time <= Number.MAX_SAFE_INTEGER)) return false;
+  output.time = time < MICROSECONDS_FROM ? time * 1000 : time;
+  return true;
+}
+
+const READERS = [0, 1, 2, 3].map((form) => once(() => readerOf(form % 2 === 1, form >= 2)));
+
+const EXAMPLES = [
+  '{"e":"trade","E":1700000000001,"s":"AAABBB","t":3000000001,"p":"50000.25000000","q":"0.02000000","T":1700000000000,"m":true,"M":true}',
+  '{"e":"trade","E":1700000000001,"s":"CCCBBB","t":1000000001,"p":"2500.75000000","q":"1.50000000","T":1700000000000,"m":false,"M":true}',
+  '{"u":50000000001,"s":"AAABBB","b":"50000.25000000","B":"3.75000000","a":"50000.26000000","A":"1.54000000"}',
+  '{"e":"depthUpdate","E":1700000000002,"s":"AAABBB","U":50000000002,"u":50000000009,"b":[["50000.25000000","0.00000000"],["49999.10000000","1.50000000"]],"a":[["50000.26000000","1.54000000"]]}',
+];
 
 /** It needs no keep-alive: the server pings, and the socket answers. */
 export const binance: Venue = {
@@ -28,5 +158,17 @@ export const binance: Venue = {
     return `${SNAPSHOTS.get(hostname) ?? own}?symbol=${encodeURIComponent(symbol)}&limit=1000`;
   },
 
-  decode: decodeLoosely,
+  examples: EXAMPLES.flatMap((data) => [data, `{"stream":"aaabbb@example","data":${data}}`]),
+
+  decode(bytes, start, end, output) {
+    // A guess from the first key, "stream". If it is wrong, no pattern fits, and the loose reader decides.
+    const isCombined = bytes[start + 2] === 0x73 && bytes[start + 3] === 0x74;
+    const read = READERS[Number(isCombined) + 2 * Number(output.wantsDepth)]();
+    try {
+      if (read(bytes, start, end, output)) return true;
+    } catch (error) {
+      if (!(error instanceof CodecError)) throw error;
+    }
+    return decodeLoosely(bytes, start, end, output);
+  },
 };

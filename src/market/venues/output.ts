@@ -5,11 +5,13 @@
  * to be inlined, so that no fraction is boxed; `commit` checks them all before any book moves.
  */
 import { InputError } from '../../core/errors.ts';
+import { Raw } from '../../core/memory/raw.ts';
 import type { UpdateIds } from '../depth/sequence.ts';
 import { badField } from '../formats/fields.ts';
 import type { Symbols } from '../symbols.ts';
 import { Kind, Side } from '../tick.ts';
 import { DepthMessage, type DepthSync, LevelWord, UNNAMED } from './depth-sync.ts';
+import { TextCache } from './text-cache.ts';
 import { type TickQueue, Word } from './tick-queue.ts';
 import type { SymbolName, VenueOutput } from './venue.ts';
 
@@ -20,6 +22,7 @@ export class Output implements VenueOutput {
   subject: string | undefined;
   readonly note: (text: string) => void;
   readonly #symbols: Symbols;
+  readonly #ids: TextCache;
   readonly #queue: TickQueue;
   readonly #sync: DepthSync | undefined;
   /** Reused from message to message. The first `#depthCount` are in use. */
@@ -33,6 +36,7 @@ export class Output implements VenueOutput {
     this.wantsDepth = sync !== undefined;
     this.note = note;
     this.#symbols = symbols;
+    this.#ids = new TextCache((name) => symbols.intern(name));
     this.#queue = queue;
     this.#sync = sync;
   }
@@ -119,6 +123,7 @@ export class Output implements VenueOutput {
   }
 
   #idOf(symbol: SymbolName): number {
+    if (symbol instanceof Raw) return this.#ids.get(symbol);
     if (typeof symbol !== 'string') throw badField('symbol', symbol, 'text');
     return this.#symbols.intern(symbol);
   }

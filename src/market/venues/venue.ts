@@ -1,8 +1,9 @@
 /** What a venue is: how to subscribe, keep alive and decode. It knows nothing of files, sockets or the bot. */
+import type { ReadonlyRawField } from '../../core/index.ts';
 import type { UpdateIds } from '../depth/sequence.ts';
 
-/** A symbol's name. */
-export type SymbolName = string;
+/** A symbol's name: a string, or a text field as in `view.$raw.symbol`, which makes none. */
+export type SymbolName = string | ReadonlyRawField<'text'>;
 
 /** What a venue tells of one message. If its `decode` throws, none of it counts. */
 export interface VenueOutput {
