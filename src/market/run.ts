@@ -6,6 +6,7 @@ import { Bot, type Strategy } from './bot/bot.ts';
 import { referenceStrategy } from './bot/reference-strategy.ts';
 import type { Feed } from './feed.ts';
 import { LagMeter } from './live/lag.ts';
+import { warmUpBot } from './live/warm-up.ts';
 import { play } from './play.ts';
 import type { Input } from './resume/input.ts';
 import { Recorder } from './resume/recorder.ts';
@@ -56,6 +57,7 @@ export async function run(feed: Feed, input: Input, options: CommandOptions): Pr
     await feed.close();
     throw error;
   }
+  if (input.kind === 'socket' && bot.wantsWarmUp) warmUpBot(bot, recorder ?? bot, onNote);
   const resumed = { at: bot.world.currentSequence, events: countEvents(bot.world) };
   const lag = feed.isOnHostTime ? new LagMeter(feed, onNote) : undefined;
   options.onStart?.(bot, feed);

@@ -114,3 +114,38 @@ test.each([
   const { status, stderr } = slabrt(args);
   expect([status, stderr]).toEqual([2, expect.stringContaining(text)]);
 });
+
+test('a strategy that allows it is warmed up, and neither its state nor its journal shows that', async () => {
+  const strategy = (call) =>
+    file(
+      `import { defineResource, defineSystem, f64, write } from 'slabrt';
+      const Count = defineResource('Count', { ticks: f64 });
+      let frames = 0;
+      export default (builder, bot) => {
+        ${call}
+        builder.register(Count);
+        bot.schedule.add(defineSystem('count', [write(Count)], (count) => void (frames++, count.ticks++)));
+        bot.onSymbol((world, id) => console.log('opened', id, world.resource(Count).ticks, frames));
+      };`,
+      `counting-${call.length}.mjs`,
+    );
+  const server = await serve();
+  async function runOn(s, args) {
+    const live = startLive([server.url, '--json', ...args]);
+    await deliver(await server.accept(), [tradeMessage({ s })]);
+    const { symbols } = await live.stop();
+    return [
+      Object.keys(symbols),
+      ...live.stderr
+        .match(/opened .*/g)
+        .at(-1)
+        .split(' ')
+        .slice(1)
+        .map(Number),
+    ];
+  }
+  expect(await runOn('AB', ['--strategy', strategy('')])).toEqual([['AB'], 0, 0, 0]);
+  const warm = ['--strategy', strategy('bot.useWarmUp();'), '--journal', `${file('')}-journal`];
+  expect(await runOn('AB', warm)).toEqual([['AB'], 0, 0, 30_000]);
+  expect(await runOn('CD', warm)).toEqual([['AB', 'CD'], 1, 1, 30_000]);
+});

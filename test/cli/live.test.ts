@@ -176,7 +176,7 @@ test.each([
   expect(live.stderr).toContain(`worker thread failed: ${cause}`);
 });
 
-test('with --worker the main thread allocates nothing per tick', async () => {
+test('the main thread allocates nothing per tick', async () => {
   const [warmup, measured, bytesPerTurn] = [200_000, 100_000, 6000];
   const probe = strategy(
     `const profiler = new GCProfiler();

@@ -44,6 +44,8 @@ export interface BotSetup {
   useDepth(options?: DepthOptions): void;
   /** Registers `Lag`, which says how far a live bot is behind its feed. */
   useLag(): void;
+  /** Lets `slabrt live` play made-up ticks through the strategy first, and then put its state back. */
+  useWarmUp(): void;
   /** Names the kinds of reactor that the strategy spawns, so that a journal can bring them back. */
   useReactors(...kinds: ReactorKind[]): void;
   /** Says how a live bot's journal loads what an earlier version of the strategy saved. */
@@ -73,6 +75,8 @@ export class Bot {
   readonly reactorKinds: ReactorKind[] = [];
   /** Those that the strategy gave. */
   migrations: Migrations = {};
+  /** Whether the strategy can stand made-up ticks. */
+  wantsWarmUp: boolean = false;
   readonly scheduler: SystemScheduler;
   /** Its level-2 books, if it keeps any. */
   readonly orderBooks: OrderBooks | undefined;
@@ -118,6 +122,9 @@ export class Bot {
       },
       useLag: (): void => {
         if (!builder.contains(Lag)) builder.register(Lag);
+      },
+      useWarmUp: (): void => {
+        this.wantsWarmUp = true;
       },
       useClock: (): void => {
         time ??= builder.installDriver(new TimeInstaller({ clock: 'event' }));

@@ -130,6 +130,7 @@ const killSwitch = defineSystem('killSwitch', [write(PaperOrders)], (orders): vo
 export function referenceStrategy(builder: WorldBuilder, bot: BotSetup): void {
   builder.register(Twaps);
   builder.register(Risk, { limit: Rule.ExposureLimit });
+  bot.useWarmUp();
   bot.useReactors(quote, unwind, twap);
   bot.schedule
     .add(filled)

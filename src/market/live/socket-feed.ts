@@ -18,6 +18,7 @@ import { Connection, MAX_MESSAGE_BYTES } from './connection.ts';
 import { DelayMeter } from './lag.ts';
 import { Notes, type Notify } from './notes.ts';
 import { Resync } from './resync.ts';
+import { warmUpVenue } from './warm-up.ts';
 
 /** A socket repeats only its latest trades, as OKX does for a new subscription. */
 const TRADES_REMEMBERED = 4096;
@@ -34,6 +35,7 @@ export class SocketFeed implements Feed {
   readonly #tracker: QualityTracker = new QualityTracker(undefined, TRADES_REMEMBERED);
   readonly #delay: DelayMeter = new DelayMeter();
   #reader: MessageReader;
+  #books: number = 0;
   #resync: Resync | undefined;
   #endWait: (() => void) | undefined;
   #isOpen: boolean = false;
@@ -65,6 +67,7 @@ export class SocketFeed implements Feed {
 
   useDepth(books: number): void {
     if (books === 0) return;
+    this.#books = books;
     this.#reader = this.#createReader(books);
     this.#resync = new Resync({
       address: this.#address,
@@ -129,9 +132,10 @@ export class SocketFeed implements Feed {
 
   #open(): void {
     this.#isOpen = true;
+    warmUpVenue(this.#reader.venue, this.#books);
     // The books of a resumed bot have missed whatever came while it was down.
     this.#forgetConnection();
-    this.#connection.open(this.#resync !== undefined);
+    this.#connection.open(this.#books > 0);
   }
 
   #forgetConnection(): void {

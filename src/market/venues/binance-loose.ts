@@ -25,7 +25,22 @@ export function decodeLoosely(bytes: Uint8Array, start: number, end: number, out
   const { stream } = message;
   const data = stream === undefined ? message : message.data;
   if (!isObject(data)) throw badField('"data" of a combined stream', data, 'an object');
+  if (!(Array.isArray(data) && data.some(isTick))) return readEvent(data, stream, output);
+  // A recorder may save several ticks as one array.
+  for (const event of data) {
+    if (!isObject(event)) throw badField('item of a list of ticks', event, 'an object');
+    readEvent(event, stream, output);
+  }
+  return true;
+}
 
+function isTick(event: unknown): boolean {
+  return (
+    isObject(event) && (['trade', 'aggTrade', 'bookTicker'].includes(event.e as string) || isSpotQuote(event))
+  );
+}
+
+function readEvent(data: Fields, stream: unknown, output: VenueOutput): boolean {
   if (data.E !== undefined) output.time = readEventTime(data.E);
   if (data.e === 'trade' || data.e === 'aggTrade') readTrade(data, output);
   else if (data.e === 'bookTicker' || isSpotQuote(data)) readQuote(data, output);

@@ -72,6 +72,8 @@ const UPDATE = {
   a: eachLevel('asks'),
 };
 
+const ENVELOPE = new TextEncoder().encode('{"stream"');
+
 const trade = Trade.create();
 const quote = Quote.create();
 const skipped = Skipped.create();
@@ -95,6 +97,12 @@ function readerOf(isCombined: boolean, wantsDepth: boolean): Venue['decode'] {
     if (kind === 0) return giveTrade(output);
     return kind === 1 ? giveQuote(output) : kind === 2 && giveDepth(output);
   };
+}
+
+function opensEnvelope(bytes: Uint8Array, start: number): boolean {
+  let at = 0;
+  while (at < ENVELOPE.length && bytes[start + at] === ENVELOPE[at]) at++;
+  return at === ENVELOPE.length;
 }
 
 function giveTrade(output: VenueOutput): boolean {
@@ -127,8 +135,9 @@ function giveUpdate(output: VenueOutput): boolean {
 }
 
 function giveTime({ time }: { readonly time: number }, output: VenueOutput): boolean {
-  if (!(time >= 0 && time <= Number.MAX_SAFE_INTEGER)) return false;
-  output.time = time < MICROSECONDS_FROM ? time * 1000 : time;
+  const microseconds = time < MICROSECONDS_FROM ? time * 1000 : time;
+  if (!(microseconds >= 0 && microseconds <= Number.MAX_SAFE_INTEGER)) return false;
+  output.time = microseconds;
   return true;
 }
 
@@ -161,8 +170,8 @@ export const binance: Venue = {
   examples: EXAMPLES.flatMap((data) => [data, `{"stream":"aaabbb@example","data":${data}}`]),
 
   decode(bytes, start, end, output) {
-    // A guess from the first key, "stream". If it is wrong, no pattern fits, and the loose reader decides.
-    const isCombined = bytes[start + 2] === 0x73 && bytes[start + 3] === 0x74;
+    // An envelope with its keys in another order fits no pattern, and is left to the loose reader.
+    const isCombined = opensEnvelope(bytes, start);
     const read = READERS[Number(isCombined) + 2 * Number(output.wantsDepth)]();
     try {
       if (read(bytes, start, end, output)) return true;

@@ -63,6 +63,10 @@ test.each([
   ['12', 'expected a JSON object'],
 ])('%s is refused', (text, cause) => expect(() => read(text)).toThrow(cause));
 
+test('each tick of an array is read', () => {
+  expect(read(`[${tradeMessage()},${quoteMessage()}]`)).toMatchObject([{ price: 10.5 }, { bid: 10.25 }]);
+});
+
 const raw = [
   '{"u":7,"s":"AB","b":"10.25","B":"3","a":"10.75","A":"4"}',
   '{"e":"bookTicker","u":7,"s":"AB_PERP","ps":"AB","b":"10.25","B":"3","a":"10.75","A":"4","T":8,"E":9}',

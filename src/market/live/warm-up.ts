@@ -1,0 +1,55 @@
+/** Has V8 optimise the bot and the venue's decoders before the first real message. Cold path. */
+import { messageOf } from '../../core/errors.ts';
+import { warmUp } from '../../state/journal/index.ts';
+import { Now } from '../bot/books.ts';
+import type { Bot } from '../bot/bot.ts';
+import { hostTime } from '../real-time.ts';
+import { Symbols } from '../symbols.ts';
+import { GeneratedTape } from '../tape/generated-tape.ts';
+import { Tick } from '../tick.ts';
+import { MessageReader } from '../venues/reader.ts';
+import type { Venue } from '../venues/venue.ts';
+
+const enum Sample {
+  MicrosecondsApart = 2000,
+  Messages = 20_000,
+}
+
+/** Plays a generated tape through `stepper`, and puts the bot back. A failure costs only speed, so it is just noted. */
+export function warmUpBot(bot: Bot, stepper: Pick<Bot, 'step'>, onNote?: (note: string) => void): void {
+  const symbols = bot.world.resourceMut(Symbols);
+  const tape = new GeneratedTape(Infinity);
+  const tick = Tick.create();
+  // A resumed bot goes on from its own time, or its timers would spend the sample on catching up.
+  const start = bot.world.resource(Now).time || hostTime();
+  let isHolding = false;
+  const sample = (index: number): void => {
+    if (index === 0 || !isHolding) {
+      tape.next(tick);
+      tick.symbol = symbols.intern(tape.symbols.name(tick.symbol));
+      tick.time = start + index * Sample.MicrosecondsApart;
+    }
+    isHolding = stepper.step(tick);
+  };
+  try {
+    warmUp(bot.world, sample, { reactors: bot.reactorKinds });
+  } catch (error) {
+    onNote?.(`The bot starts cold, since its warm-up failed: ${messageOf(error)}`);
+  }
+}
+
+/** Decodes a venue's examples with a reader that is then thrown away. */
+export function warmUpVenue(venue: Venue, books: number): void {
+  const examples = (venue.examples ?? []).map((text) => Buffer.from(text));
+  if (examples.length === 0) return;
+  const bytes = Buffer.concat(examples);
+  const reader = new MessageReader(new Symbols(), { venue, books });
+  const tick = Tick.create();
+  for (let count = 0, start = 0; count < Sample.Messages; count++) {
+    const end = start + examples[count % examples.length].length;
+    reader.times.receipt = hostTime();
+    reader.read(bytes, start, end);
+    while (reader.next(tick));
+    start = end % bytes.length;
+  }
+}
