@@ -3,12 +3,14 @@
 import { LimitError, show, UsageError } from '../../core/errors.ts';
 import { checkOptions, wholeNumber } from '../../core/world/options.ts';
 import type { Component } from '../ecs/component.ts';
+import type { Entity } from '../ecs/entity-table.ts';
+import type { Replicated } from './replicated.ts';
 import { Format, Header } from './wire/format.ts';
 
 /** Options of `syncPlugin` and `new Sync`. */
 export interface SyncOptions {
   /** Components to pass to `registerSynced` from the start. */
-  readonly components?: readonly Component[] | undefined;
+  readonly components?: readonly (Component | Replicated)[] | undefined;
   /** The longest package that a replica takes. Default: 64 MiB. */
   readonly maxPackageBytes?: number | undefined;
   /** Tells this server's packages from any other's, from 1 to 2^30 - 1. Default: a random number. */
@@ -62,6 +64,14 @@ export function checkLength(length: number, bytes: Uint8Array, limit: number): v
 export function checkTarget(target: Uint8Array): void {
   if (target instanceof Uint8Array) return;
   throw new UsageError('BAD_VALUE', `A package is encoded into a Uint8Array, not ${show(target)}.`);
+}
+
+/** The error for an entity that lacks the tag `Synced`. */
+export function notSynced(entity: Entity): UsageError {
+  return new UsageError(
+    'NOT_SYNCED',
+    `The entity ${entity} is not replicated. Pass it to markSynced() first.`,
+  );
 }
 
 /** A package does not fit its target. Its code is `BUFFER_TOO_SMALL`. Nothing pending is lost. */

@@ -48,8 +48,6 @@ export function prepareSync(uids: Uids, position: Position, saved: SavedSync): (
       if (uid !== Format.NoUid && members.has(slot)) uids.map.set(slot, uid);
     }
     uids.lastGiven = saved.lastUid;
-    position.stream = saved.stream;
-    position.tick = saved.tick;
-    position.isHalfway = saved.isHalfway;
+    position.moveTo(saved.stream, saved.tick, saved.isHalfway);
   };
 }

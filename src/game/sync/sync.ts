@@ -12,22 +12,26 @@ import type { Component } from '../ecs/component.ts';
 import { Ecs } from '../ecs/ecs.ts';
 import { EntityBuilder } from '../ecs/entity-builder.ts';
 import { type Entity, slotOf } from '../ecs/entity-table.ts';
-import type { ColumnStorage } from '../ecs/storage/column-storage.ts';
+import type { Prefab } from '../ecs/prefab.ts';
 import {
   bytesOf,
   checkLength,
   checkSyncOptions,
   checkTarget,
   checkUid,
+  notSynced,
   type PackageBytes,
   type SyncOptions,
 } from './arguments.ts';
 import { Position } from './replica/header.ts';
 import { Receiver } from './replica/receiver.ts';
+import type { Replicated } from './replicated.ts';
 import { prepareSync, type SavedSync, saveSync } from './saved-sync.ts';
 import { Sender } from './server/sender.ts';
 import { Tracked } from './tracked.ts';
 import { Synced, type Uid, Uids } from './uids.ts';
+import { Decoder, isOfView } from './views/decoder.ts';
+import { checkViewOptions, SyncView, type ViewOptions } from './views/view.ts';
 import { Format, Kind } from './wire/format.ts';
 
 /** One tick in two halves, to apply in this order. */
@@ -50,10 +54,12 @@ export class Sync implements Saveable<SavedSync> {
   clientUid: Uid | undefined = undefined;
   private readonly options: SyncOptions;
   private readonly uids: Uids;
-  private readonly tracked: Tracked = new Tracked();
+  /** @internal */
+  readonly tracked: Tracked;
   private readonly position: Position = new Position();
   private sender: Sender | undefined = undefined;
   private receiver: Receiver | undefined = undefined;
+  private decoder: Decoder | undefined = undefined;
 
   /** Replication without a `World`. In a world, `syncPlugin` makes it. */
   constructor(ecs: Ecs, options: SyncOptions = {}) {
@@ -67,12 +73,13 @@ export class Sync implements Saveable<SavedSync> {
     }
     this.ecs = ecs;
     this.options = checkSyncOptions(options);
+    this.tracked = new Tracked(ecs);
     for (const component of options.components ?? []) this.registerSynced(component);
     this.uids = new Uids(ecs);
     replicated.add(ecs);
   }
 
-  /** The number of the last tick that was encoded or, on a replica, applied. 0 before the first. */
+  /** The number of the last tick that was ended or, on a replica, applied. 0 before the first. */
   get tick(): number {
     return this.sender?.tick ?? this.position.tick;
   }
@@ -84,28 +91,23 @@ export class Sync implements Saveable<SavedSync> {
   }
 
   /** Registers a component with the `Ecs`, unless it is there, and replicates it. */
-  registerSynced(component: Component): this {
-    if (this.tracked.lacks(component, 'registerSynced()', this.isFrozen)) this.ecs.register(component);
-    return this.registerTracker(component);
+  registerSynced(component: Component | Replicated): this {
+    return this.track(component, 'registerSynced()');
   }
 
   /** Replicates a component that is registered with the `Ecs` already. */
-  registerTracker(component: Component): this {
-    if (!this.tracked.lacks(component, 'registerTracker()', this.isFrozen)) return this;
-    this.tracked.add(this.ecs.storages.find(component, 'registerTracker()') as ColumnStorage);
-    // One that has only refused packages was made for the schema without this component.
-    this.receiver = undefined;
-    return this;
+  registerTracker(component: Component | Replicated): this {
+    return this.track(component, 'registerTracker()');
   }
 
   /** Starts an entity that has a uid, and so is replicated. */
-  createEntitySynced(): EntityBuilder {
-    return new EntityBuilder(this.ecs.storages, (): Entity => this.spawnSynced());
+  createEntitySynced(prefab?: Prefab): EntityBuilder {
+    return new EntityBuilder(this.ecs.storages, (): Entity => this.spawnSynced(), prefab);
   }
 
-  /** Makes a replicated entity without components. Hot path. */
-  spawnSynced(): Entity {
-    const entity = this.ecs.spawn();
+  /** Makes a replicated entity, with the components of a prefab or with none. Hot path. */
+  spawnSynced(prefab?: Prefab): Entity {
+    const entity = this.ecs.spawn(prefab);
     this.markSynced(entity);
     return entity;
   }
@@ -133,6 +135,17 @@ export class Sync implements Saveable<SavedSync> {
     const entity = this.entityFromUid(uid);
     if (entity !== undefined) this.ecs.deleteEntity(entity);
     return entity !== undefined;
+  }
+
+  /** Makes one client's view, which shows nothing yet. */
+  createView(options: ViewOptions = {}): SyncView {
+    const checked = checkViewOptions(options);
+    return new SyncView(this.asSender(), checked);
+  }
+
+  /** Ends a tick: finds what has changed, once for all views. Hot path. */
+  endTick(): void {
+    this.asSender().scan().commit();
   }
 
   /** Ends a tick, and returns what has changed since the last, in new bytes that every replica may share. */
@@ -167,10 +180,7 @@ export class Sync implements Saveable<SavedSync> {
   createEntityPackage(entity: Entity): Uint8Array<ArrayBuffer> {
     const slot = this.ecs.table.checkedSlot(entity);
     if (this.uids.marker.has(entity)) return this.asSender().copyOut(Kind.Entity, slot);
-    throw new UsageError(
-      'NOT_SYNCED',
-      `The entity ${entity} is not replicated. Pass it to markSynced() first.`,
-    );
+    throw notSynced(entity);
   }
 
   /** Ends a tick as `encodeTick` does, and returns it in two packages. */
@@ -181,15 +191,18 @@ export class Sync implements Saveable<SavedSync> {
     return packages;
   }
 
-  /** Applies a package of any kind, whole or not at all. It is the first `length` bytes, by default all. Hot path. */
-  apply(bytes: PackageBytes, length?: number): void {
-    this.receive(bytes, length, undefined, this.clientUid);
+  /**
+   * Applies a package of any kind, whole or not at all. It is the first `length` bytes, by default all. Returns false
+   * if it is a view's and comes late, and so is ignored. Hot path.
+   */
+  apply(bytes: PackageBytes, length?: number): boolean {
+    return this.receive(bytes, length, undefined, this.clientUid);
   }
 
   /** Creates the package's entity, or replaces its replicated components if its uid is known. Returns it. */
   applyEntityPackage(bytes: PackageBytes): Entity {
-    const { firstCreated } = this.receive(bytes, undefined, Kind.Entity, undefined);
-    return this.entityFromUid(firstCreated as Uid) as Entity;
+    this.receive(bytes, undefined, Kind.Entity, undefined);
+    return this.uids.handleOf((this.receiver as Receiver).firstCreated);
   }
 
   /** Creates and deletes entities, but never deletes that of `clientUid`. */
@@ -209,11 +222,27 @@ export class Sync implements Saveable<SavedSync> {
 
   /** For snapshots. */
   prepareRestore(state: SavedSync): () => void {
-    return prepareSync(this.uids, this.position, state);
+    const restore = prepareSync(this.uids, this.position, state);
+    return () => {
+      restore();
+      this.sender?.forgetLosses();
+      this.decoder?.informed.fill(this.position.tick);
+    };
   }
 
   private get isFrozen(): boolean {
-    return this.sender !== undefined || (this.receiver !== undefined && this.position.stream !== 0);
+    return (
+      this.sender !== undefined ||
+      ((this.receiver ?? this.decoder) !== undefined && this.position.stream !== 0)
+    );
+  }
+
+  private track(component: Component | Replicated, taker: 'registerSynced()' | 'registerTracker()'): this {
+    if (!this.tracked.add(component, taker, this.isFrozen)) return this;
+    // Those that have only refused packages were made for the schema without this component.
+    this.receiver = undefined;
+    this.decoder = undefined;
+    return this;
   }
 
   private asSender(): Sender {
@@ -226,14 +255,33 @@ export class Sync implements Saveable<SavedSync> {
     length: number | undefined,
     kind: Kind | undefined,
     own: Uid | undefined,
-  ): Receiver {
+  ): boolean {
+    const { hooks } = this.ecs.storages;
     const bytes = bytesOf(given);
     const end = length ?? bytes.length;
+    const ownUid = checkUid(own ?? Format.NoUid);
     checkLength(end, bytes, this.options.maxPackageBytes ?? DEFAULT_MAX_PACKAGE_BYTES);
-    this.receiver ??= new Receiver(this.uids, this.tracked.schema, this.position);
-    this.receiver.apply(bytes, end, kind, checkUid(own ?? Format.NoUid));
-    return this.receiver;
+    hooks.checkIdle('apply a package');
+    // Add hooks, and what any hook throws, wait until the package is whole.
+    hooks.hold();
+    try {
+      if (kind === undefined && isOfView(bytes, end)) {
+        this.decoder ??= new Decoder(this.uids, this.tracked.schema, this.position);
+        return this.decoder.apply(bytes, end, ownUid);
+      }
+      this.receiver ??= new Receiver(this.uids, this.tracked.schema, this.position);
+      this.receiver.apply(bytes, end, kind, ownUid);
+      return true;
+    } finally {
+      hooks.release();
+    }
   }
+}
+
+/** @internal Refuses what is not a `Sync`. `taker` starts the error. */
+export function checkSync(sync: Sync, taker: string): Sync {
+  if (sync instanceof Sync) return sync;
+  throw new UsageError('BAD_VALUE', `${taker} takes the replica's Sync first, not ${show(sync)}.`);
 }
 
 printAs('Sync', Sync.prototype, ({ tick }: Sync): object => ({ tick }));

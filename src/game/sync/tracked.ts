@@ -7,42 +7,73 @@
 
 import { show, UsageError } from '../../core/errors.ts';
 import { Component, checkComponent } from '../ecs/component.ts';
+import type { Ecs } from '../ecs/ecs.ts';
 import type { ColumnStorage } from '../ecs/storage/column-storage.ts';
+import { Replicated } from './replicated.ts';
 import { Synced } from './uids.ts';
+import type { Channel } from './wire/channel.ts';
 import { WireSchema } from './wire/schema.ts';
 
 /** A set of storages that grows until the first package. */
 export class Tracked {
-  private readonly storages: Map<Component, ColumnStorage> = new Map();
+  private readonly ecs: Ecs;
+  private readonly rules: Map<ColumnStorage, Replicated> = new Map();
   private described: WireSchema | undefined = undefined;
+
+  constructor(ecs: Ecs) {
+    this.ecs = ecs;
+  }
 
   /** The same object until a component is added. */
   get schema(): WireSchema {
-    this.described ??= new WireSchema(this.storages.values());
+    this.described ??= new WireSchema(this.rules);
     return this.described;
   }
 
-  /** Whether `component` is yet to be added. Refuses one that cannot be. `taker` names the caller, for errors. */
-  lacks(component: Component, taker: string, isFrozen: boolean): boolean {
+  /** Refuses a component that is not replicated. `taker` starts the error. */
+  channelOf(component: Component, taker: string): Channel {
     checkComponent(component, taker);
-    const { name } = component;
-    if (!(component instanceof Component)) {
-      throw new UsageError(
-        'BAD_COMPONENT',
-        `The object component ${show(name)} cannot be replicated, since changes inside an object cannot be seen. ` +
-          'Keep its data in fields, or send it in a message of your own, by uid.',
-      );
-    }
-    if (component === Synced || this.storages.has(component)) return false;
-    if (!isFrozen) return true;
+    const channel = this.schema.channels.find(({ storage }) => storage.component === component);
+    if (channel !== undefined) return channel;
     throw new UsageError(
-      'SCHEMA_FROZEN',
-      `Pass ${show(name)} to ${taker} before the first package is made or applied.`,
+      'BAD_COMPONENT',
+      `${taker} takes replicated components. Pass ${show(component.name)} to registerSynced() first.`,
     );
   }
 
-  add(storage: ColumnStorage): void {
-    this.storages.set(storage.component, storage);
+  /** Tells whether the schema has changed. Options replace those from before; a bare component keeps them. */
+  add(
+    given: Component | Replicated,
+    taker: 'registerSynced()' | 'registerTracker()',
+    isFrozen: boolean,
+  ): boolean {
+    const { storages } = this.ecs;
+    const component = given instanceof Replicated ? given.component : given;
+    checkReplicable(component, taker);
+    const known = this.rules.get(storages.byComponent.get(component) as ColumnStorage);
+    if (component === Synced || (known !== undefined && (given === known || given === component)))
+      return false;
+    if (isFrozen) {
+      throw new UsageError(
+        'SCHEMA_FROZEN',
+        `Pass ${show(component.name)} to ${taker} before the first view, and before the first package is made or applied.`,
+      );
+    }
+    const storage =
+      taker === 'registerSynced()' ? storages.ensure(component) : storages.find(component, taker);
+    this.rules.set(storage as ColumnStorage, given instanceof Replicated ? given : new Replicated(given, {}));
     this.described = undefined;
+    return true;
   }
+}
+
+function checkReplicable(component: Component, taker: string): void {
+  checkComponent(component, taker);
+  const { name } = component;
+  if (component instanceof Component) return;
+  throw new UsageError(
+    'BAD_COMPONENT',
+    `The object component ${show(name)} cannot be replicated, since changes inside an object cannot be seen. ` +
+      'Keep its data in fields, or send it in a message of your own, by uid.',
+  );
 }

@@ -22,6 +22,13 @@ export class UidMap {
     this.mask = this.heads.length - 1;
   }
 
+  /** Cold path. A copy with room for more. */
+  grown(length: number): UidMap {
+    const copy = new UidMap(length);
+    for (const [index, uid] of this.uids.entries()) if (uid !== Format.NoUid) copy.set(index, uid);
+    return copy;
+  }
+
   /** The index of `uid`, or 0. */
   find(uid: number): number {
     let index = this.heads[uid & this.mask];

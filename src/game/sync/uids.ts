@@ -9,7 +9,7 @@ import { type Handle, Handles } from '../../core/memory/handles.ts';
 import { BitSet, Bits, lowestBit } from '../ecs/bit-set.ts';
 import { defineTag, type Tag } from '../ecs/component.ts';
 import type { Ecs } from '../ecs/ecs.ts';
-import { type Entity, slotOf } from '../ecs/entity-table.ts';
+import { type Entity, NO_ENTITY, slotOf } from '../ecs/entity-table.ts';
 import type { ColumnStorage } from '../ecs/storage/column-storage.ts';
 import type { LossListener } from '../ecs/storage/storage.ts';
 import { UidMap } from './uid-map.ts';
@@ -29,6 +29,8 @@ export class Uids implements LossListener {
   readonly map: UidMap;
   /** Slots that have lost a uid since the last tick. */
   readonly vacated: BitSet;
+  /** By slot: how many uids it has been given. A restore gives a uid again, but does not roll this back. */
+  readonly serials: Int32Array;
   lastGiven: number = Format.NoUid;
 
   /** Cold path. */
@@ -37,12 +39,19 @@ export class Uids implements LossListener {
     this.marker = ecs.storages.ensure(Synced) as ColumnStorage;
     this.map = new UidMap(ecs.table.slotCount);
     this.vacated = new BitSet(ecs.table.slotCount);
+    this.serials = new Int32Array(ecs.table.slotCount);
     this.marker.listeners.push(this);
   }
 
   /** The entity in a slot that is in use. */
   entityAt(slot: number): Entity {
     return this.ecs.table.handles.entries[slot] as Entity;
+  }
+
+  /** The entity that has this uid, or `NO_ENTITY`. */
+  handleOf(uid: number): Entity {
+    const slot = this.map.find(uid);
+    return slot === Handles.None ? NO_ENTITY : this.entityAt(slot);
   }
 
   /** The uid of a tagged slot, which gets one if it has none. */
@@ -52,6 +61,7 @@ export class Uids implements LossListener {
       do this.lastGiven = successor(this.lastGiven);
       while (map.find(this.lastGiven) !== Handles.None);
       map.set(slot, this.lastGiven);
+      this.serials[slot] = (this.serials[slot] + 1) & Format.MaxId;
     }
     return map.uids[slot] as Uid;
   }

@@ -29,8 +29,8 @@ const pair = `
     replica.apply(buffer, server.encodeFullInto(buffer));
   }`;
 
-async function allocationOf(operation) {
-  const program = `${pair}
+async function allocationOf(operation, more = '') {
+  const program = `${pair}${more}
     import { measureAllocation } from 'slabrt/measure';
     console.log(JSON.stringify(measureAllocation(() => ${operation}, { calls: 100_000 })));`;
   return JSON.parse(await runModule(program));
@@ -43,8 +43,41 @@ test('encoding and applying ticks and full states allocates nothing', async () =
   expect((await allocationOf('(tick(), server.encodeFull())')).bytesPerCall).toBeGreaterThan(16);
 });
 
+const withViews = `
+  import { defineRelation, entity } from 'slabrt/ecs';
+  import { Interpolation, Prediction, replicate, ServerClock, SpatialGrid } from 'slabrt/sync';
+  const At = defineComponent('At', { x: f32, y: f64, mate: entity }), Near = defineRelation('Near');
+  const components = [replicate(At, { quantise: { x: { min: 0, max: 99, precision: 0.1 } } }), Near];
+  const [host, guest] = [0, 1].map(() => new Sync(new Ecs(), { components }));
+  const units = Array.from({ length: 9 }, () => host.createEntitySynced().with(At).build());
+  const all = host.ecs.query({ write: { at: At } }).refresh(), { x, y, mate } = all.at;
+  const grid = new SpatialGrid(10), view = host.createView({ lossy: true, maxBytes: 64 }), clock = new ServerClock(60);
+  const smooth = new Interpolation(guest, At);
+  const prediction = new Prediction(guest, { components: { at: At }, step: ({ at }) => void (at.x += 0.5) });
+  view.own(units[0]);
+  function viewTick() {
+    const turn = host.tick % 9, slot = all.slots[turn];
+    x[slot] = (x[slot] + 7.5) % 99;
+    y[slot] = -0.1 * turn;
+    mate[slot] = units[(host.tick % 7) + 1];
+    host.ecs.relate(units[turn], Near, mate[slot]);
+    host.endTick();
+    host.endTick();
+    grid.fill(all, x, y);
+    view.showNear(grid, 20, 0, 50);
+    guest.apply(buffer, view.encodeInto(buffer));
+    view.acknowledge(guest.tick - 4);
+    clock.observe(guest.tick, guest.tick * 17);
+    smooth.sample(guest.tick - 1);
+    prediction.reconcile(guest.entityFromUid(1), prediction.predict(0) - 1);
+  }`;
+
+test('so does a view with a grid, a budget and relations, and its client', async () => {
+  expect((await allocationOf('viewTick()', withViews)).bytesPerCall).toBeLessThan(0.1);
+});
+
 test("it bundles for a browser, and runs with none of Node's globals", async () => {
-  const contents = `${pair} tick(); report(replica.ecs.readStorage(Body).get(replica.entityFromUid(1)).x);`;
+  const contents = `${pair}${withViews} tick(); viewTick(); report(guest.tick, replica.ecs.readStorage(Body).get(replica.entityFromUid(1)).x);`;
   const { outputFiles } = await build({
     stdin: { contents, resolveDir: root },
     bundle: true,
@@ -58,7 +91,7 @@ test("it bundles for a browser, and runs with none of Node's globals", async () 
     { TextEncoder, TextDecoder, report },
     { contextCodeGeneration: { strings: false } },
   );
-  expect(report).toHaveBeenCalledWith(-0.25);
+  expect(report).toHaveBeenCalledWith(1, -0.25);
 });
 
 test('one tick is broadcast to WebSocket clients that join at different times', async () => {

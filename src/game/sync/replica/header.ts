@@ -1,8 +1,9 @@
 /** Checks what comes before a package's sections, and keeps the replica's place in its stream. Hot path. */
 import { InputError } from '../../../core/errors.ts';
+import { ViewFormat } from '../views/format.ts';
 import { Format, Header, Kind, refuse, successor } from '../wire/format.ts';
 import type { Reader } from '../wire/reader.ts';
-import type { WireSchema } from '../wire/schema.ts';
+import type { Description } from '../wire/schema.ts';
 
 const KIND_NAMES: Readonly<Record<Kind, string>> = {
   [Kind.Full]: 'a full state',
@@ -35,9 +36,13 @@ export class Position {
   }
 
   advance(reader: Reader, kind: Kind): void {
-    this.stream = reader.wordAt(Header.Stream);
-    this.tick = reader.wordAt(Header.Tick);
-    this.isHalfway = kind === Kind.EntitySync;
+    this.moveTo(reader.wordAt(Header.Stream), reader.wordAt(Header.Tick), kind === Kind.EntitySync);
+  }
+
+  moveTo(stream: number, tick: number, isHalfway: boolean): void {
+    this.stream = stream;
+    this.tick = tick;
+    this.isHalfway = isHalfway;
   }
 
   private refuse(kind: Kind, tick: number, isSameStream: boolean): never {
@@ -52,26 +57,25 @@ export class Position {
 }
 
 /** Returns the package's kind, and leaves the reader at its first section. */
-export function checkHeader(reader: Reader, schema: WireSchema, expected: Kind | undefined): Kind {
+export function checkHeader(reader: Reader, schema: Description, expected: Kind | undefined): Kind {
   const { bytes, end } = reader;
   if (end < Header.Size) refuse('is shorter than a header');
+  if (expected !== undefined && (bytes[0] | (bytes[1] << 8)) === ViewFormat.Magic)
+    refuseKind("a view's", expected);
   if ((bytes[0] | (bytes[1] << 8)) !== Format.Magic) refuse('does not start as those of slabrt/sync do');
-  if (bytes[Header.Version] !== Format.Version) refuseVersion(bytes[Header.Version]);
+  checkVersion(bytes[Header.Version], Format.Version);
   if (reader.wordAt(Header.Length) !== end) refuseLength(reader.wordAt(Header.Length) >>> 0, end);
   const kind: Kind = bytes[Header.Kind];
   if (kind < Kind.Full || kind > Kind.CompSync) refuse('is of an unknown kind');
-  if (expected !== undefined && kind !== expected) refuseKind(kind, expected);
-  const stream = reader.wordAt(Header.Stream);
-  if (stream === 0 || ((stream | reader.wordAt(Header.Tick)) & ~Format.MaxId) !== 0) {
-    refuse('has a stream or a tick that is out of range');
-  }
+  if (expected !== undefined && kind !== expected) refuseKind(KIND_NAMES[kind], expected);
+  checkIds(reader.wordAt(Header.Stream), reader.wordAt(Header.Tick));
   reader.at = Header.Size;
   if (kind === Kind.Full) checkDescription(reader, schema);
   if (reader.wordAt(Header.Fingerprint) !== schema.fingerprint) throw schema.mismatch(undefined);
   return kind;
 }
 
-function checkDescription(reader: Reader, schema: WireSchema): void {
+function checkDescription(reader: Reader, schema: Description): void {
   const length = reader.varint();
   const { bytes, at } = reader;
   reader.skip(length);
@@ -80,11 +84,19 @@ function checkDescription(reader: Reader, schema: WireSchema): void {
   if (!isSame) throw schema.mismatch(bytes.subarray(at, at + length));
 }
 
-function refuseVersion(version: number): never {
-  if (version < Format.Version) refuse(`has the unknown version ${version}`);
+/** Refuses a stream or a tick that no server gives. */
+export function checkIds(stream: number, tick: number): void {
+  if (stream === 0 || ((stream | tick) & ~Format.MaxId) !== 0)
+    refuse('has a stream or a tick that is out of range');
+}
+
+/** Refuses any version but `known`. */
+export function checkVersion(version: number, known: number): void {
+  if (version === known) return;
+  if (version < known) refuse(`has the unknown version ${version}`);
   throw new InputError(
     'NEWER_FORMAT',
-    `The package has format ${version}, and this release reads ${Format.Version}. Use a later slabrt.`,
+    `The package has format ${version}, and this release reads ${known}. Use a later slabrt.`,
   );
 }
 
@@ -94,9 +106,9 @@ function refuseLength(declared: number, actual: number): never {
   );
 }
 
-function refuseKind(kind: Kind, expected: Kind): never {
+function refuseKind(found: string, expected: Kind): never {
   throw new InputError(
     'WRONG_PACKAGE',
-    `The package is ${KIND_NAMES[kind]}, not ${KIND_NAMES[expected]}. Pass it to apply(), which takes every kind.`,
+    `The package is ${found}, not ${KIND_NAMES[expected]}. Pass it to apply(), which takes every kind.`,
   );
 }

@@ -4,15 +4,14 @@
  * Invariant: it changes nothing in the world, and refuses whatever the second pass could not carry out to the end.
  */
 
-import { LimitError, show } from '../../../core/errors.ts';
 import { Handles } from '../../../core/memory/handles.ts';
-import { BitSet, Bits, countBits } from '../../ecs/bit-set.ts';
-import type { ColumnStorage } from '../../ecs/storage/column-storage.ts';
+import { BitSet, Bits } from '../../ecs/bit-set.ts';
 import { UidMap } from '../uid-map.ts';
 import type { Uids } from '../uids.ts';
 import type { Channel } from '../wire/channel.ts';
 import { Format, Kind, Operation, refuse, Section } from '../wire/format.ts';
 import type { Reader } from '../wire/reader.ts';
+import { checkEntities, checkRows, refuseEntities } from './edits.ts';
 
 /** What it finds stays in its fields, for the second pass. */
 export class Inspector {
@@ -97,24 +96,15 @@ export class Inspector {
     for (let uid = reader.uid(); uid !== Format.NoUid; uid = reader.uid()) {
       if (this.created.find(uid) !== 0) refuse('creates an entity twice');
       if (this.createdCount === table.capacity) refuseEntities(table.capacity, 'more');
-      if (this.createdCount + 1 === this.created.uids.length) this.growCreated();
+      if (this.createdCount + 1 === this.created.uids.length)
+        this.created = this.created.grown(Math.min((this.createdCount + 1) * 4, table.capacity + 1));
       this.created.set(++this.createdCount, uid);
       const slot = this.uids.map.find(uid);
       if (isFull) leaving.delete(slot);
       if (slot === Handles.None || leaving.has(slot)) arriving++;
       else this.renewed.add(slot);
     }
-    const growth = arriving - countShared(leaving, leaving);
-    if (table.handles.size + growth > table.capacity)
-      refuseEntities(table.capacity, table.handles.size + growth);
-    checkRows(this.uids.marker, growth);
-  }
-
-  /** Cold path. */
-  private growCreated(): void {
-    const { uids } = this.created;
-    this.created = new UidMap(Math.min(uids.length * 4, this.uids.ecs.capacity + 1));
-    for (let index = 1; index < uids.length; index++) this.created.set(index, uids[index]);
+    checkEntities(this.uids, arriving, leaving);
   }
 
   private readChannel(channel: Channel, isDelta: boolean): void {
@@ -129,7 +119,7 @@ export class Inspector {
       this.readInserted(channel, isDelta);
       this.nextSection();
     }
-    if (isDelta && this.section === channel.section + Operation.Changed) {
+    if (isDelta && channel.relation === undefined && this.section === channel.section + Operation.Changed) {
       while (reader.uid() !== Format.NoUid) reader.skipChanges(channel.cells);
       this.nextSection();
     }
@@ -152,37 +142,6 @@ export class Inspector {
     if (sparse === undefined) return;
     losing.addAll(leaving);
     losing.addAll(this.renewed);
-    checkRows(storage, gaining - countShared(losing, members));
+    checkRows(storage, gaining, losing);
   }
-}
-
-/** How many slots are in both sets. The cost follows the first. */
-function countShared(a: BitSet, b: BitSet): number {
-  let count = 0;
-  for (let word = a.nextWord(0); word !== Bits.End; word = a.nextWord(word + 1)) {
-    count += countBits(a.words[word] & b.words[word]);
-  }
-  return count;
-}
-
-function refuseEntities(capacity: number, needed: number | 'more'): never {
-  throw new LimitError(
-    'TOO_MANY_ENTITIES',
-    `The replica has room for ${capacity} entities, and the package needs ${needed}. Nothing was applied. ` +
-      "Raise the option capacity of the replica's Ecs.",
-  );
-}
-
-/** Refuses `growth` more rows than a sparse storage has free. */
-function checkRows({ sparse, size, component }: ColumnStorage, growth: number): void {
-  if (sparse !== undefined && size + growth > sparse.capacity)
-    refuseRows(component.name, sparse.capacity, size + growth);
-}
-
-function refuseRows(name: string, capacity: number, needed: number): never {
-  throw new LimitError(
-    'STORAGE_FULL',
-    `The replica's sparse storage of ${show(name)} has ${capacity} rows, and the package needs ${needed}. ` +
-      'Nothing was applied. Raise the capacity given to registerWithStorage().',
-  );
 }

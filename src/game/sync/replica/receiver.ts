@@ -4,12 +4,12 @@
  * Invariant: nothing after the inspection can throw, so a package is applied whole or not at all.
  */
 import { Handles } from '../../../core/memory/handles.ts';
-import { slotAfter } from '../slots.ts';
 import type { Uids } from '../uids.ts';
 import type { Channel } from '../wire/channel.ts';
 import { Format, type Kind, Operation, Section } from '../wire/format.ts';
 import { Reader } from '../wire/reader.ts';
 import type { WireSchema } from '../wire/schema.ts';
+import { deleteAll, relate } from './edits.ts';
 import { checkHeader, type Position } from './header.ts';
 import { Inspector } from './inspector.ts';
 
@@ -18,7 +18,7 @@ export class Receiver {
   private readonly uids: Uids;
   private readonly schema: WireSchema;
   private readonly position: Position;
-  private readonly reader: Reader = new Reader();
+  private readonly reader: Reader;
   private readonly inspector: Inspector;
 
   /** Cold path. */
@@ -26,6 +26,7 @@ export class Receiver {
     this.uids = uids;
     this.schema = schema;
     this.position = position;
+    this.reader = new Reader(uids);
     this.inspector = new Inspector(uids, schema.channels, this.reader);
   }
 
@@ -38,7 +39,7 @@ export class Receiver {
     const { reader, position } = this;
     reader.open(bytes, length);
     try {
-      const kind = checkHeader(reader, this.schema, expected);
+      const kind = checkHeader(reader, this.schema.ticks, expected);
       position.check(reader, kind);
       reader.at = this.inspector.inspect(kind, this.uids.map.find(ownUid));
       this.applyEntities();
@@ -53,10 +54,8 @@ export class Receiver {
     const { uids } = this;
     const { channels } = this.schema;
     const { leaving, renewed, created, createdCount } = this.inspector;
-    for (let slot = slotAfter(leaving, 0); slot !== Handles.None; slot = slotAfter(leaving, slot)) {
-      uids.ecs.deleteEntity(uids.entityAt(slot));
-    }
-    for (let index = 0; index < channels.length; index++) channels[index].storage.detachAll(renewed);
+    deleteAll(uids, channels, leaving);
+    for (let index = 0; index < channels.length; index++) channels[index].storage.removeAll(renewed);
     for (let index = 1; index <= createdCount; index++) {
       if (uids.map.find(created.uids[index]) === Handles.None) uids.spawnAs(created.uids[index]);
     }
@@ -75,15 +74,16 @@ export class Receiver {
     const { reader } = this;
     for (let uid = reader.uid(); uid !== Format.NoUid; uid = reader.uid()) {
       const slot = this.uids.map.find(uid);
-      if (storage.members.has(slot)) storage.detach(slot);
+      if (slot !== Handles.None) storage.remove(this.uids.entityAt(slot));
     }
   }
 
-  private insert({ storage, cells, rows, rowBytes }: Channel): void {
+  private insert({ storage, relation, cells, rows, rowBytes }: Channel): void {
     const { reader, uids } = this;
     for (let uid = reader.uid(); uid !== Format.NoUid; uid = reader.uid()) {
       const slot = uids.map.find(uid);
-      if (slot === Handles.None) {
+      if (slot === Handles.None || relation !== undefined) {
+        if (relation !== undefined) relate(uids, relation, slot, reader.wordAt(reader.at));
         reader.skip(rowBytes);
         continue;
       }

@@ -22,7 +22,7 @@ export class Roster {
   readonly created: BitSet;
   /** Uids that left in an entity package before any tick had them. If they end first, a tick must say so. */
   readonly announced: Set<number> = new Set();
-  private readonly deleted: BitSet;
+  readonly deleted: BitSet;
   private readonly uids: Uids;
 
   /** Cold path. */
@@ -86,7 +86,6 @@ export class Roster {
       heldUids[slot] = uids.map.uids[slot];
     }
     held.addAll(created);
-    uids.vacated.clear();
     if (this.announced.size !== 0) this.announced.clear();
   }
 

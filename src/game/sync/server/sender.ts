@@ -7,6 +7,7 @@
 import { Handles } from '../../../core/memory/handles.ts';
 import { BufferTooSmallError } from '../arguments.ts';
 import type { Uids } from '../uids.ts';
+import { Ledger } from '../views/ledger.ts';
 import type { Channel } from '../wire/channel.ts';
 import { Format, Kind, Section, successor } from '../wire/format.ts';
 import type { WireSchema } from '../wire/schema.ts';
@@ -18,13 +19,17 @@ import { Shadow } from './shadow.ts';
 export class Sender {
   /** The number of the last tick, or 0 before the first. */
   tick: number = 0;
+  readonly schema: WireSchema;
   private readonly uids: Uids;
-  private readonly schema: WireSchema;
   private readonly stream: number;
   private readonly roster: Roster;
   private readonly shadows: readonly Shadow[];
+  /** Those that every replica may see. */
+  private readonly shared: readonly Shadow[];
   private readonly writer: Writer = new Writer();
   private scratch: Uint8Array = new Uint8Array(1024);
+  private ledger: Ledger | undefined = undefined;
+  private lastViewStream: number;
 
   /** Cold path. */
   constructor(uids: Uids, schema: WireSchema, stream: number = 1 + Math.floor(Math.random() * Format.MaxId)) {
@@ -32,7 +37,26 @@ export class Sender {
     this.schema = schema;
     this.stream = stream;
     this.roster = new Roster(uids);
-    this.shadows = schema.channels.map((channel: Channel): Shadow => new Shadow(channel));
+    this.shadows = schema.channels.map((channel: Channel): Shadow => new Shadow(channel, uids));
+    this.shared = this.shadows.filter(({ channel }) => !channel.isOwnerOnly);
+    this.lastViewStream = stream;
+  }
+
+  /** Cold path. From the first call on, every tick is entered in it. */
+  openLedger(): Ledger {
+    this.ledger ??= new Ledger(this.uids, this.roster, this.shadows, this.tick);
+    return this.ledger;
+  }
+
+  /** Each view has a stream of its own, so that no replica takes one view's package for another's. */
+  nextViewStream(): number {
+    this.lastViewStream = successor(this.lastViewStream);
+    return this.lastViewStream;
+  }
+
+  /** A restore takes every component away and puts it back, which is no news to a replica. */
+  forgetLosses(): void {
+    for (const { lost } of this.shadows) lost.clear();
   }
 
   /** Ends the first tick if there has been none, so that a full state has something to show. */
@@ -53,6 +77,8 @@ export class Sender {
     for (let index = 0; index < shadows.length; index++) shadows[index].commit(roster);
     roster.commit();
     this.tick = successor(this.tick);
+    this.ledger?.enter(this.tick);
+    this.uids.vacated.clear();
   }
 
   /** Writes the package at the start of `target`, and returns its length. */
@@ -76,7 +102,7 @@ export class Sender {
   private write(target: Uint8Array, kind: Kind, slot: number): number {
     const { writer } = this;
     const tick = kind === Kind.Full || kind === Kind.Entity ? this.tick : successor(this.tick);
-    writer.begin(target, kind, this.schema.fingerprint, this.stream, tick);
+    writer.begin(target, kind, this.schema.ticks.fingerprint, this.stream, tick);
     if (kind === Kind.Full) this.writeFull();
     else if (kind === Kind.Entity) this.writeEntity(slot);
     else this.writeChanges(kind);
@@ -84,7 +110,7 @@ export class Sender {
   }
 
   private writeChanges(kind: Kind): void {
-    const { writer, shadows } = this;
+    const { writer, shared: shadows } = this;
     if (kind !== Kind.CompSync) this.roster.writeChanges(writer);
     if (kind === Kind.EntitySync) return;
     for (let index = 0; index < shadows.length; index++)
@@ -92,8 +118,8 @@ export class Sender {
   }
 
   private writeFull(): void {
-    const { writer, roster, shadows } = this;
-    writer.text(this.schema.text);
+    const { writer, roster, shared: shadows } = this;
+    writer.text(this.schema.ticks.text);
     roster.writeHeld(writer);
     for (let index = 0; index < shadows.length; index++)
       shadows[index].writeHeld(writer, roster.heldUids, Handles.None);
@@ -107,9 +133,9 @@ export class Sender {
     writer.openList(Section.Created);
     writer.uid(uid);
     writer.closeList();
-    for (const shadow of this.shadows) {
+    for (const shadow of this.shared) {
       if (isHeld) shadow.writeHeld(writer, roster.heldUids, slot);
-      else shadow.writeLive(writer, uid, slot);
+      else shadow.writeLive(writer, uid, slot, roster);
     }
   }
 }

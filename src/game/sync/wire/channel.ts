@@ -1,5 +1,5 @@
 /**
- * A replicated component, seen as cells: its scalar fields and the elements of its arrays, in wire order.
+ * A replicated component, seen as cells: its scalars, and the 32-bit words of its texts, lists and maps, in wire order.
  *
  * Invariant: values move as integers, never as floats. So every bit survives, and V8 boxes nothing.
  */
@@ -7,6 +7,9 @@
 import { scalarOf } from '../../../core/memory/fields.ts';
 import type { PlacedColumn } from '../../ecs/storage/column-slab.ts';
 import type { ColumnStorage } from '../../ecs/storage/column-storage.ts';
+import { RelationStorage } from '../../ecs/storage/relation-storage.ts';
+import { holdsFloats, type Quantisation, type Replicated } from '../replicated.ts';
+import { linksIn } from './links.ts';
 
 /** The unit in which wide values are compared and copied. */
 export const enum Word {
@@ -20,16 +23,24 @@ export interface Cell {
   readonly start: number;
   readonly stride: number;
   readonly width: number;
+  /** Whether it holds an entity, which travels as its uid. */
+  readonly isLink: boolean;
+  /** How views quantise it. */
+  readonly range: Quantisation | undefined;
 }
 
-/** The columns of a component, or a copy of them, through two views. */
+/** The columns of a component, or a copy of them, through several views. */
 export class Rows {
   readonly words: Int32Array;
   readonly bytes: Uint8Array;
+  readonly singles: Float32Array;
+  readonly doubles: Float64Array;
 
-  constructor(buffer: ArrayBufferLike) {
-    this.words = new Int32Array(buffer);
-    this.bytes = new Uint8Array(buffer);
+  constructor(bytes: Uint8Array) {
+    this.words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >> Word.Shift);
+    this.bytes = bytes;
+    this.singles = new Float32Array(bytes.buffer, bytes.byteOffset, bytes.length >> 2);
+    this.doubles = new Float64Array(bytes.buffer, bytes.byteOffset, bytes.length >> 3);
   }
 }
 
@@ -38,26 +49,44 @@ export class Channel {
   readonly storage: ColumnStorage;
   readonly rows: Rows;
   readonly cells: Cell[] = [];
+  /** Those of the cells that hold an entity. */
+  readonly links: readonly Cell[];
+  /** The storage again, if it is that of a relation, whose one cell is never written directly. */
+  readonly relation: RelationStorage | undefined;
+  readonly isOwnerOnly: boolean;
   /** The bytes of a whole row on the wire. */
   readonly rowBytes: number = 0;
   /** The first of its three section numbers. */
   readonly section: number;
 
   /** Cold path. */
-  constructor(storage: ColumnStorage, section: number) {
+  constructor(storage: ColumnStorage, rules: Replicated, section: number) {
     // Asking for the columns keeps `registerWithStorage` from replacing them.
     void storage.columns;
     this.storage = storage;
     this.section = section;
-    this.rows = new Rows(storage.slab.bytes.buffer);
+    this.isOwnerOnly = rules.isOwnerOnly;
+    this.rows = new Rows(storage.slab.bytes);
     for (const { field, byteOffset } of columnsByName(storage)) {
       const stride = field.type.byteLength | 0;
       const width = scalarOf(field.type).byteLength;
+      const range = rangeOf(field, rules);
+      const links = new Set(linksIn(field.type));
       for (let at = 0; at < stride; at += width)
-        this.cells.push({ start: (byteOffset + at) | 0, stride, width });
+        this.cells.push({ start: (byteOffset + at) | 0, stride, width, isLink: links.has(at), range });
       this.rowBytes += stride;
     }
+    this.links = this.cells.filter(({ isLink }) => isLink);
+    this.relation = storage instanceof RelationStorage ? storage : undefined;
   }
+}
+
+/** Cold path. How views quantise a column, which may be a part of a nested struct. */
+export function rangeOf(
+  { name, type }: PlacedColumn['field'],
+  { quantised }: Replicated,
+): Quantisation | undefined {
+  return holdsFloats(type) ? (quantised.get(name) ?? quantised.get(name.split('.')[0])) : undefined;
 }
 
 /** Cold path. Orders by UTF-16 code units, which no locale changes. The names must differ. */

@@ -3,6 +3,7 @@
  *
  * Invariant: everything but `cell` checks its bounds. That one runs only on a package that has been inspected.
  */
+import type { Uids } from '../uids.ts';
 import { type Cell, type Rows, Word } from './channel.ts';
 import { Format, NO_BYTES, refuse } from './format.ts';
 
@@ -18,6 +19,12 @@ export class Reader {
   at: number = 0;
   end: number = 0;
   private lastUid: number = Format.NoUid;
+  private readonly uids: Uids;
+
+  /** Cold path. */
+  constructor(uids: Uids) {
+    this.uids = uids;
+  }
 
   open(bytes: Uint8Array, end: number): void {
     this.bytes = bytes;
@@ -80,7 +87,7 @@ export class Reader {
     }
   }
 
-  cell({ start, stride, width }: Cell, row: number, rows: Rows): void {
+  cell({ start, stride, width, isLink }: Cell, row: number, rows: Rows): void {
     const { at } = this;
     const to = start + Math.imul(row, stride);
     this.at = at + width;
@@ -88,7 +95,7 @@ export class Reader {
       for (let byte = 0; byte < width; byte++) rows.bytes[to + byte] = this.bytes[at + byte];
       return;
     }
-    rows.words[to >> Word.Shift] = this.wordAt(at);
+    rows.words[to >> Word.Shift] = isLink ? this.uids.handleOf(this.wordAt(at)) : this.wordAt(at);
     if (width > Word.Bytes) rows.words[(to >> Word.Shift) + 1] = this.wordAt(at + Word.Bytes);
   }
 

@@ -8,8 +8,10 @@ import { InputError, show } from '../../../core/errors.ts';
 import { typeName } from '../../../core/memory/fields.ts';
 import type { PlacedColumn } from '../../ecs/storage/column-slab.ts';
 import type { ColumnStorage } from '../../ecs/storage/column-storage.ts';
-import { Channel, columnsByName, compareNames } from './channel.ts';
+import type { Replicated } from '../replicated.ts';
+import { Channel, columnsByName, compareNames, rangeOf } from './channel.ts';
 import { Format, Operation, Section } from './format.ts';
+import { linksIn } from './links.ts';
 
 type FieldEntry = readonly [name: string, type: string];
 type ComponentEntry = readonly [name: string, fields: readonly FieldEntry[]];
@@ -18,38 +20,60 @@ const FNV_OFFSET: number = 0x811c9dc5;
 const FNV_PRIME: number = 0x01000193;
 const MAX_LISTED: number = 5;
 
-/** The channels in wire order, and their description. */
+/** The channels in wire order, and their descriptions. */
 export class WireSchema {
   readonly channels: readonly Channel[];
-  /** The description that a full state carries. */
+  /** For the packages that every replica shares. */
+  readonly ticks: Description;
+  /** For those of views, which also tells of quantisation and entities. */
+  readonly views: Description;
+
+  constructor(tracked: Iterable<readonly [ColumnStorage, Replicated]>) {
+    const sorted = [...tracked].sort(([a], [b]) => compareNames(a.component.name, b.component.name));
+    const describe = (noteOn: (column: PlacedColumn, rules: Replicated) => string) =>
+      new Description(
+        sorted.map(([storage, rules]) => [
+          storage.component.name,
+          columnsByName(storage).map((column) => [
+            column.field.name,
+            typeName(column.field.type) + noteOn(column, rules),
+          ]),
+        ]),
+      );
+    this.channels = sorted.map(
+      ([storage, rules], index) =>
+        new Channel(storage, rules, Section.FirstComponent + index * Operation.Count),
+    );
+    this.ticks = describe(() => '');
+    this.views = describe(({ field }, rules) => {
+      const range = rangeOf(field, rules);
+      if (linksIn(field.type).length > 0) return ' of entities';
+      return range === undefined ? '' : ` from ${range.min} to ${range.max} by ${range.precision}`;
+    });
+  }
+}
+
+/** The names and types of a schema, as they travel. */
+export class Description {
+  /** What a full or a fresh state carries. */
   readonly text: Uint8Array;
   readonly fingerprint: number;
   private readonly entries: readonly ComponentEntry[];
 
-  constructor(storages: Iterable<ColumnStorage>) {
-    const sorted = [...storages].sort((a: ColumnStorage, b: ColumnStorage): number =>
-      compareNames(a.component.name, b.component.name),
-    );
-    this.channels = sorted.map(
-      (storage: ColumnStorage, index: number): Channel =>
-        new Channel(storage, Section.FirstComponent + index * Operation.Count),
-    );
-    this.entries = sorted.map(
-      (storage: ColumnStorage): ComponentEntry => [
-        storage.component.name,
-        columnsByName(storage).map(describe),
-      ],
-    );
-    this.text = new TextEncoder().encode(JSON.stringify(this.entries));
-    const mix = (hash: number, byte: number): number => Math.imul(hash ^ byte, FNV_PRIME);
-    this.fingerprint = this.text.reduce(mix, FNV_OFFSET) & Format.MaxId;
+  constructor(entries: readonly ComponentEntry[]) {
+    this.entries = entries;
+    this.text = new TextEncoder().encode(JSON.stringify(entries));
+    this.fingerprint =
+      this.text.reduce((hash, byte) => Math.imul(hash ^ byte, FNV_PRIME), FNV_OFFSET) & Format.MaxId;
   }
 
   /** The error for a package of another schema. `text` is its description, if it has one. */
   mismatch(text: Uint8Array | undefined): InputError {
     const found = text === undefined ? [] : this.differencesFrom(text);
     const detail =
-      found.length === 0 ? 'applying a full state names what differs' : found.slice(0, MAX_LISTED).join('; ');
+      found.length === 0
+        ? 'a full state, or the first package of a view with no budget, names what differs'
+        : found.slice(0, MAX_LISTED).join('; ');
     return new InputError(
       'SCHEMA_MISMATCH',
       `The sender replicates other components than this replica: ${detail}. ` +
@@ -66,10 +90,6 @@ export class WireSchema {
       return [];
     }
   }
-}
-
-function describe({ field: { name, type } }: PlacedColumn): FieldEntry {
-  return [name, typeName(type)];
 }
 
 function compareFields(
