@@ -88,10 +88,14 @@ export default [
   {
     name: 'tick',
     description:
-      'simulate, encode and send a tick: 100 connected players, 900 opponents, 9,000 pick-ups, and bolts',
+      'simulate a tick, and encode and send each player a view of it: 100 connected players, 900 opponents, 9,000 pick-ups, and bolts',
     unit: 'tick',
     rounds: 1,
     contenders: { slabrt: serving },
-    targets: [atMost(16.6, { figure: 'p99 ms' }), atLeast(10_000, { figure: 'entities' })],
+    targets: [
+      atMost(16.6, { figure: 'p99 ms' }),
+      atLeast(10_000, { figure: 'entities' }),
+      atMost(3100, { figure: 'bytes/tick/client' }),
+    ],
   },
 ];

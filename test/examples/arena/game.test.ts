@@ -6,9 +6,9 @@ import { Sync } from 'slabrt/sync';
 import { expect, test } from 'vitest';
 import { installGame, populate } from '../../../docs/examples/arena/game/game.ts';
 import { spawnFighter, spawnPickup } from '../../../docs/examples/arena/game/spawn.ts';
-import { HZ, Intent } from '../../../docs/examples/arena/game/state.ts';
+import { Intent, Taken } from '../../../docs/examples/arena/game/state.ts';
 import { Replica } from '../../../docs/examples/arena/page/replica.ts';
-import { Bolt, Fighter, GIFTS, Position, Taken } from '../../../docs/examples/arena/shared.ts';
+import { Bolt, Fighter, GIFTS, HZ, Position } from '../../../docs/examples/arena/shared.ts';
 import { EMPTY_FIELD } from './support.ts';
 
 function newGame(changes = {}) {
@@ -109,14 +109,16 @@ test('opponents fight by themselves, and a replica sees their health and buffs',
   const { world, ecs, buffs, play, get } = newGame({ opponents: 12, pickups: 12 });
   const sync = world.resourceMut(Sync);
   const replica = new Replica({ uid: 1, capacity: ecs.capacity, field: EMPTY_FIELD });
-  replica.sync.apply(sync.encodeFull());
+  const view = sync.createView();
+  for (const entity of ecs.entities) view.show(entity);
   const seen = new Set();
   for (let second = 0; second < 60; second++) {
     play(1);
-    replica.sync.apply(sync.encodeTick());
+    sync.endTick();
+    replica.receive(view.encode(), second * 1000);
     for (const fighter of replica.fighters()) {
       const entity = sync.entityFromUid(fighter.uid);
-      expect(fighter.health).toBe(get(Health, entity).current);
+      expect(Math.abs(fighter.health - get(Health, entity).current)).toBeLessThanOrEqual(1 / 8);
       for (const { name } of fighter.buffs) {
         expect(buffs.has(entity, BuffKind[name])).toBe(true);
         seen.add(name);

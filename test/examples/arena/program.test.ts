@@ -5,6 +5,7 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { Banlist } from 'slabrt/banlist';
 import { expect, onTestFinished, test } from 'vitest';
+import { lookOf } from '../../../docs/examples/arena/page/looks.ts';
 import { GIFTS } from '../../../docs/examples/arena/shared.ts';
 import { describeInBrowser } from '../../support/browser.ts';
 import { root, runNode } from '../../support/processes.ts';
@@ -66,6 +67,65 @@ test('the program says why it cannot start', async () => {
 });
 
 describeInBrowser('the arena in Chromium', ({ open }) => {
+  /** Joins an empty field at a round trip of 150 ms and 5% loss. */
+  async function joinFarAway(options) {
+    const server = await start('--port=0', `--data=${temporaryFolder()}`, '--opponents=0', '--pickups=0');
+    const { page, errors } = await open(server.url, options);
+    await page.fill('#delay', '150');
+    await page.fill('#loss', '5');
+    await page.fill('#name', 'far');
+    await page.click('button');
+    const numbersIn = async (selector) => (await page.textContent(selector)).match(/\d+/g)?.map(Number) ?? [];
+    await until(async () => expect((await numbersIn('#round-trip'))[0]).toBeGreaterThan(120));
+    return { page, errors, numbersIn };
+  }
+
+  test('at 150 ms, a key moves the fighter within two frames, and the server agrees', async () => {
+    const { page, errors, numbersIn } = await joinFarAway();
+    const [[x], [corrections]] = [await numbersIn('#position'), await numbersIn('#corrections')];
+    const code = x > 1000 ? 'KeyA' : 'KeyD';
+    const framesToAnswer = await page.evaluate(async (code) => {
+      const shown = () => document.getElementById('position').textContent;
+      const before = shown();
+      dispatchEvent(new KeyboardEvent('keydown', { code }));
+      let frames = 0;
+      for (; shown() === before; frames++) await new Promise(requestAnimationFrame);
+      return frames;
+    }, code);
+    expect(framesToAnswer).toBeLessThanOrEqual(2);
+    await until(async () => expect(Math.abs((await numbersIn('#position'))[0] - x)).toBeGreaterThan(300));
+    await page.evaluate((code) => dispatchEvent(new KeyboardEvent('keyup', { code })), code);
+    await page.keyboard.down('Space');
+    // Its bolt comes after the server has taken every move.
+    await until(async () => expect((await numbersIn('#entities'))[0]).toBeGreaterThan(1));
+    expect((await numbersIn('#corrections'))[0] - corrections).toBeLessThanOrEqual(2);
+    expect(errors).toEqual([]);
+  });
+
+  test('on a phone, the page fits, and two thumbs move and shoot', async () => {
+    const { page, errors, numbersIn } = await joinFarAway({
+      viewport: { width: 360, height: 700 },
+      hasTouch: true,
+      isMobile: true,
+    });
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+    expect(await page.locator('#field').boundingBox()).toMatchObject({ width: 360, height: 518 });
+    const [[x], browser] = [await numbersIn('#position'), await page.context().newCDPSession(page)];
+    const touch = (type, by) =>
+      browser.send('Input.dispatchTouchEvent', {
+        type,
+        touchPoints: [
+          { id: 0, x: 90 + by, y: 400 },
+          { id: 1, x: 270 + by, y: 400 },
+        ],
+      });
+    await touch('touchStart', 0);
+    await touch('touchMove', x > 1000 ? -50 : 50);
+    await until(async () => expect(Math.abs((await numbersIn('#position'))[0] - x)).toBeGreaterThan(100));
+    await until(async () => expect((await numbersIn('#entities'))[0]).toBeGreaterThan(1));
+    expect(errors).toEqual([]);
+  });
+
   test('a player joins, moves, gains a buff, is banned, and cannot rejoin after a restart', {
     timeout: 180_000,
   }, async () => {
@@ -94,7 +154,7 @@ describeInBrowser('the arena in Chromium', ({ open }) => {
       await shows('#position', corner);
       for (const key of keys) await page.keyboard.up(key);
     }
-    const gift = new RegExp(GIFTS.map(({ kind }) => kind.name).join('|'));
+    const gift = new RegExp(GIFTS.map(({ kind }) => lookOf(kind.name).effect).join('|'));
     do {
       await runTo(['a', 'w'], /^17, 17$/);
       await runTo(['ArrowRight', 'ArrowDown'], /^483, 283$/);

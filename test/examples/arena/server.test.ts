@@ -1,9 +1,13 @@
 // The server's door and console, over real sockets.
 import { randomUUID } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Banlist } from 'slabrt/banlist';
+import { Ecs } from 'slabrt/ecs';
+import { Sync } from 'slabrt/sync';
 import { describe, expect, test } from 'vitest';
 import { Allowance } from '../../../docs/examples/arena/server/messages.ts';
+import { HZ, Pilot, Position, SIGHT } from '../../../docs/examples/arena/shared.ts';
 import { connect, enter, openArena, until } from './support.ts';
 
 const input = (changes = {}) => JSON.stringify({ x: 0, y: 0, aim: 0, fire: false, ...changes });
@@ -21,6 +25,7 @@ describe('a connection', () => {
     ['NaN', [input({ x: NaN })], 1008, /malformed/],
     ['an infinite aim', [input().replace('"aim":0', '"aim":1e999')], 1008, /malformed/],
     ['a speed out of range', [input({ y: -1.01 })], 1008, /malformed/],
+    ['a move out of range', [input({ moves: [[2, 0]], last: 1 })], 1008, /malformed/],
     ['an unknown field', [input({ health: 1000 })], 1008, /malformed/],
     ['an oversized message', [input().padEnd(257)], 1009, /^$/],
     ['a flood', Array(5000).fill(input()), 1008, /too many/],
@@ -69,6 +74,52 @@ describe('a connection', () => {
       ).every(Boolean);
     };
     expect([lasts(60), lasts(100)]).toEqual([true, false]);
+  });
+});
+
+describe('a player', () => {
+  async function twoPlayers() {
+    const { port, lobby, world } = await openArena({ width: 5000 });
+    const clients = [await enter(port, 'first'), await enter(port, 'second')];
+    const positions = world.resourceMut(Ecs).writeStorage(Position);
+    const places = Array.from(lobby.players.values(), ({ entity }) => positions.get(entity));
+    for (const place of places) Object.assign(place, { x: 100, y: 100 });
+    return { clients, places, sync: world.resource(Sync) };
+  }
+
+  test("is sent only those who are near, and nobody else's pilot", async () => {
+    const { clients, places } = await twoPlayers();
+    const { replica } = clients[0];
+    const sees = (...names) =>
+      until(() =>
+        expect(
+          replica
+            .fighters()
+            .map(({ name }) => name)
+            .sort(),
+        ).toEqual(names),
+      );
+    await sees('first', 'second');
+    expect(replica.sync.ecs.readStorage(Pilot).size).toBe(1);
+    places[1].x += SIGHT * 1.2;
+    await sees('first');
+  });
+
+  test('takes each numbered move once, and is no faster for sending more', async () => {
+    const { clients, places, sync } = await twoPlayers();
+    const { socket, replica } = clients[0];
+    const send = (last) => socket.send(input({ x: 1, moves: Array(8).fill([1, 0]), last }));
+    for (const last of [8, 8, 10, 9]) send(last);
+    await until(() => expect(replica.report().last).toBe(10));
+    expect(places[0].x).toBe(135);
+    const from = sync.tick;
+    for (let last = 18; sync.tick < from + 40; last += 8) {
+      send(last);
+      await sleep(10);
+    }
+    const steps = (places[0].x - 135) / (210 / HZ);
+    expect(steps).toBeGreaterThan(10);
+    expect(steps).toBeLessThanOrEqual(sync.tick - from + 15);
   });
 });
 

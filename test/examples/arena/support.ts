@@ -43,10 +43,9 @@ export function connect(port, identity) {
   let why: string | undefined;
   socket.on('message', (data, isBinary) => {
     client.received++;
-    if (isBinary) return void client.replica.sync.apply(data);
+    if (isBinary) return client.replica.receive(data, performance.now());
     const notice = JSON.parse(data);
     if (notice.type === 'welcome') client.replica = new Replica(notice);
-    if (notice.type === 'names') client.replica.names = new Map(notice.names);
     if (notice.type === 'goodbye') why = notice.why;
   });
   client.own = () => client.replica?.fighters().find(({ isOwn }) => isOwn);

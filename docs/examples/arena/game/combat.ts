@@ -3,9 +3,8 @@ import { defineSystem, read, Timers, write } from 'slabrt';
 import { BuffKind, Buffs, Dead, Stats } from 'slabrt/buffs';
 import { Entities, type Entity, query, slotOf, writeStorage } from 'slabrt/ecs';
 import { Sync, Synced, type Uid } from 'slabrt/sync';
-import { Bolt, FIGHTER_RADIUS, Fighter, Position } from '../shared.ts';
-import { FighterGrid } from './grid.ts';
-import { Field, Intent, Lifetime, STEP_SECONDS, Weapon } from './state.ts';
+import { Bolt, FIGHTER_RADIUS, Fighter, Position, STEP_SECONDS } from '../shared.ts';
+import { Field, FighterGrid, Intent, Lifetime, Weapon } from './state.ts';
 
 const RELOAD_SECONDS = 0.4;
 const BOLT_SPEED = 620;
@@ -68,7 +67,7 @@ export const fly = defineSystem(
         all.delete(entities[index]);
         continue;
       }
-      const target = grid.nearest(slot, FIGHTER_RADIUS + 4, shooter);
+      const target = grid.nearest(position.x[slot], position.y[slot], FIGHTER_RADIUS + 4, shooter);
       if (target === undefined) continue;
       all.delete(entities[index]);
       if (!buffs.attack(shooter, target, HIT).landed) continue;

@@ -9,18 +9,18 @@ import {
 } from 'slabrt';
 import { buffsPlugin } from 'slabrt/buffs';
 import { Ecs, ecsPlugin } from 'slabrt/ecs';
-import { syncPlugin } from 'slabrt/sync';
+import { SpatialGrid, syncPlugin } from 'slabrt/sync';
 import { REPLICATED } from '../shared.ts';
 import { fly, score, shoot, tickBuffs } from './combat.ts';
-import { FighterGrid, Grid, PickupGrid } from './grid.ts';
-import { collect, fillGrids, walk } from './movement.ts';
+import { collect, fillGrids, steer, walk } from './movement.ts';
 import { think } from './opponents.ts';
 import { respawn, spawnFighter, spawnPickup } from './spawn.ts';
-import { Field, Opponent } from './state.ts';
+import { Field, FighterGrid, Opponent, PickupGrid } from './state.ts';
 
 /** Itself, and more bolts than it can have in the air. */
 const ENTITIES_PER_FIGHTER = 8;
 const OPPONENTS_WITH_SHOWN_BUFFS = 32;
+const CELL = 100;
 
 export interface GameSettings {
   readonly maxPlayers: number;
@@ -41,12 +41,12 @@ export function installGame(builder: WorldBuilder, settings: GameSettings) {
   builder.installPlugin(syncPlugin({ components: REPLICATED }));
   builder.installDriver(new TimerInstaller(respawn));
   builder.register(Field, { width, height });
-  builder.register(FighterGrid, new Grid(settings, capacity));
-  builder.register(PickupGrid, new Grid(settings, capacity));
+  builder.register(FighterGrid, new SpatialGrid(CELL));
+  builder.register(PickupGrid, new SpatialGrid(CELL));
 
   // Systems without edges run in the order in which they are added.
   const schedule = new SchedulerInstaller();
-  for (const system of [walk, fillGrids, think, collect, shoot, fly, tickBuffs, score, maintain]) {
+  for (const system of [walk, steer, fillGrids, think, collect, shoot, fly, tickBuffs, score, maintain]) {
     schedule.add(system);
   }
   return builder.installDriver(schedule);

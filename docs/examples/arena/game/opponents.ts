@@ -2,9 +2,8 @@
 import { defineSystem, read } from 'slabrt';
 import { Dead } from 'slabrt/buffs';
 import { query, slotOf } from 'slabrt/ecs';
-import { Fighter, Position } from '../shared.ts';
-import { FighterGrid, PickupGrid } from './grid.ts';
-import { Field, Intent, Opponent, STEP_SECONDS } from './state.ts';
+import { Fighter, Position, STEP_SECONDS } from '../shared.ts';
+import { Field, FighterGrid, Intent, Opponent, PickupGrid } from './state.ts';
 
 const SIGHT = 320;
 const GREED = 80;
@@ -31,8 +30,8 @@ export const think = defineSystem(
       opponent.secondsToThink[slot] = 0.2 + Math.random() * 0.3;
 
       // Go for a pick-up, or else circle an enemy, or else drift to the middle.
-      const enemy = fighters.nearest(slot, SIGHT, entities[index]);
-      const pickup = pickups.nearest(slot, GREED);
+      const enemy = fighters.nearest(x[slot], y[slot], SIGHT, entities[index]);
+      const pickup = pickups.nearest(x[slot], y[slot], GREED);
       const isByWall = Math.min(x[slot], y[slot], field.width - x[slot], field.height - y[slot]) < 80;
       let heading = Math.atan2(field.height / 2 - y[slot], field.width / 2 - x[slot]) + Math.random() * 2 - 1;
       if (pickup) heading = bearing(slot, slotOf(pickup));

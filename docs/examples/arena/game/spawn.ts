@@ -3,8 +3,8 @@ import { defineHandler, read, type TimerEvent, type World, write } from 'slabrt'
 import { BuffKind, Buffs } from 'slabrt/buffs';
 import { Ecs, type Entity } from 'slabrt/ecs';
 import { Sync } from 'slabrt/sync';
-import { Fighter, GIFTS, Pickup, Position, type Size, Taken } from '../shared.ts';
-import { Field, Intent, Weapon } from './state.ts';
+import { Fighter, GIFTS, Pickup, Pilot, Position, type Size } from '../shared.ts';
+import { Field, Intent, Moves, Taken, Weapon } from './state.ts';
 
 const MARGIN = 50;
 const SPAWN_SHIELD = { strength: 1, duration: 2 };
@@ -30,6 +30,15 @@ export function spawnFighter(world: World, { shown }: { shown: boolean }): Entit
   buffs.enrol(fighter, { shown });
   buffs.apply(fighter, BuffKind.Invulnerability, SPAWN_SHIELD);
   return fighter;
+}
+
+export function spawnPlayer(world: World, name: string): Entity {
+  const player = spawnFighter(world, { shown: true });
+  const ecs = world.resourceMut(Ecs);
+  ecs.writeStorage(Fighter).insert(player, { name });
+  ecs.writeStorage(Pilot).add(player);
+  ecs.writeStorage(Moves).add(player);
+  return player;
 }
 
 export function spawnPickup(world: World, index: number): Entity {

@@ -1,15 +1,23 @@
 // The state that only the server has.
-import { bool, defineResource, f32 } from 'slabrt';
-import { defineComponent } from 'slabrt/ecs';
-
-export const HZ = 60;
-export const STEP_SECONDS = 1 / HZ;
+import { bool, defineObject, defineResource, defineStruct, f32, i32, list, u8 } from 'slabrt';
+import { defineComponent, defineTag } from 'slabrt/ecs';
+import type { SpatialGrid } from 'slabrt/sync';
 
 export const Field = defineResource('Field', { width: f32, height: f32 });
+export const FighterGrid = defineObject<SpatialGrid>('FighterGrid');
+export const PickupGrid = defineObject<SpatialGrid>('PickupGrid');
 
 /** What a fighter wants to do. A player's input writes it, or else the system `think`. */
 export const Intent = defineComponent('Intent', { x: f32, y: f32, fire: bool });
+/** A player's moves that wait for their tick. `received` numbers the last, and `credit` is how many are due. */
+export const Moves = defineComponent('Moves', {
+  waiting: list(defineStruct({ number: i32, x: f32, y: f32 }), 24),
+  received: i32,
+  credit: u8,
+});
 export const Weapon = defineComponent('Weapon', { secondsToReload: f32 });
 export const Lifetime = defineComponent('Lifetime', { seconds: f32 });
 /** A fighter that the computer drives. */
 export const Opponent = defineComponent('Opponent', { secondsToThink: f32 });
+/** On a pick-up until it comes back. */
+export const Taken = defineTag('Taken');

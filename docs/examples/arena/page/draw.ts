@@ -1,25 +1,29 @@
 /// <reference lib="dom" />
 // Paints the replica on the canvas.
 import type { Uid } from 'slabrt/sync';
-import { FIGHTER_RADIUS, GIFTS, type Size } from '../shared.ts';
-import { colourOfBuff, type FighterView, type Replica } from './replica.ts';
+import { FIGHTER_RADIUS, GIFTS, SIGHT, type Size } from '../shared.ts';
+import type { Stick } from './controls.ts';
+import { lookOf } from './looks.ts';
+import type { FighterView, Replica } from './replica.ts';
 
-/** How much of the field is in view at least. On a larger field the view follows the player. */
-const VIEW = { width: 1260, height: 900 };
+/** From the player to a corner of the screen. It is less than is sent, so nothing appears from nowhere. */
+const SEEN = SIGHT - 100;
+const LEAST_SCALE = 0.7;
 const TILE = 50;
 const TRAIL_SECONDS = 0.04;
+const MAP_PIXELS = 110;
 
 export const canvas = document.getElementById('field') as HTMLCanvasElement;
 const pen = canvas.getContext('2d') as CanvasRenderingContext2D;
 const view = { left: 0, top: 0, width: 0, height: 0, scale: 1 };
 
-/** The point of the field under a point of the canvas. */
-export function toField(x: number, y: number) {
-  return { x: view.left + x / view.scale, y: view.top + y / view.scale };
-}
-
-export function draw(replica: Replica, fighters: FighterView[], own: FighterView): void {
-  lookAt(own, replica.field);
+export function draw(
+  replica: Replica,
+  fighters: FighterView[],
+  own: FighterView,
+  sticks: Iterable<Stick>,
+): void {
+  lookAt(own);
   drawFloor(replica.field);
 
   const pickups = replica.pickups.refresh();
@@ -32,28 +36,34 @@ export function draw(replica: Replica, fighters: FighterView[], own: FighterView
     );
   }
 
-  const { size, slots, position, bolt } = replica.bolts.refresh();
+  const { size, slots, bolt } = replica.bolts.refresh();
   for (let index = 0; index < size; index++) {
     const slot = slots[index];
-    const [x, y] = [position.x[slot], position.y[slot]];
+    const [x, y] = [replica.positions.columns.x[slot], replica.positions.columns.y[slot]];
     if (!isInView(x, y)) continue;
-    const colour = replica.colourOf(bolt.shooter[slot] as Uid);
+    const colour = replica.colourOf(replica.sync.entityFromUid(bolt.shooter[slot] as Uid));
     line(x, y, x - bolt.vx[slot] * TRAIL_SECONDS, y - bolt.vy[slot] * TRAIL_SECONDS, 5, `${colour}77`);
     disc(x, y, 10, `${colour}30`);
     disc(x, y, 4, '#ffffff');
   }
 
-  for (const fighter of fighters) drawFighter(fighter, replica.colourOf(fighter.uid));
+  for (const fighter of fighters) drawFighter(fighter, replica.colourOf(fighter.entity));
+
+  pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  for (const { x, y, dx, dy } of sticks) {
+    disc(x, y, 48, '#e4e9f518');
+    disc(x + dx, y + dy, 22, '#e4e9f555');
+  }
+  drawMap(replica, fighters, own);
 }
 
-function lookAt({ x, y }: FighterView, field: Size): void {
+function lookAt({ x, y }: FighterView): void {
   const { clientWidth, clientHeight } = canvas;
-  const edge = (at: number, seen: number, side: number) => (seen >= side ? (side - seen) / 2 : at - seen / 2);
-  view.scale = Math.min(clientWidth / VIEW.width, clientHeight / VIEW.height);
+  view.scale = Math.max(LEAST_SCALE, Math.hypot(clientWidth, clientHeight) / (2 * SEEN));
   view.width = clientWidth / view.scale;
   view.height = clientHeight / view.scale;
-  view.left = edge(x, view.width, field.width);
-  view.top = edge(y, view.height, field.height);
+  view.left = x - view.width / 2;
+  view.top = y - view.height / 2;
 
   // Setting the size also clears the canvas and resets the pen.
   canvas.width = clientWidth * devicePixelRatio;
@@ -62,7 +72,22 @@ function lookAt({ x, y }: FighterView, field: Size): void {
   pen.translate(-view.left, -view.top);
   pen.lineCap = 'round';
   pen.textAlign = 'center';
-  pen.font = '15px system-ui, sans-serif';
+}
+
+/** The whole field, with the circle of what the server sends. */
+function drawMap(replica: Replica, fighters: FighterView[], own: FighterView): void {
+  const { width, height } = replica.field;
+  const scale = MAP_PIXELS / Math.max(width, height);
+  const outline = new Path2D(`M0 0 h${width * scale} v${height * scale} H0 z`);
+  pen.translate(10, 10);
+  pen.fillStyle = '#090c14dd';
+  pen.fill(outline);
+  pen.strokeStyle = '#3b4a78';
+  pen.lineWidth = 1;
+  pen.stroke(outline);
+  pen.clip(outline);
+  disc(own.x * scale, own.y * scale, SIGHT * scale, '#5eead422');
+  for (const { x, y, entity } of fighters) disc(x * scale, y * scale, 2, replica.colourOf(entity));
 }
 
 function isInView(x: number, y: number): boolean {
@@ -71,23 +96,26 @@ function isInView(x: number, y: number): boolean {
 }
 
 function drawFloor({ width, height }: Size): void {
+  const first = (from: number) => Math.max(1, Math.ceil(from / TILE)) * TILE;
   pen.fillStyle = '#121a30';
   pen.fillRect(0, 0, width, height);
-  for (let x = TILE; x < width; x += TILE) line(x, 0, x, height, 1, '#8e9aba18');
-  for (let y = TILE; y < height; y += TILE) line(0, y, width, y, 1, '#8e9aba18');
+  for (let x = first(view.left); x < Math.min(width, view.left + view.width); x += TILE)
+    line(x, 0, x, height, 1, '#8e9aba18');
+  for (let y = first(view.top); y < Math.min(height, view.top + view.height); y += TILE)
+    line(0, y, width, y, 1, '#8e9aba18');
   pen.strokeStyle = '#3b4a78';
   pen.lineWidth = 3;
   pen.strokeRect(0, 0, width, height);
 }
 
-function drawPickup(x: number, y: number, name: string): void {
+function drawPickup(x: number, y: number, kind: string): void {
   if (!isInView(x, y)) return;
-  const colour = colourOfBuff(name);
+  const { title, effect, colour } = lookOf(kind);
   disc(x, y, 17 + 2 * Math.sin(performance.now() / 250 + x), `${colour}26`);
   pen.fillStyle = colour;
   pen.fill(new Path2D(`M${x} ${y - 11} l9 11 l-9 11 l-9 -11 z`));
-  pen.fillStyle = `${colour}bb`;
-  pen.fillText(name, x, y + 35);
+  label(title, x, y + 20 + 14 / view.scale, 13, colour);
+  label(effect, x, y + 20 + 27 / view.scale, 11, '#a9b4d0');
 }
 
 function drawFighter(
@@ -106,7 +134,7 @@ function drawFighter(
     const from = index * share + performance.now() / 600;
     pen.beginPath();
     pen.arc(x, y, FIGHTER_RADIUS + 7, from, from + share - 0.4);
-    pen.strokeStyle = colourOfBuff(buff.name);
+    pen.strokeStyle = lookOf(buff.name).colour;
     pen.lineWidth = 3;
     pen.stroke();
   });
@@ -116,8 +144,14 @@ function drawFighter(
   disc(x, y, 6, colour);
   line(x - 22, y - 36, x + 22, y - 36, 5, '#2f3a5a');
   line(x - 22, y - 36, x - 22 + (44 * health) / maxHealth, y - 36, 5, health > 30 ? '#4ade80' : '#f87171');
-  pen.fillStyle = '#e4e9f5';
-  pen.fillText(name, x, y - 45);
+  label(name, x, y - 45, 12, '#e4e9f5');
+}
+
+/** Its size is in pixels of the screen, so that it can be read on a small one. */
+function label(text: string, x: number, y: number, pixels: number, colour: string): void {
+  pen.font = `${pixels / view.scale}px system-ui, sans-serif`;
+  pen.fillStyle = colour;
+  pen.fillText(text, x, y);
 }
 
 function line(x: number, y: number, toX: number, toY: number, width: number, colour: string): void {

@@ -1,44 +1,110 @@
-// The page's copy of the server's entities, and what the canvas and the panel read from it.
+// The page's copy of what the player sees: others between two past ticks, and the player's own fighter ahead of them.
 import { ActiveBuffs, BuffKind, Dead, Health } from 'slabrt/buffs';
 import { Ecs, type Entity, slotOf } from 'slabrt/ecs';
-import { Sync, type Uid } from 'slabrt/sync';
-import { Bolt, Fighter, type Notice, Pickup, Position, REPLICATED, type Size, Taken } from '../shared.ts';
+import { Interpolation, Prediction, ServerClock, Sync, type Uid } from 'slabrt/sync';
+import {
+  Bolt,
+  Fighter,
+  HZ,
+  type Input,
+  MOVES_PER_MESSAGE,
+  type Move,
+  type Notice,
+  Pickup,
+  Pilot,
+  Position,
+  REPLICATED,
+  type Size,
+  stride,
+} from '../shared.ts';
+
+/** Nothing walks or flies this far in a tick: it has come back somewhere else. */
+const JUMP = 30;
 
 export type FighterView = ReturnType<Replica['fighters']>[number];
 
 export class Replica {
   readonly sync: Sync;
+  readonly clock = new ServerClock(HZ);
   readonly ownUid: Uid;
   readonly field: Size;
   readonly bolts;
   readonly pickups;
-  names = new Map<Uid, string>();
-  tickMs = 0;
+  readonly positions;
+  load = { tickMs: 0, entities: 0 };
+  bytesPerTick = 0;
+  corrections = 0;
   private readonly everyone;
+  private readonly aims;
+  private readonly prediction;
+  private heading: Move = [0, 0];
 
   constructor({ uid, capacity, field }: Extract<Notice, { type: 'welcome' }>) {
     const ecs = new Ecs({ capacity });
     this.sync = new Sync(ecs, { components: REPLICATED });
     this.ownUid = uid;
     this.field = field;
-    this.bolts = ecs.query({ read: { position: Position, bolt: Bolt } });
-    this.pickups = ecs.query({ read: { position: Position, pickup: Pickup }, without: [Taken] });
-    this.everyone = ecs.query({ read: { position: Position, fighter: Fighter, health: Health } });
+    this.bolts = ecs.query({ read: { bolt: Bolt } });
+    this.pickups = ecs.query({ read: { position: Position, pickup: Pickup } });
+    this.everyone = ecs.query({ read: { fighter: Fighter, health: Health } });
+    this.positions = new Interpolation(this.sync, Position, { maxStep: JUMP });
+    this.aims = new Interpolation(this.sync, Fighter, { angles: ['aim'] });
+    this.prediction = new Prediction(this.sync, {
+      components: { position: Position, pilot: Pilot },
+      step({ position, pilot }, [x, y]: Move) {
+        position.x = stride(position.x, x, y, pilot.speed, field.width);
+        position.y = stride(position.y, y, x, pilot.speed, field.height);
+        pilot.move++;
+      },
+    });
   }
 
-  fighters() {
-    const { position, fighter, health } = this.everyone;
+  receive(bytes: ArrayBuffer | Uint8Array, nowMs: number): void {
+    if (!this.sync.apply(bytes)) return;
+    this.clock.observe(this.sync.tick, nowMs);
+    this.positions.record();
+    this.aims.record();
+    this.bytesPerTick += (bytes.byteLength - this.bytesPerTick) / HZ;
+    const own = this.sync.entityFromUid(this.ownUid);
+    const pilot = own && this.sync.ecs.readStorage(Pilot).get(own);
+    if (own && pilot && this.prediction.reconcile(own, pilot.move)) this.corrections++;
+  }
+
+  /** Takes one step at once. Standing still is no move. */
+  step(move: Move): void {
+    this.heading = move;
+    if (move[0] !== 0 || move[1] !== 0) this.prediction.predict(move);
+  }
+
+  /** What the next message tells the server, beside the aim. */
+  report(): Pick<Input, 'ack' | 'moves' | 'last'> {
+    const { latest, confirmed } = this.prediction;
+    const length = Math.min(latest - confirmed, MOVES_PER_MESSAGE);
+    const moves = Array.from(
+      { length },
+      (_, index) => this.prediction.inputAt(latest - length + index + 1) as Move,
+    );
+    return { ack: this.sync.tick, moves, last: latest };
+  }
+
+  /** The fighters as of `tick`, and the player's own `stepShare` into its next step. It samples `positions` too. */
+  fighters(tick = this.sync.tick, stepShare = 0) {
+    const { fighter, health } = this.everyone;
+    this.positions.sample(tick);
+    this.aims.sample(tick);
     return Array.from(this.everyone.refresh(), (entity) => {
       const slot = slotOf(entity);
       const uid = this.sync.uidFromEntity(entity) as Uid;
+      const isOwn = uid === this.ownUid;
+      const { x, y } = this.positions.columns;
       return {
+        ...(isOwn ? this.ahead(stepShare) : { x: x[slot], y: y[slot] }),
+        entity,
         uid,
-        name: this.names.get(uid) ?? `Drone ${uid}`,
-        isOwn: uid === this.ownUid,
+        name: fighter.name.at(slot) || `Drone ${uid}`,
+        isOwn,
         isDead: this.sync.ecs.readStorage(Dead).has(entity),
-        x: position.x[slot],
-        y: position.y[slot],
-        aim: fighter.aim[slot],
+        aim: this.aims.columns.aim[slot],
         kills: fighter.kills[slot],
         deaths: fighter.deaths[slot],
         health: health.current[slot],
@@ -48,9 +114,19 @@ export class Replica {
     });
   }
 
-  colourOf(uid: Uid): string {
-    if (uid === this.ownUid) return '#5eead4';
-    return this.names.has(uid) ? '#fcd34d' : '#fb7185';
+  /** One who is out of sight has the colour of a drone. */
+  colourOf(fighter: Entity | undefined): string {
+    if (fighter && this.sync.uidFromEntity(fighter) === this.ownUid) return '#5eead4';
+    return fighter && this.everyone.fighter.name.at(slotOf(fighter)) ? '#fcd34d' : '#fb7185';
+  }
+
+  private ahead(stepShare: number) {
+    const { position, pilot } = this.prediction.state;
+    const [x, y] = this.heading;
+    return {
+      x: stride(position.x, x, y, pilot.speed * stepShare, this.field.width),
+      y: stride(position.y, y, x, pilot.speed * stepShare, this.field.height),
+    };
   }
 
   private buffsOf(entity: Entity) {
@@ -61,20 +137,4 @@ export class Replica {
       secondsLeft: active.secondsLeft[at],
     }));
   }
-}
-
-const BUFF_COLOURS: Record<string, string> = {
-  Regeneration: '#4ade80',
-  Hastened: '#fde047',
-  ProtectingWard: '#a5b4fc',
-  Flame: '#fb923c',
-  Burning: '#fb923c',
-  Frigid: '#7dd3fc',
-  Frozen: '#7dd3fc',
-  Lifesteal: '#e879f9',
-  Bleeding: '#f87171',
-};
-
-export function colourOfBuff(name: string): string {
-  return BUFF_COLOURS[name] ?? '#e4e9f5';
 }

@@ -1,5 +1,6 @@
-// Puts the game on the network: a fixed step runs it, and sends each tick to every player.
+// Puts the game on the network: a fixed step runs it, and sends each player what is near them.
 import { defineHandler, FixedStepInstaller, type StepEvent, TimeInstaller, World } from 'slabrt';
+import { Ecs, slotOf } from 'slabrt/ecs';
 import {
   type CloseEvent,
   type Connection,
@@ -7,9 +8,10 @@ import {
   WebSocketServer,
   WebSocketServerInstaller,
 } from 'slabrt/io';
-import { Sync } from 'slabrt/sync';
+import { SpatialGrid, Sync } from 'slabrt/sync';
 import { type GameSettings, installGame, populate } from '../game/game.ts';
-import { HZ } from '../game/state.ts';
+import { Taken } from '../game/state.ts';
+import { HZ, Position, SIGHT } from '../shared.ts';
 import { Close, Lobby, type LobbyOptions } from './lobby.ts';
 import { MAX_MESSAGE_BYTES } from './messages.ts';
 
@@ -18,7 +20,7 @@ const SPARE_CONNECTIONS = 64;
 const TICKS_PER_REPORT = HZ / 2;
 
 export interface ArenaOptions extends GameSettings, LobbyOptions {
-  /** Hears how long each tick took, and how many bytes it sent to each player. */
+  /** Hears how long each tick took, and how many bytes it sent to a player on average. */
   readonly onTick?: (ms: number, bytes: number) => void;
 }
 
@@ -28,15 +30,13 @@ export function createArena(options: ArenaOptions) {
   const tick = defineHandler('tick', [], (_: StepEvent): void => {
     const started = performance.now();
     scheduler.run(world);
-    const changes = world.resourceMut(Sync).encodeTick();
-    lobby.announceNames();
-    sockets.broadcast(changes);
+    const bytes = sendViews();
     const ms = performance.now() - started;
 
-    options.onTick?.(ms, changes.length);
+    options.onTick?.(ms, bytes / (lobby.players.size || 1));
     busyMs += ms;
     if (++ticks % TICKS_PER_REPORT !== 0) return;
-    lobby.announce({ type: 'load', tickMs: busyMs / TICKS_PER_REPORT });
+    lobby.announce({ type: 'load', tickMs: busyMs / TICKS_PER_REPORT, entities: world.resource(Ecs).size });
     busyMs = 0;
   });
 
@@ -58,6 +58,23 @@ export function createArena(options: ArenaOptions) {
   const world = builder.build();
   const lobby = new Lobby(world, options);
   populate(world, options);
+
+  const grid = new SpatialGrid(SIGHT / 2);
+  const visible = world.resource(Ecs).query({ read: { position: Position }, without: [Taken] });
+
+  function sendViews(): number {
+    const { x, y } = visible.position;
+    let bytes = 0;
+    world.resourceMut(Sync).endTick();
+    grid.fill(visible.refresh(), x, y);
+    for (const { view, entity, connection } of lobby.players.values()) {
+      view.showNear(grid, x[slotOf(entity)], y[slotOf(entity)], SIGHT);
+      const changes = view.encode();
+      connection.send(changes);
+      bytes += changes.length;
+    }
+    return bytes;
+  }
 
   /** Runs until the world's shutdown is triggered. */
   async function run(): Promise<void> {

@@ -3,20 +3,23 @@ import { Clock, type World } from 'slabrt';
 import type { Banlist } from 'slabrt/banlist';
 import { Ecs, type Entity, slotOf } from 'slabrt/ecs';
 import { type CloseEvent, type Connection, type Message, WebSocketServer } from 'slabrt/io';
-import { Sync, type Uid } from 'slabrt/sync';
-import { spawnFighter } from '../game/spawn.ts';
-import { Field, Intent } from '../game/state.ts';
-import { Fighter, type Notice } from '../shared.ts';
+import { Sync, type SyncView, type Uid } from 'slabrt/sync';
+import { spawnPlayer } from '../game/spawn.ts';
+import { Field, Intent, Moves } from '../game/state.ts';
+import { Fighter, type Input, type Notice } from '../shared.ts';
 import { Allowance, readIdentity, readInput } from './messages.ts';
 
 export const Close = { Stopping: 1001, BadMessage: 1008, Full: 1013, Banned: 4000, Replaced: 4001 };
+
+/** A package would fit one datagram. In a crowd, what is far away is then sent less often. */
+const PACKAGE_BYTES = 1200;
 
 export interface Player {
   readonly connection: Connection;
   readonly uuid: string;
   readonly name: string;
   readonly entity: Entity;
-  readonly uid: Uid;
+  readonly view: SyncView;
   readonly allowance: Allowance;
 }
 
@@ -28,7 +31,6 @@ export interface LobbyOptions {
 
 export class Lobby {
   readonly players = new Map<Connection, Player>();
-  private namesChanged = false;
   private readonly world: World;
   private readonly options: LobbyOptions;
 
@@ -58,13 +60,14 @@ export class Lobby {
     }
 
     const sync = this.world.resourceMut(Sync);
-    const entity = spawnFighter(this.world, { shown: true });
+    const entity = spawnPlayer(this.world, identity.name);
+    // Lossy, since the page drops and delays packages on purpose.
+    const view = sync.createView({ lossy: true, maxBytes: PACKAGE_BYTES });
+    view.own(entity);
     const uid = sync.uidFromEntity(entity) as Uid;
     const { width, height } = this.world.resource(Field);
-    this.players.set(connection, { ...identity, connection, entity, uid, allowance: new Allowance() });
+    this.players.set(connection, { ...identity, connection, entity, view, allowance: new Allowance() });
     connection.send(encode({ type: 'welcome', uid, capacity: sync.ecs.capacity, field: { width, height } }));
-    connection.send(sync.encodeFull());
-    this.namesChanged = true;
     this.options.say(`#${connection.id} ${identity.name} joined as ${identity.uuid}.`);
   }
 
@@ -81,9 +84,9 @@ export class Lobby {
       this.dismiss(connection, Close.BadMessage, 'You sent a malformed message.');
       return;
     }
-    const ecs = this.world.resourceMut(Ecs);
-    ecs.writeStorage(Intent).insert(player.entity, { x: input.x, y: input.y, fire: input.fire });
-    ecs.writeStorage(Fighter).columns.aim[slotOf(player.entity)] = input.aim;
+    player.view.acknowledge(input.ack ?? 0);
+    if (input.ping !== undefined) connection.send(encode({ type: 'pong', ping: input.ping }));
+    this.obey(player.entity, input);
   }
 
   leave({ connection, error }: CloseEvent): void {
@@ -106,13 +109,20 @@ export class Lobby {
     this.world.resource(WebSocketServer).broadcast(encode(notice));
   }
 
-  /** Called once a tick, so that many who join at once cost one message. */
-  announceNames(): void {
-    if (!this.namesChanged) return;
-    this.namesChanged = false;
-    this.announce({
-      type: 'names',
-      names: Array.from(this.players.values(), ({ uid, name }) => [uid, name]),
+  private obey(player: Entity, { aim, fire, x = 0, y = 0, moves = [], last }: Input): void {
+    const ecs = this.world.resourceMut(Ecs);
+    const slot = slotOf(player);
+    const { waiting, received } = ecs.writeStorage(Moves).columns;
+    ecs.writeStorage(Fighter).columns.aim[slot] = aim;
+    // Moves or a direction: both would be twice as fast.
+    const isHeld = last === undefined && received[slot] === 0;
+    ecs.writeStorage(Intent).insert(player, isHeld ? { x, y, fire } : { fire });
+    const queue = waiting.at(slot);
+    moves.forEach(([x, y], index) => {
+      const number = (last ?? 0) - moves.length + index + 1;
+      if (number <= received[slot] || queue.size === queue.capacity) return;
+      Object.assign(queue.push(), { number, x, y });
+      received[slot] = number;
     });
   }
 
@@ -128,7 +138,6 @@ export class Lobby {
     if (!player) return;
     this.players.delete(connection);
     this.world.resourceMut(Ecs).deleteEntity(player.entity);
-    this.namesChanged = true;
     this.options.say(`#${connection.id} ${player.name} ${how}`);
   }
 }

@@ -2,7 +2,7 @@
 import { isUuid } from 'slabrt/banlist';
 import type { Message } from 'slabrt/io';
 import * as v from 'valibot';
-import type { Input } from '../shared.ts';
+import { type Input, MOVES_PER_MESSAGE } from '../shared.ts';
 
 export const MAX_MESSAGE_BYTES = 256;
 const MESSAGES_PER_SECOND = 60;
@@ -12,7 +12,17 @@ const NAME = /^[^\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]{1,20}$/u;
 const VISIBLE = /[^\p{Default_Ignorable_Code_Point}\s]/u;
 
 const within = (limit: number) => v.pipe(v.number(), v.minValue(-limit), v.maxValue(limit));
-const InputSchema = v.strictObject({ x: within(1), y: within(1), aim: within(Math.PI), fire: v.boolean() });
+const count = v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(2 ** 30));
+const InputSchema = v.strictObject({
+  aim: within(Math.PI),
+  fire: v.boolean(),
+  ack: v.optional(count),
+  moves: v.optional(v.pipe(v.array(v.strictTuple([within(1), within(1)])), v.maxLength(MOVES_PER_MESSAGE))),
+  last: v.optional(count),
+  x: v.optional(within(1)),
+  y: v.optional(within(1)),
+  ping: v.optional(v.pipe(v.number(), v.finite())),
+});
 
 /** Who joins, from `/play?uuid=…&name=…`. The UUID is taken on trust: a real game checks a login here. */
 export function readIdentity(requestUrl = ''): { uuid: string; name: string } | undefined {

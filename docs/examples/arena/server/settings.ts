@@ -1,15 +1,16 @@
 // The server's command line.
 import { parseArgs } from 'node:util';
+import { LONGEST_SIDE } from '../shared.ts';
 
 const flag = (fallback: string) => ({ type: 'string', default: fallback }) as const;
 const FLAGS = {
   port: flag('8080'),
   data: flag('docs/examples/arena/data'),
   players: flag('100'),
-  opponents: flag('6'),
-  pickups: flag('18'),
-  width: flag('1200'),
-  height: flag('800'),
+  opponents: flag('24'),
+  pickups: flag('60'),
+  width: flag('3600'),
+  height: flag('2400'),
 };
 
 const DEFAULTS = Object.entries(FLAGS).map(([name, option]) => `--${name}=${option.default}`);
@@ -36,7 +37,7 @@ export function readSettings() {
     maxPlayers: whole('players', 1, 1000),
     opponents: whole('opponents', 0, 10_000),
     pickups: whole('pickups', 0, 50_000),
-    width: whole('width', 200, 50_000),
-    height: whole('height', 200, 50_000),
+    width: whole('width', 200, LONGEST_SIDE),
+    height: whole('height', 200, LONGEST_SIDE),
   };
 }
