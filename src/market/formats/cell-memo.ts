@@ -1,50 +1,99 @@
 /** Remembers what cells mean by their bytes, so that a symbol or a side becomes a string once and not in every row. */
+import type { TextWindow } from './text-window.ts';
 
-const enum Most {
-  Entries = 65_536,
-  /** A symbol's longest name, in bytes. */
-  KeyBytes = 1024,
+const enum Size {
+  FirstSlots = 16,
+  /** Twice as many as there can be symbols. When these are half full, all is forgotten. */
+  MostSlots = 65_536,
+  /** A symbol's longest name. */
+  MostKeyBytes = 1024,
 }
 
-type Entry = { readonly key: Uint8Array; readonly value: number };
+/** Some bytes, as words whose last is filled up with zeros. */
+export class Key {
+  readonly length: number;
+  readonly #words: Int32Array;
 
-/** A cache of small integers. */
+  /** Cold path. */
+  constructor({ words }: TextWindow, start: number, end: number) {
+    this.length = end - start;
+    this.#words = Int32Array.from({ length: (this.length >> 2) + 1 }, (_, index) => {
+      const at = start + 4 * index;
+      return at + 4 <= end ? words.getInt32(at, true) : tailOf(words, at, end);
+    });
+  }
+
+  /** Hot path. Whether a range of the text has these bytes. */
+  isAt({ words }: TextWindow, start: number, end: number): boolean {
+    if (end - start !== this.length) return false;
+    let index = 0;
+    let at = start;
+    for (; at + 4 <= end; at += 4) if (words.getInt32(at, true) !== this.#words[index++]) return false;
+    return tailOf(words, at, end) === this.#words[index];
+  }
+}
+
+type Entry = { readonly key: Key; readonly hash: number; readonly value: number };
+
+/** A hash table from cells to small integers. */
 export class CellMemo {
+  readonly #text: TextWindow;
   readonly #compute: (start: number, end: number) => number;
-  readonly #entries: Map<number, Entry> = new Map();
-  /** No cell is a lone quote, so the first key is never found. */
-  #latest: Entry = { key: Uint8Array.of(0x22), value: 0 };
+  /** Another hash in each run, so that no file can be made of cells that collide. */
+  readonly #seed: number = (Math.random() * 2 ** 30) | 0;
+  #slots: (Entry | undefined)[] = new Array(Size.FirstSlots).fill(undefined);
+  #count: number = 0;
 
   /** `compute` is asked about bytes that are not known. */
-  constructor(compute: (start: number, end: number) => number) {
+  constructor(text: TextWindow, compute: (start: number, end: number) => number) {
+    this.#text = text;
     this.#compute = compute;
   }
 
   /** Hot path. */
-  get(bytes: Uint8Array, start: number, end: number): number {
-    return holds(bytes, start, end, this.#latest.key) ? this.#latest.value : this.#find(bytes, start, end);
+  get(start: number, end: number): number {
+    const { words } = this.#text;
+    const slots = this.#slots;
+    let hash = this.#seed;
+    let at = start;
+    for (; at + 4 <= end; at += 4) hash = mix(hash, words.getInt32(at, true));
+    // Sixteen bits choose any slot.
+    hash = mix(hash, tailOf(words, at, end)) >>> 16;
+    for (let slot = hash; ; slot++) {
+      const entry = slots[slot & (slots.length - 1)];
+      if (entry === undefined) return this.#learn(start, end, hash);
+      if (entry.key.isAt(this.#text, start, end)) return entry.value;
+    }
   }
 
-  #find(bytes: Uint8Array, start: number, end: number): number {
-    let hash = 0;
-    for (let at = start; at < end; at++) hash = Math.imul(hash ^ bytes[at], 0x9e3779b1);
-    // Thirty bits make a key that no engine boxes.
-    let entry = this.#entries.get(hash >> 2);
-    if (entry === undefined || !holds(bytes, start, end, entry.key)) {
-      const value = this.#compute(start, end);
-      if (end - start > Most.KeyBytes) return value;
-      if (this.#entries.size === Most.Entries) this.#entries.clear();
-      entry = { key: new Uint8Array(bytes.subarray(start, end)), value };
-      this.#entries.set(hash >> 2, entry);
+  #learn(start: number, end: number, hash: number): number {
+    const value = this.#compute(start, end);
+    if (end - start > Size.MostKeyBytes) return value;
+    if (2 * this.#count === this.#slots.length) {
+      const kept = this.#slots.length < Size.MostSlots ? this.#slots : [];
+      this.#slots = new Array(Math.min(2 * this.#slots.length, Size.MostSlots)).fill(undefined);
+      this.#count = 0;
+      for (const entry of kept) if (entry) this.#insert(entry);
     }
-    this.#latest = entry;
-    return entry.value;
+    this.#insert({ key: new Key(this.#text, start, end), hash, value });
+    return value;
+  }
+
+  #insert(entry: Entry): void {
+    const mask = this.#slots.length - 1;
+    let slot = entry.hash & mask;
+    while (this.#slots[slot] !== undefined) slot = (slot + 1) & mask;
+    this.#slots[slot] = entry;
+    this.#count++;
   }
 }
 
-/** Hot path. Whether a range of bytes is the same as `key`. */
-export function holds(bytes: Uint8Array, start: number, end: number, key: Uint8Array): boolean {
-  if (end - start !== key.length) return false;
-  for (let at = 0; at < key.length; at++) if (bytes[start + at] !== key[at]) return false;
-  return true;
+/** The last three bytes of a range at most, as a word. */
+function tailOf(words: DataView, at: number, end: number): number {
+  return words.getInt32(at, true) & ~(-1 << (8 * (end - at)));
+}
+
+function mix(hash: number, word: number): number {
+  const mixed = Math.imul(hash ^ word, 0x9e3779b1);
+  return Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b);
 }

@@ -43,7 +43,7 @@ export class JsonRows extends Rows {
     super(text, width ?? MAX_COLUMNS);
     this.#isStrict = width !== undefined && columnOf === undefined;
     this.#opener = columnOf ? Byte.OpenBrace : Byte.OpenBracket;
-    this.#columns = columnOf && new CellMemo((start, end) => columnOf(this.#decode(start, end)));
+    this.#columns = columnOf && new CellMemo(text, (start, end) => columnOf(this.#decode(start, end)));
   }
 
   next(): Found {
@@ -123,7 +123,7 @@ export class JsonRows extends Rows {
         const key = at + 1;
         at = this.#skipString(at);
         if (at === STARVED) break;
-        column = columns.get(bytes, key, at - 1);
+        column = columns.get(key, at - 1);
         at = this.#skipSpace(at);
         if (at === STARVED) break;
         if (bytes[at] !== Byte.Colon) throw this.#broken(at);

@@ -83,7 +83,7 @@ export class TableParser implements TickParser {
     const word = (role: Role, read: (cell: string, field: string) => number): WordColumn | undefined => {
       const index = columns[role];
       if (index === undefined) return undefined;
-      return { index, memo: new CellMemo(() => read(rows.cell(index), nameOf(header, index, role))) };
+      return { index, memo: new CellMemo(rows.text, () => read(rows.cell(index), nameOf(header, index, role))) };
     };
     this.#rows = rows;
     this.#publisher = publisher;
@@ -212,6 +212,6 @@ export class TableParser implements TickParser {
 
   #word({ index, memo }: WordColumn): number {
     const rows = this.#rows;
-    return memo.get(rows.text.bytes, rows.starts[index], rows.ends[index]);
+    return memo.get(rows.starts[index], rows.ends[index]);
   }
 }

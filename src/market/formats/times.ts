@@ -7,7 +7,7 @@
 import { InputError } from '../../core/errors.ts';
 import { excerpt } from '../text.ts';
 import type { Tick } from '../tick.ts';
-import { holds } from './cell-memo.ts';
+import { Key } from './cell-memo.ts';
 import { Digits, readCount } from './counts.ts';
 import { DateReader, type DateStyle, type Moment } from './dates.ts';
 import { isDigit, POWERS_OF_TEN, skipDigits } from './digits.ts';
@@ -39,9 +39,9 @@ export interface TimeStyle extends DateStyle {
 /** The latest minute that was parsed, with the bytes around its seconds. */
 interface Minute {
   readonly microseconds: number;
-  readonly date: Uint8Array;
-  readonly prefix: Uint8Array;
-  readonly suffix: Uint8Array;
+  readonly date: Key | undefined;
+  readonly prefix: Key;
+  readonly suffix: Key;
   readonly isBare: boolean;
 }
 
@@ -86,15 +86,16 @@ export class TimeReader {
     );
   }
 
-  #readSeconds({ text: { bytes }, starts, ends }: Rows, minute: Minute, tick: Tick): boolean {
+  #readSeconds({ text, starts, ends }: Rows, minute: Minute, tick: Tick): boolean {
+    const { bytes } = text;
     const dateColumn = this.#dateColumn;
     let at = starts[this.column] + minute.prefix.length;
     const end = ends[this.column] - minute.suffix.length;
     if (
       at + 2 > end ||
-      !holds(bytes, starts[this.column], at, minute.prefix) ||
-      !holds(bytes, end, ends[this.column], minute.suffix) ||
-      (dateColumn >= 0 && !holds(bytes, starts[dateColumn], ends[dateColumn], minute.date)) ||
+      !minute.prefix.isAt(text, starts[this.column], at) ||
+      !minute.suffix.isAt(text, end, ends[this.column]) ||
+      minute.date?.isAt(text, starts[dateColumn], ends[dateColumn]) === false ||
       !(isDigit(bytes[at]) && isDigit(bytes[at + 1]))
     )
       return false;
@@ -142,16 +143,15 @@ export class TimeReader {
   }
 
   #minuteOf(rows: Rows, { minuteMs, secondsFromEnd, suffixFromEnd, isBare }: Moment): Minute | undefined {
-    const bytesOf = (column: number): Buffer =>
-      Buffer.from(rows.text.bytes.subarray(rows.starts[column], rows.ends[column]));
-    const time = bytesOf(this.column);
+    const { text, starts, ends } = rows;
+    const [start, end] = [starts[this.column], ends[this.column]];
     // Only then are places in the string places in the bytes.
-    if (secondsFromEnd === 0 || time.length !== rows.cell(this.column).length) return undefined;
+    if (secondsFromEnd === 0 || end - start !== rows.cell(this.column).length) return undefined;
     return {
       microseconds: minuteMs * 1000,
-      date: new Uint8Array(this.#dateColumn < 0 ? [] : bytesOf(this.#dateColumn)),
-      prefix: new Uint8Array(time.subarray(0, -secondsFromEnd)),
-      suffix: new Uint8Array(time.subarray(time.length - suffixFromEnd)),
+      date: this.#dateColumn < 0 ? undefined : new Key(text, starts[this.#dateColumn], ends[this.#dateColumn]),
+      prefix: new Key(text, start, end - secondsFromEnd),
+      suffix: new Key(text, end - suffixFromEnd, end),
       isBare,
     };
   }
