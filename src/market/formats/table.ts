@@ -83,7 +83,10 @@ export class TableParser implements TickParser {
     const word = (role: Role, read: (cell: string, field: string) => number): WordColumn | undefined => {
       const index = columns[role];
       if (index === undefined) return undefined;
-      return { index, memo: new CellMemo(rows.text, () => read(rows.cell(index), nameOf(header, index, role))) };
+      return {
+        index,
+        memo: new CellMemo(rows.text, () => read(rows.cell(index), nameOf(header, index, role))),
+      };
     };
     this.#rows = rows;
     this.#publisher = publisher;

@@ -149,7 +149,8 @@ export class TimeReader {
     if (secondsFromEnd === 0 || end - start !== rows.cell(this.column).length) return undefined;
     return {
       microseconds: minuteMs * 1000,
-      date: this.#dateColumn < 0 ? undefined : new Key(text, starts[this.#dateColumn], ends[this.#dateColumn]),
+      date:
+        this.#dateColumn < 0 ? undefined : new Key(text, starts[this.#dateColumn], ends[this.#dateColumn]),
       prefix: new Key(text, start, end - secondsFromEnd),
       suffix: new Key(text, end - suffixFromEnd, end),
       isBare,
