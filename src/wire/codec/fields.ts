@@ -1,6 +1,6 @@
 /** A record's fields, loaded and stored through a DataView, with numbers in `registers`. Hot path. */
 import { WORD_BYTES } from '../../core/memory/layout.ts';
-import { HALF, Reg, registers, splitValue } from './json/wide.ts';
+import { Half, Reg, registers, splitValue } from './json/wide.ts';
 import { type Node, Sort } from './nodes.ts';
 
 /** The largest whole number that a field of up to 32 bits or an f64 holds, and for 64 bits, that a double does. */
@@ -29,19 +29,23 @@ export function storeInteger(node: Node, record: DataView, at: number, hasMinus:
   const low = registers[Reg.Low];
   const isNegative = hasMinus && high + low > 0;
   if (isNegative && !isSigned(node)) return false;
+  // A factor, since V8 boxes a fraction that meets a branch which has never run.
+  const sign = isNegative ? -1 : 1;
   // Two's complement reaches one further below zero than above.
-  const reach = isNegative && node.kind !== 'f64' ? low - 1 : low;
+  const reach = low - (isNegative && node.kind !== 'f64' ? 1 : 0);
   if (isWide(node)) {
-    if ((reach < 0 ? high - 1 : high) >= (isSigned(node) ? HALF / 2 : HALF)) return false;
-    record.setInt32(at, isNegative ? -low : low, true);
-    record.setInt32(at + 4, isNegative ? -high - (low > 0 ? 1 : 0) : high, true);
+    if (high - (reach < 0 ? 1 : 0) >= (isSigned(node) ? Half.Range / 2 : Half.Range)) return false;
+    record.setInt32(at, sign * low, true);
+    record.setInt32(at + 4, sign * high - (isNegative && low > 0 ? 1 : 0), true);
     return true;
   }
   const { byteLength } = node;
   const bound =
-    byteLength === 8 ? 2 ** 53 : (byteLength === 4 ? HALF : 1 << (8 * byteLength)) / (isSigned(node) ? 2 : 1);
-  if (high * HALF + reach >= bound) return false;
-  const value = isNegative ? -(high * HALF + low) : high * HALF + low;
+    byteLength === 8
+      ? 2 ** 53
+      : (byteLength === 4 ? Half.Range : 1 << (8 * byteLength)) / (isSigned(node) ? 2 : 1);
+  if (high * Half.Range + reach >= bound) return false;
+  const value = sign * (high * Half.Range + low);
   if (byteLength === 8) record.setFloat64(at, value, true);
   else if (byteLength === 4) record.setInt32(at, value, true);
   else if (byteLength === 2) record.setInt16(at, value, true);

@@ -4,13 +4,12 @@
  * The value starts at `from` with the byte `first`. Code that has read it sets `at`.
  */
 import { type Code, js } from '../../../core/codegen/code.ts';
-import type { Linker } from '../../../core/codegen/linker.ts';
 import { largestOf, leastOf, storeText } from '../fields.ts';
-import { readPlainNumber } from '../json/read-number.ts';
-import { Char, skipPlain } from '../json/scan.ts';
-import { HALF, Reg, registers } from '../json/wide.ts';
+import { Char } from '../json/scan.ts';
+import { Half } from '../json/wide.ts';
 import { emitMatch, emitStore } from '../literals.ts';
 import { bytesOf, type Node, Sort } from '../nodes.ts';
+import type { ScanLinker } from './compile-scans.ts';
 import type { Walker } from './walk.ts';
 
 /** A place in the pattern of one kind, with the variable that holds where its record or list item starts. */
@@ -42,7 +41,7 @@ export function leafGroupOf(node: Node): unknown {
 }
 
 /** Statements for one group, which do `walk` for what they do not know. */
-export function emitLeaves(linker: Linker, places: readonly Place[], walk: Code): Code {
+export function emitLeaves(linker: ScanLinker, places: readonly Place[], walk: Code): Code {
   const [place] = places;
   const { node } = place.walker;
   const store = (bytes: Uint8Array): Code[] => emitStore(recordOf(place), fieldOf(place), bytes);
@@ -67,14 +66,16 @@ function emitCase(json: Uint8Array, action: Code | Code[]): Code {
 }
 
 /** A string of plain ASCII has one spelling, so `action` can judge it by its bytes, of which there are `length`. */
-function emitPlainString(linker: Linker, fits: Code, action: Code | Code[], walk: Code): Code {
+function emitPlainString(linker: ScanLinker, fits: Code, action: Code | Code[], walk: Code): Code {
   return js`{
-    const to = first === ${Char.Quote} ? ${linker.constant(skipPlain)}(data, (from + 1) | 0, end) : end, length = (to - from - 1) | 0;
+    let to = first === ${Char.Quote} ? (from + 1) | 0 : end;
+    ${linker.skipPlain()}
+    const length = (to - from - 1) | 0;
     if (to < end && data.getUint8(to) === ${Char.Quote} && ${fits}) { ${action} at = (to + 1) | 0; } else { ${walk} }
   }`;
 }
 
-function emitConstants(linker: Linker, places: readonly Place[], walk: Code): Code {
+function emitConstants(linker: ScanLinker, places: readonly Place[], walk: Code): Code {
   const constantOf = ({ walker }: Place): unknown => walker.node.constant;
   const distinct = places.filter(
     (place, index) => places.findIndex((other) => constantOf(other) === constantOf(place)) === index,
@@ -86,7 +87,7 @@ function emitConstants(linker: Linker, places: readonly Place[], walk: Code): Co
   return js`${cases} ${emitPlainString(linker, js`true`, js`alive &= ${~maskOf(places)};`, walk)}`;
 }
 
-function emitTexts(linker: Linker, places: readonly Place[], walk: Code): Code {
+function emitTexts(linker: ScanLinker, places: readonly Place[], walk: Code): Code {
   const room = Math.min(...places.map(({ walker }) => walker.node.capacity));
   const stores = places.map(
     (place) => js`if (alive & ${maskOf([place])})
@@ -95,16 +96,11 @@ function emitTexts(linker: Linker, places: readonly Place[], walk: Code): Code {
   return emitPlainString(linker, js`length <= ${room}`, stores, walk);
 }
 
-function emitNumbers(linker: Linker, places: readonly Place[], walk: Code): Code {
+function emitNumbers(linker: ScanLinker, places: readonly Place[], walk: Code): Code {
   const stores = places.map((place) => js`if (alive & ${maskOf([place])}) { ${emitNumber(place)} }`);
   return js`
-    const to = ${linker.constant(readPlainNumber)}(data, from, end);
-    let isRare = to < 0;
-    if (!isRare) {
-      const digits = ${linker.constant(registers)}[${Reg.Value}], divisor = ${linker.constant(registers)}[${Reg.Divisor}];
-      ${stores}
-      at = to;
-    }
+    let isRare = true;
+    ${linker.plainNumber(js`isRare = false; ${stores} at = to;`)}
     if (isRare) { if ((first | ${Char.LowerCase}) === ${Char.OpenObject}) alive &= ${~maskOf(places)}; else { ${walk} } }`;
 }
 
@@ -118,7 +114,7 @@ function emitNumber(place: Place): Code {
   // Adding 0 turns -0 into 0.
   if (node.kind === 'f64') store = js`${record}.setFloat64(${field}, value + 0, true);`;
   else if (node.byteLength === 8)
-    store = js`${record}.setInt32(${field}, value, true); ${record}.setInt32(${field} + 4, Math.floor(value / ${HALF}), true);`;
+    store = js`${record}.setInt32(${field}, value, true); ${record}.setInt32(${field} + 4, Math.floor(value / ${Half.Range}), true);`;
   // One power of ten divides the other exactly, and a safe integer that is no multiple never divides to a whole.
   const scale = js`1e${node.decimals}`;
   return js`

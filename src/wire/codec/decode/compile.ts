@@ -7,14 +7,14 @@
  * a closing bracket, so until that has been passed, `at` is below `end`.
  */
 import { type Code, join, js } from '../../../core/codegen/code.ts';
-import { Linker } from '../../../core/codegen/linker.ts';
 import { WORD_BYTES } from '../../../core/memory/layout.ts';
 import { clearList, reset } from '../fields.ts';
-import { Char, skipBare, skipPlain, skipSpace, skipString, skipValue } from '../json/scan.ts';
+import { Char, skipBare, skipSpace, skipValue } from '../json/scan.ts';
 import { emitMatch, emitStore } from '../literals.ts';
 import { Sort } from '../nodes.ts';
 import { type ByteWindow, checkRange, type RecordWindow } from '../windows.ts';
 import { emitLeaves, leafGroupOf, maskOf, type Place, recordOf } from './compile-leaves.ts';
+import { ScanLinker } from './compile-scans.ts';
 import { Outcome } from './leaves.ts';
 import type { Walker } from './walk.ts';
 
@@ -29,14 +29,25 @@ export const MAX_KINDS = 30;
 
 type Decode<Target, Result> = (bytes: Uint8Array, start: number, end: number, target: Target) => Result;
 
-/** A function like `portable`. It takes one view and returns a boolean, unless there is a `bindAll` for an array. */
-export function compileDecoder<Target, Result>(
-  source: ByteWindow,
-  kinds: readonly Kind[],
-  portable: Decode<Target, Result>,
-  bindAll?: (kinds: readonly Kind[], views: readonly object[]) => void,
-): Decode<Target, Result> {
-  const linker = new Linker();
+type BindAll = (kinds: readonly Kind[], views: readonly object[]) => void;
+
+/** V8 optimises no function of over 60 kB of bytecode, which is about so many tokens. */
+const MAX_TOKENS = 26_000;
+
+/**
+ * A function like `portable`, unless the patterns are too large for one. It takes one view and returns a boolean,
+ * unless there is a `bindAll` for an array.
+ */
+export function compileDecoder<Target, Result>(source: ByteWindow, kinds: readonly Kind[], portable: Decode<Target, Result>, bindAll?: BindAll): Decode<Target, Result> | undefined {
+  for (const isInline of [true, false]) {
+    const linker = new ScanLinker(isInline);
+    const program = emitDecoder(linker, source, kinds, portable, bindAll);
+    if (program.text.split(/\w+|\S/).length <= MAX_TOKENS) return linker.link(program);
+  }
+  return undefined;
+}
+
+function emitDecoder(linker: ScanLinker, source: ByteWindow, kinds: readonly Kind[], portable: object, bindAll: BindAll | undefined): Code {
   const windows = kinds.map(({ window }) => linker.constant(window));
   const input = linker.constant(source);
   const viewOf = (kind: number): Code => (bindAll === undefined ? js`target` : js`target[${kind}]`);
@@ -49,7 +60,8 @@ export function compileDecoder<Target, Result>(
       ? js`${windows[0]}.bind(target)`
       : js`${linker.constant(bindAll)}(${linker.constant(kinds)}, target)`;
   const places = kinds.map(({ walker }, kind) => ({ kind, walker, base: js`base${kind}` }));
-  return linker.link(js`
+  return js`
+    ${linker.prelude}
     return function decode(bytes, start, stop, target) {
       if (!(target && ${isBound})) ${bind};
       if (bytes !== ${input}.bytes) ${input}.bind(bytes);
@@ -62,20 +74,21 @@ export function compileDecoder<Target, Result>(
         while ((data.getUint8(end - 1) | ${Char.LowerCase}) !== ${Char.CloseObject}) {
           if (${linker.constant(skipSpace)}(data, end - 1, end) !== end || at === --end) break quick;
         }
+        const last = (end - 4) | 0;
         ${new Emitter(linker).value(places, 0)}
         alive &= -alive;
         if (at !== end || (alive & misfits) !== 0) break quick;
         return ${bindAll === undefined ? js`alive !== 0` : js`31 - Math.clz32(alive)`};
       }
       return ${linker.constant(portable)}(bytes, start, stop, target);
-    };`);
+    };`;
 }
 
 /** Each method gives statements that move `at` past one value, which `depth` containers hold. */
 class Emitter {
-  private readonly linker: Linker;
+  private readonly linker: ScanLinker;
 
-  constructor(linker: Linker) {
+  constructor(linker: ScanLinker) {
     this.linker = linker;
   }
 
@@ -90,18 +103,24 @@ class Emitter {
     return js`{
       const from = at, first = data.getUint8(at);
       ${[...groups.values()].map((group) => js`if (alive & ${maskOf(group)}) { ${this.group(group, depth)} }`)}
-      if (at === from) { ${this.skip(depth)} }
+      if (at === from) { ${places.length === 0 ? this.skipUnnamed(depth) : this.skip(depth)} }
       ${depth > 0 ? js`if (at >= end) break quick;` : js``}
     }`;
   }
 
   private skip(depth: number): Code {
-    const { linker } = this;
+    return js`if ((at = ${this.linker.constant(skipValue)}(data, from, end, ${depth})) < 0) break quick;`;
+  }
+
+  /** The same, for where it happens in every message. */
+  private skipUnnamed(depth: number): Code {
     return js`
-      if (first === ${Char.Quote}) at = ${linker.constant(skipString)}(data, (from + 1) | 0, end);
-      else if ((first | ${Char.LowerCase}) !== ${Char.OpenObject}) at = ${linker.constant(skipBare)}(data, from, end, first);
-      else at = ${linker.constant(skipValue)}(data, from, end, ${depth});
-      if (at < 0) break quick;`;
+      if (first === ${Char.Quote}) {
+        let to = (from + 1) | 0;
+        ${this.linker.skipPlain()}
+        if (to < end && data.getUint8(to) === ${Char.Quote}) at = (to + 1) | 0;
+      } else if ((first | ${Char.LowerCase}) !== ${Char.OpenObject}) at = ${this.linker.constant(skipBare)}(data, from, end, first);
+      if (at <= from) { ${this.skip(depth)} }`;
   }
 
   private group(places: readonly Place[], depth: number): Code {
@@ -125,8 +144,8 @@ class Emitter {
     const walker = this.linker.constant(place.walker);
     const bit = maskOf([place]);
     return js`if (alive & ${bit}) {
-      ${walker}.read(data, from, end, ${recordOf(place)}, ${place.base});
-      if (${walker}.outcome === ${Outcome.OtherShape}) alive &= ${~bit}; else if (${walker}.outcome === ${Outcome.Misfit}) misfits |= ${bit};
+      const outcome = ${walker}.judge(data, from, end, ${recordOf(place)}, ${place.base});
+      if (outcome === ${Outcome.OtherShape}) alive &= ${~bit}; else if (outcome) misfits |= ${bit};
     }`;
   }
 
@@ -151,7 +170,7 @@ class Emitter {
     return js`
       ${keys.filter(({ bit }) => bit === 1).map(({ seen }) => js`let ${seen} = 0;`)}
       if (data.getUint8(at) !== ${Char.CloseObject}) for (;;) {
-        if (at >= end - 4) break quick;
+        if (at >= last) break quick;
         const word = data.getInt32(at, true);
         ${keys.map(
           ({ spelling, members, seen, bit }) => js`
@@ -163,9 +182,10 @@ class Emitter {
           } else`,
         )} {
           if ((word & 255) !== ${Char.Quote}) break quick;
-          at = ${this.linker.constant(skipPlain)}(data, (at + 1) | 0, end);
-          if (at >= end - 2 || data.getUint16(at) !== ${(Char.Quote << 8) | Char.Colon}) break quick;
-          at = (at + 2) | 0;
+          let to = (at + 1) | 0;
+          ${this.linker.skipPlain()}
+          if (to >= end - 2 || data.getUint16(to) !== ${(Char.Quote << 8) | Char.Colon}) break quick;
+          at = (to + 2) | 0;
           ${this.value([], depth)}
         }
         ${this.next(Char.CloseObject, js`break;`)}

@@ -51,7 +51,7 @@ export function defineDecoder<S extends Schema>(
     if (view !== window.view) window.bind(view);
     return walk(source, kinds, bytes, start, end) === 0;
   }
-  const decoder = { decode: wantsCode('decoder', options) ? compileDecoder(source, kinds, decode) : decode };
+  const decoder = { decode: (wantsCode('decoder', options) && compileDecoder(source, kinds, decode)) || decode };
   plans.set(decoder, plan);
   return Object.freeze(decoder);
 }
@@ -65,19 +65,25 @@ export function oneOf<const Schemas extends readonly Schema[]>(
     !Array.isArray(decoders) ||
     decoders.length < 1 ||
     decoders.length > MAX_KINDS ||
-    !decoders.every((each) => plans.has(each))
+    !decoders.every((decoder) => plans.has(decoder))
   )
     throw new UsageError(
       'BAD_PATTERN',
       `oneOf() takes an array of 1 to ${MAX_KINDS} decoders, not ${show(decoders)}.`,
     );
   const source = new ByteWindow();
-  const kinds = decoders.map((decoder) => kindOf(plans.get(decoder) as Plan));
+  const each: Decoder[] = [...decoders];
+  const kinds = each.map((decoder) => kindOf(plans.get(decoder) as Plan));
   function decode(bytes: Uint8Array, start: number, end: number, views: readonly object[]): number {
     bindAll(kinds, views);
     return walk(source, kinds, bytes, start, end);
   }
-  const compiled = wantsCode('decoder', options) ? compileDecoder(source, kinds, decode, bindAll) : decode;
+  function decodeInTurn(bytes: Uint8Array, start: number, end: number, views: readonly object[]): number {
+    bindAll(kinds, views);
+    for (let index = 0; index < kinds.length; index++) if (each[index].decode(bytes, start, end, views[index] as never)) return index;
+    return -1;
+  }
+  const compiled = wantsCode('decoder', options) ? (compileDecoder(source, kinds, decode, bindAll) ?? decodeInTurn) : decode;
   return Object.freeze({ decode: compiled }) as OneOf<Schemas>;
 }
 

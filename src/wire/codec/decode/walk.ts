@@ -48,6 +48,12 @@ export class Walker {
     return to;
   }
 
+  /** `read`, for generated code, which knows where the value ends. */
+  judge(data: DataView, from: number, end: number, record: DataView, base: number): Outcome {
+    this.read(data, from, end, record, base);
+    return this.outcome;
+  }
+
   private readObject(data: DataView, from: number, end: number, record: DataView, base: number): number {
     const { children } = this;
     const { spellings } = this.node;

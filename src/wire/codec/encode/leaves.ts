@@ -4,7 +4,7 @@ import { holdsBytes, loadInteger, sizeAt, storeBytes } from '../fields.ts';
 import { instant, SECONDS_PER_DAY, writeTime } from '../json/iso-time.ts';
 import { Char, Word } from '../json/scan.ts';
 import { writeEscaped } from '../json/strings.ts';
-import { divide, HALF, Reg, registers } from '../json/wide.ts';
+import { divide, Half, Reg, registers } from '../json/wide.ts';
 import { writeDouble, writeScaled } from '../json/write-number.ts';
 import { type Node, Sort } from '../nodes.ts';
 
@@ -75,7 +75,7 @@ function writeInstant(node: Node, record: DataView, field: number, out: DataView
     const sign = loadInteger(node, record, field);
     units = 0;
     for (let place = 1; place < perSecond; place *= 1000) units += sign * place * divide(1000);
-    seconds = sign * (registers[Reg.High] * HALF + registers[Reg.Low]);
+    seconds = sign * (registers[Reg.High] * Half.Range + registers[Reg.Low]);
   }
   if (units < 0) {
     units += perSecond;

@@ -1,47 +1,6 @@
 /** Decimal text to doubles and integers, exactly. Hot path. */
-import { areDigits, Char, isDigit, peek } from './scan.ts';
-import { MAX_EXACT_POWER, MAX_MAGNITUDE, multiplyAdd, POWERS, Reg, registers, scaleByTen } from './wide.ts';
-
-/**
- * The usual number, bare or in a string: no exponent, and digits that add up to less than 2^53. Leaves those in
- * `Value` and their power of ten in `Divisor`. Both are exact, so their quotient is the nearest double. Returns where
- * the number ends, or -1 for anything else. The byte before `end` must be a closing bracket, which stops every loop.
- */
-export function readPlainNumber(data: DataView, from: number, end: number): number {
-  let at = from;
-  let byte = data.getUint8(at);
-  const isQuoted = byte === Char.Quote;
-  if (isQuoted) byte = data.getUint8(++at);
-  const isNegative = byte === Char.Minus;
-  if (isNegative) byte = data.getUint8(++at);
-  if (!isDigit(byte)) return -1;
-  let value = byte - Char.Zero;
-  let point = 0;
-  at = (at + 1) | 0;
-  // Once for the whole part, which ends at a leading zero, and once for the fraction.
-  for (let takesDigits = value !== 0; ; takesDigits = true) {
-    while (takesDigits && at < end - 4) {
-      const word = data.getInt32(at, true);
-      if (!areDigits(word)) break;
-      const pairs = (Math.imul(word & 0x0f0f0f0f, 0xa01) >>> 8) & 0x00ff00ff;
-      value = value * 10_000 + (Math.imul(pairs, 0x640001) >>> 16);
-      at = (at + 4) | 0;
-    }
-    for (byte = data.getUint8(at); takesDigits && isDigit(byte); byte = data.getUint8(at)) {
-      value = value * 10 + (byte - Char.Zero);
-      at = (at + 1) | 0;
-    }
-    if (byte !== Char.Dot || point !== 0) break;
-    at = (at + 1) | 0;
-    point = at;
-  }
-  const decimals = point === 0 ? 0 : at - point;
-  if (at === point || decimals > MAX_EXACT_POWER || value > Number.MAX_SAFE_INTEGER) return -1;
-  registers[Reg.Value] = isNegative ? -value : value;
-  registers[Reg.Divisor] = POWERS[decimals];
-  if (isQuoted) return byte === Char.Quote ? at + 1 : -1;
-  return (byte | Char.LowerCase) === Char.E ? -1 : at;
-}
+import { Char, isDigit, peek } from './scan.ts';
+import { MAX_MAGNITUDE, multiplyAdd, Reg, registers, scaleByTen } from './wide.ts';
 
 const enum Digits {
   /** Any so many fit a double. */

@@ -9,8 +9,6 @@ export const enum Reg {
   /** A double; with `Rest`, the unevaluated sum of two. */
   Value,
   Rest,
-  /** The power of ten that a plain number's digits are divided by. */
-  Divisor,
   /** The magnitude of an integer is `High * 2^32 + Low`. */
   High,
   Low,
@@ -30,7 +28,10 @@ export const POWERS: Float64Array = /* @__PURE__ */ Float64Array.from(
 /** Beyond this decimal exponent, `Rest` or the halves of a product could leave the normal range. */
 export const MAX_MAGNITUDE = 270;
 
-export const HALF = 2 ** 32;
+/** An enum is inlined. V8 would box a number that meets a variable of a module in one expression. */
+export const enum Half {
+  Range = 2 ** 32,
+}
 
 const SPLITTER = 2 ** 27 + 1;
 
@@ -61,15 +62,15 @@ export function scaleByTen(exponent: number): void {
 /** Sets the magnitude to itself times `factor`, plus `addend`. `factor` is at most 2^20. */
 export function multiplyAdd(factor: number, addend: number): void {
   const low = registers[Reg.Low] * factor + addend;
-  const carry = Math.floor(low / HALF);
-  registers[Reg.Low] = low - carry * HALF;
+  const carry = Math.floor(low / Half.Range);
+  registers[Reg.Low] = low - carry * Half.Range;
   registers[Reg.High] = registers[Reg.High] * factor + carry;
 }
 
 /** Divides the magnitude by `divisor`, which is at most 2^20, and returns the remainder. */
 export function divide(divisor: number): number {
   const high = Math.floor(registers[Reg.High] / divisor);
-  const rest = (registers[Reg.High] - high * divisor) * HALF + registers[Reg.Low];
+  const rest = (registers[Reg.High] - high * divisor) * Half.Range + registers[Reg.Low];
   const low = Math.floor(rest / divisor);
   registers[Reg.High] = high;
   registers[Reg.Low] = low;
@@ -79,6 +80,6 @@ export function divide(divisor: number): number {
 /** Sets the magnitude to that of `Value`, a whole number. */
 export function splitValue(): void {
   const magnitude = Math.abs(registers[Reg.Value]);
-  registers[Reg.High] = Math.floor(magnitude / HALF);
-  registers[Reg.Low] = magnitude - registers[Reg.High] * HALF;
+  registers[Reg.High] = Math.floor(magnitude / Half.Range);
+  registers[Reg.Low] = magnitude - registers[Reg.High] * Half.Range;
 }

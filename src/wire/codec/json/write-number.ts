@@ -1,7 +1,7 @@
 /** Integers and doubles as decimal text. Each function returns where its text ends. Hot path. */
 import { decimal } from './read-number.ts';
 import { Char } from './scan.ts';
-import { divide, HALF, MAX_EXACT_POWER, MAX_MAGNITUDE, Reg, registers, scaleByTen } from './wide.ts';
+import { divide, Half, MAX_EXACT_POWER, MAX_MAGNITUDE, Reg, registers, scaleByTen } from './wide.ts';
 
 /** Of `-0.0000012345678901234567`, and more than any scaled integer takes. */
 export const MAX_NUMBER_BYTES = 25;
@@ -46,11 +46,11 @@ function writeWhole(out: DataView, at: number, least: number): number {
 export function writeScaled(out: DataView, at: number, decimals: number): number {
   let end: number;
   if (registers[Reg.High] < 2 ** 21) {
-    registers[Reg.Value] = registers[Reg.High] * HALF + registers[Reg.Low];
+    registers[Reg.Value] = registers[Reg.High] * Half.Range + registers[Reg.Low];
     end = writeWhole(out, at, decimals + 1);
   } else {
     const last = divide(1e6);
-    registers[Reg.Value] = registers[Reg.High] * HALF + registers[Reg.Low];
+    registers[Reg.Value] = registers[Reg.High] * Half.Range + registers[Reg.Low];
     end = writeDigits(out, writeWhole(out, at, decimals - 5), last, 6);
   }
   return decimals === 0 ? end : insertPoint(out, end - decimals, end);

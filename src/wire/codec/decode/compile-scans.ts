@@ -1,0 +1,88 @@
+/**
+ * The loops over digits and plain text, written into generated code at each place while it has room: V8 would
+ * inline only the first few calls, and the rest cost a third of a message. Cold path.
+ *
+ * The byte before `end` is a closing bracket, which stops a loop over digits.
+ */
+import { type Code, js } from '../../../core/codegen/code.ts';
+import { Linker } from '../../../core/codegen/linker.ts';
+import { Char, skipPlain } from '../json/scan.ts';
+import { MAX_EXACT_POWER, POWERS, Reg, registers } from '../json/wide.ts';
+
+/** Adds the digits at `to` to `digits`, four at a time while it can. Leaves the byte after them in `byte`. */
+const DIGITS: Code = /* @__PURE__ */ js`
+  for (; to < last; to = (to + 4) | 0) {
+    const word = data.getInt32(to, true);
+    if ((((word + 0x46464646) | (word - 0x30303030)) & 0x80808080) !== 0) break;
+    digits = digits * 10000 + (Math.imul((Math.imul(word & 0x0f0f0f0f, 0xa01) >>> 8) & 0x00ff00ff, 0x640001) >>> 16);
+  }
+  for (; ((byte = data.getUint8(to)) ^ ${Char.Zero}) <= 9; to = (to + 1) | 0) digits = digits * 10 + (byte & 15);`;
+
+/**
+ * Reads the usual number at `from`, bare or in a string: no exponent, and digits that add up to less than 2^53.
+ * `then` runs with those in `digits`, a power of ten in `divisor`, and the number's end in `to`. Both are exact, so
+ * their quotient is the nearest double. V8 compiles all again when a first minus takes a new branch, or a
+ * first long number overflows an integer, so the sign takes no branch and `digits` is a double from the start.
+ */
+function emitPlainNumber(linker: Linker, then: Code): Code {
+  return js`number: {
+    const quotes = first === ${Char.Quote} ? 1 : 0;
+    let to = (from + quotes) | 0, byte = data.getUint8(to), divisor = 1;
+    const minus = byte === ${Char.Minus} ? 1 : 0, lead = (to = (to + minus) | 0);
+    const head = data.getUint8(to) ^ ${Char.Zero};
+    if (head > 9) break number;
+    let digits = head * ${linker.constant(POWERS)}[0];
+    to = (to + 1) | 0;
+    ${DIGITS}
+    if (to > lead + 1 && head === 0) break number;
+    if (byte === ${Char.Dot}) {
+      const point = (to = (to + 1) | 0);
+      ${DIGITS}
+      if (to === point || to - point > ${MAX_EXACT_POWER}) break number;
+      divisor = ${linker.constant(POWERS)}[to - point];
+    }
+    if (digits > ${Number.MAX_SAFE_INTEGER} || (quotes === 1 ? byte !== ${Char.Quote} : (byte | ${Char.LowerCase}) === ${Char.E})) break number;
+    digits *= 1 - 2 * minus;
+    to = (to + quotes) | 0;
+    ${then}
+  }`;
+}
+
+function emitSkipPlain(linker: Linker): Code {
+  return js`for (;; to = (to + 4) | 0) {
+    if (to > last) { to = ${linker.constant(skipPlain)}(data, to, end); break; }
+    const word = data.getInt32(to, true);
+    const stops = (((word ^ 0x02020202) - 0x21212121) | ((word ^ 0x5c5c5c5c) - 0x01010101) | word) & 0x80808080;
+    if (stops !== 0) { to = (to + (stops & 0x8080 ? (stops & 0x80 ? 0 : 1) : stops & 0x800000 ? 2 : 3)) | 0; break; }
+  }`;
+}
+
+/** A linker that writes the loops in place, or else, for a decoder that would grow too long, calls them. */
+export class ScanLinker extends Linker {
+  private readonly isInline: boolean;
+
+  constructor(isInline: boolean) {
+    super();
+    this.isInline = isInline;
+  }
+
+  /** What goes before the decoder. */
+  get prelude(): Code {
+    const out = this.constant(registers);
+    const keep = js`${out}[${Reg.Value}] = digits; ${out}[${Reg.Rest}] = divisor; return to;`;
+    return js`function readNumber(data, from, first, last) { ${emitPlainNumber(this, keep)} return -1; }`;
+  }
+
+  /** See `emitPlainNumber`. */
+  plainNumber(then: Code): Code {
+    if (this.isInline) return emitPlainNumber(this, then);
+    const out = this.constant(registers);
+    return js`const to = readNumber(data, from, first, last);
+      if (to >= 0) { const digits = ${out}[${Reg.Value}], divisor = ${out}[${Reg.Rest}]; ${then} }`;
+  }
+
+  /** Moves `to` as `skipPlain` would. */
+  skipPlain(): Code {
+    return this.isInline ? emitSkipPlain(this) : js`to = ${this.constant(skipPlain)}(data, to, end);`;
+  }
+}
