@@ -60,6 +60,7 @@ describe.each(PATHS)('on the $path path', ({ codegen }) => {
     ['another constant', MESSAGE.replace('depthUpdate', 'trade'), false],
     ['a missing key', MESSAGE.replace('"u"', '"U"'), false],
     ['a short tuple', MESSAGE.replace('"1.5",', ''), false],
+    ['a space before a value', MESSAGE.replace('"b":', '"b": '), true],
     ['a scalar', '"pong"', false],
     ['a misfit in another shape', '{"u":-1,"s":"much too long","b":[[1,1],[1,1],[1,1]],"e":"trade"}', false],
     ['a key that comes again', MESSAGE.replace('{', '{"e":5,"u":-1,'), true],
@@ -139,6 +140,24 @@ describe.each(PATHS)('on the $path path', ({ codegen }) => {
       ]);
     }
     expect(globalThis.pwned).toBeUndefined();
+  });
+
+  test.each([30, 200])('a pattern of %d fields is read, alone and beside another', (count) => {
+    const names = Array.from({ length: count }, (_, index) => `field${index}`);
+    const byName = (make) => Object.fromEntries(names.map((name, index) => [name, make(name, index)]));
+    const Wide = defineStruct(byName(() => f64));
+    const values = byName((_, index) => index - 1.5);
+    const wide = defineDecoder(
+      Wide,
+      byName((name) => name),
+      { codegen },
+    );
+    const views = [Depth.create(), Wide.create()];
+    expect([
+      decodeAmid(oneOf([depth, wide], { codegen }), JSON.stringify(values), views),
+      plain(views[1]),
+    ]).toEqual([1, values]);
+    expect(decodeAmid(wide, JSON.stringify({ ...values, [names.at(-1)]: undefined }), views[1])).toBe(false);
   });
 
   test('a wrong range, buffer or view is refused', () => {

@@ -38,7 +38,12 @@ const MAX_TOKENS = 26_000;
  * A function like `portable`, unless the patterns are too large for one. It takes one view and returns a boolean,
  * unless there is a `bindAll` for an array.
  */
-export function compileDecoder<Target, Result>(source: ByteWindow, kinds: readonly Kind[], portable: Decode<Target, Result>, bindAll?: BindAll): Decode<Target, Result> | undefined {
+export function compileDecoder<Target, Result>(
+  source: ByteWindow,
+  kinds: readonly Kind[],
+  portable: Decode<Target, Result>,
+  bindAll?: BindAll,
+): Decode<Target, Result> | undefined {
   for (const isInline of [true, false]) {
     const linker = new ScanLinker(isInline);
     const program = emitDecoder(linker, source, kinds, portable, bindAll);
@@ -47,7 +52,13 @@ export function compileDecoder<Target, Result>(source: ByteWindow, kinds: readon
   return undefined;
 }
 
-function emitDecoder(linker: ScanLinker, source: ByteWindow, kinds: readonly Kind[], portable: object, bindAll: BindAll | undefined): Code {
+function emitDecoder(
+  linker: ScanLinker,
+  source: ByteWindow,
+  kinds: readonly Kind[],
+  portable: object,
+  bindAll: BindAll | undefined,
+): Code {
   const windows = kinds.map(({ window }) => linker.constant(window));
   const input = linker.constant(source);
   const viewOf = (kind: number): Code => (bindAll === undefined ? js`target` : js`target[${kind}]`);
@@ -109,7 +120,7 @@ class Emitter {
   }
 
   private skip(depth: number): Code {
-    return js`if ((at = ${this.linker.constant(skipValue)}(data, from, end, ${depth})) < 0) break quick;`;
+    return js`if (first <= ${Char.Space} || (at = ${this.linker.constant(skipValue)}(data, from, end, ${depth})) < 0) break quick;`;
   }
 
   /** The same, for where it happens in every message. */

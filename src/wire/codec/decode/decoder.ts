@@ -51,7 +51,9 @@ export function defineDecoder<S extends Schema>(
     if (view !== window.view) window.bind(view);
     return walk(source, kinds, bytes, start, end) === 0;
   }
-  const decoder = { decode: (wantsCode('decoder', options) && compileDecoder(source, kinds, decode)) || decode };
+  const decoder = {
+    decode: (wantsCode('decoder', options) && compileDecoder(source, kinds, decode)) || decode,
+  };
   plans.set(decoder, plan);
   return Object.freeze(decoder);
 }
@@ -80,10 +82,13 @@ export function oneOf<const Schemas extends readonly Schema[]>(
   }
   function decodeInTurn(bytes: Uint8Array, start: number, end: number, views: readonly object[]): number {
     bindAll(kinds, views);
-    for (let index = 0; index < kinds.length; index++) if (each[index].decode(bytes, start, end, views[index] as never)) return index;
+    for (let index = 0; index < kinds.length; index++)
+      if (each[index].decode(bytes, start, end, views[index] as never)) return index;
     return -1;
   }
-  const compiled = wantsCode('decoder', options) ? (compileDecoder(source, kinds, decode, bindAll) ?? decodeInTurn) : decode;
+  const compiled = wantsCode('decoder', options)
+    ? (compileDecoder(source, kinds, decode, bindAll) ?? decodeInTurn)
+    : decode;
   return Object.freeze({ decode: compiled }) as OneOf<Schemas>;
 }
 
