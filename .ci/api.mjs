@@ -38,7 +38,7 @@ function extract(entry, types) {
         // What an export inherits or mentions is part of the contract too.
         includeForgottenExports: true,
       },
-      docModel: { enabled: true, apiJsonFilePath: `${SCRATCH}/${stem}.json`, includeForgottenExports: false },
+      docModel: { enabled: true, apiJsonFilePath: `${SCRATCH}/${stem}.json`, includeForgottenExports: true },
       tsdocMetadata: { enabled: false },
     },
   });
@@ -51,8 +51,26 @@ function extract(entry, types) {
   });
   if (apiReportChanged && !isRecording)
     problems.push(`The API of ${entry} changed. Review it, then: npm run api`);
-  const exported = JSON.parse(readFileSync(`${SCRATCH}/${stem}.json`, 'utf8')).members[0].members;
+  const items = JSON.parse(readFileSync(`${SCRATCH}/${stem}.json`, 'utf8')).members[0].members;
+  // A reference with a tilde is that of a declaration which the entry point does not export.
+  const exported = items
+    .filter((item) => !item.canonicalReference.includes('!~'))
+    .map((item) => ({ ...item, members: membersOf(item, items) }));
   return withExportedNames(exported, readFileSync(`${SCRATCH}/${stem}.api.md`, 'utf8'));
+}
+
+/** Its own members and those that it inherits from other declarations of the package, exported or not. */
+function membersOf(item, items) {
+  const ranges = [item.extendsTokenRange, ...(item.extendsTokenRanges ?? [])].filter(Boolean);
+  const parents = ranges.flatMap(({ startIndex, endIndex }) => {
+    const tokens = item.excerptTokens.slice(startIndex, endIndex);
+    const { text } = tokens.find(({ kind, text }) => kind === 'Reference' && text !== 'Partial');
+    const matches = items.filter(({ name }) => name === text);
+    if (matches.length === 0 && !/^(Disposable|Error|Iterable)$/.test(text))
+      problems.push(`Cannot tell what ${item.name} inherits from ${text}.`);
+    return matches;
+  });
+  return [...(item.members ?? []), ...parents.flatMap((parent) => membersOf(parent, items))];
 }
 
 /** The extractor's model calls an export `Plugin_2` if `Plugin` is a global. Only its report has the real name. */
