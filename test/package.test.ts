@@ -31,17 +31,20 @@ describe('the example of a whole frame', () => {
   });
 });
 
-test('the core imports no dependency and no node: module', async () => {
-  const { metafile } = await build({
-    absWorkingDir: root,
-    entryPoints: ['dist/index.js'],
-    bundle: true,
-    platform: 'browser',
-    write: false,
-    metafile: true,
-  });
-  expect(Object.keys(metafile.inputs).filter((input) => !input.startsWith('dist/'))).toEqual([]);
-});
+test.each(['index', 'snapshot/index', 'codec/index'])(
+  'dist/%s.js imports no dependency and no node: module',
+  async (entry) => {
+    const { metafile } = await build({
+      absWorkingDir: root,
+      entryPoints: [`dist/${entry}.js`],
+      bundle: true,
+      platform: 'browser',
+      write: false,
+      metafile: true,
+    });
+    expect(Object.keys(metafile.inputs).filter((input) => !input.startsWith('dist/'))).toEqual([]);
+  },
+);
 
 test('a bundler drops the clock and the timers from a program that has none', async () => {
   const bundle = async (names) => {

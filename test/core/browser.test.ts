@@ -55,6 +55,29 @@ async function serve(script, headers) {
 
 const NO_EVAL = { 'content-security-policy': "script-src 'self'" };
 
+/** Decodes an order into the slab, and takes that back together with state that lies outside it. */
+const rollback = `
+  import { defineObject, defineResource, f64, text, World } from '/dist/index.js';
+  import { defineDecoder } from '/dist/codec/index.js';
+  import { Snapshot } from '/dist/snapshot/index.js';
+
+  const Order = defineResource('Order', { symbol: text(16), price: f64 });
+  const Seen = defineObject('Seen');
+  const builder = World.builder();
+  builder.register(Order, { symbol: 'ÉTH', price: 1 });
+  builder.register(Seen, { prices: new Array(100).fill(1) });
+  const world = builder.build();
+  const state = () => [world.resource(Order).toJSON(), world.resource(Seen).prices.length];
+
+  const saved = new Snapshot().save(world).toBytes();
+  const bytes = new TextEncoder().encode('["BTC","2.5"]');
+  defineDecoder(Order, ['symbol', 'price']).decode(bytes, 0, bytes.length, world.resourceMut(Order));
+  world.resourceMut(Seen).prices.push(2.5);
+  const states = [state()];
+  Snapshot.fromBytes(saved).restore(world);
+  document.body.append(Object.assign(document.createElement('output'), { value: JSON.stringify([...states, state()]) }));
+`;
+
 describeInBrowser('the core in Chromium', ({ open }) => {
   test.each([
     { when: 'by default', mode: 'compiled', headers: {}, options: {} },
@@ -64,6 +87,15 @@ describeInBrowser('the core in Chromium', ({ open }) => {
     const { page, errors } = await open(await serve(program(options), headers));
     const outcome = JSON.parse(await page.locator('output').textContent());
     expect(outcome).toEqual({ mode, beats: 5, crossOriginIsolated: false, shared: 'NO_SHARED_MEMORY' });
+    expect(errors).toEqual([]);
+  });
+
+  test.each([{}, NO_EVAL])('decodes a message and rolls it back, with the headers %j', async (headers) => {
+    const { page, errors } = await open(await serve(rollback, headers));
+    expect(JSON.parse(await page.locator('output').textContent())).toEqual([
+      [{ symbol: 'BTC', price: 2.5 }, 101],
+      [{ symbol: 'ÉTH', price: 1 }, 100],
+    ]);
     expect(errors).toEqual([]);
   });
 });
