@@ -6,7 +6,9 @@
 #include <fcntl.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
+#include <sched.h>
 #include <sys/socket.h>
+#include <unistd.h>
 
 #include <charconv>
 #include <chrono>
@@ -23,6 +25,26 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 constexpr int SOCKET = 3;
+
+// Gives the venue one core and the trader another, as the system would otherwise put them together at times. A trader in
+// Node is the main thread of the parent process, whose other threads stay free.
+void pin(bool isVenue) {
+#ifdef __linux__
+  cpu_set_t allowed;
+  sched_getaffinity(0, sizeof allowed, &allowed);
+  std::vector<int> cores;
+  for (int core = 0; core < CPU_SETSIZE; core++)
+    if (CPU_ISSET(core, &allowed)) cores.push_back(core);
+  const auto move = [](pid_t thread, int core) {
+    cpu_set_t only;
+    CPU_ZERO(&only);
+    CPU_SET(core, &only);
+    sched_setaffinity(thread, sizeof only, &only);
+  };
+  move(0, isVenue ? cores.back() : cores.front());
+  if (isVenue) move(getppid(), cores.front());
+#endif
+}
 
 // Blocks until one whole frame is in `buffer`, and gives its payload, still masked. Only one is ever on its way.
 std::string_view readFrame(unsigned char (&buffer)[4096]) {
@@ -118,6 +140,8 @@ int main(int, char** arguments) {
   const int on = 1;
   setsockopt(SOCKET, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
   fcntl(SOCKET, F_SETFL, 0);
-  if (arguments[1] == std::string_view("venue")) venue();
+  const bool isVenue = arguments[1] == std::string_view("venue");
+  pin(isVenue);
+  if (isVenue) venue();
   else trader();
 }
