@@ -4,7 +4,8 @@ import { once } from 'node:events';
 import { openWs } from './messages.mjs';
 
 const BURST = 20_000;
-const WARMUP_BURSTS = 15;
+/** What runs once for each read is optimised only after thousands of reads. */
+const WARMUP_MS = 700;
 
 /** Each client calls `handled` for every message, and gives a function for its totals. */
 const CLIENTS = {
@@ -101,7 +102,7 @@ async function contender(connect, transport, { quick }) {
 
   await burst(BURST);
   const checksum = totals();
-  for (let count = 0; !quick && count < WARMUP_BURSTS; count++) await burst(BURST);
+  for (const end = performance.now() + WARMUP_MS; !quick && performance.now() < end; ) await burst(BURST);
   return {
     checksum: () => checksum,
     async timeTurn() {

@@ -22,6 +22,7 @@ const reply = (name, pace, gapNs, timing) => ({
   contenders: replyContenders(gapNs),
   targets: [
     within('native', 1.1),
+    within('native', 1.1, { of: 'slabrt-spinning' }),
     faster('ws', 2, { figure: 'p99.9 µs' }),
     faster('slabrt', 1, { of: 'slabrt-spinning' }),
   ],

@@ -92,7 +92,6 @@ class Pacer {
   /** Whether a slice has used up its time since the host's last turn. */
   private isOverdue: boolean = false;
   private isSleepEndless: boolean = false;
-  private now: number = 0;
   private timer: ReturnType<typeof setTimeout> | undefined = undefined;
   private timerAt: number = Infinity;
 
@@ -144,35 +143,34 @@ class Pacer {
   private pollForOneSlice(isOwnTurn: boolean): void {
     const { world, poll, shutdown } = this;
     const start = performance.now();
+    const spinMs = isOwnTurn ? Pace.SpinMs : 0;
     let sleepMs = 0;
+    let elapsed: number;
     this.isPolling = true;
     try {
       do {
         this.isWoken = false;
         const answer = poll(world);
         checkAnswer(answer);
-        this.now = performance.now();
+        elapsed = performance.now() - start;
         if (shutdown.isTriggered) break;
         if (!this.isWoken && typeof answer === 'number' && answer > 0) sleepMs = answer;
-      } while (
-        sleepMs === 0 &&
-        this.now - start < (this.isWoken ? Pace.BusyMs : isOwnTurn ? Pace.SpinMs : 0)
-      );
+      } while (sleepMs === 0 && elapsed < (this.isWoken ? Pace.BusyMs : spinMs));
     } catch (error) {
       this.stop();
       this.reject(error);
       return;
     }
     this.isPolling = false;
-    this.isOverdue = !isOwnTurn && this.now - start >= Pace.BusyMs;
+    this.isOverdue = !isOwnTurn && elapsed >= Pace.BusyMs;
+    this.isSleepEndless = sleepMs === Infinity;
     if (sleepMs < Pace.ShortestSleepMs || this.isOverdue) {
       if (sleepMs > 0 && isOwnTurn) nap(Math.min(sleepMs, Pace.NapMs));
       this.wake();
-      return;
+    } else if (this.timer === undefined || (!this.isSleepEndless && this.timerAt > start + elapsed + sleepMs)) {
+      // A timer that is due in time is kept from one sleep to the next.
+      this.setTimer(sleepMs);
     }
-    this.isSleepEndless = sleepMs === Infinity;
-    // A timer that is due in time is kept from one sleep to the next.
-    if (this.timer === undefined || this.timerAt > this.now + sleepMs) this.setTimer(sleepMs);
   }
 
   /** The timer also keeps the process alive through an endless sleep, which signal listeners would not. */
@@ -180,7 +178,7 @@ class Pacer {
     const ms = Math.min(Math.floor(sleepMs), Pace.LongestSleepMs);
     clearTimeout(this.timer);
     this.timer = setTimeout(this.onTimer, ms);
-    this.timerAt = this.now + ms;
+    this.timerAt = performance.now() + ms;
   }
 
   private readonly onTimer: () => void = () => {

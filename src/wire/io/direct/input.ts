@@ -14,8 +14,8 @@ const enum Size {
   Headroom = Window,
   InitialBytes = 4 * Window,
   InitialMessages = 1024,
-  /** A buffer that a backlog has grown past this is given up once it is drained. */
-  KeptBytes = 4 * 2 ** 20,
+  /** A buffer that a backlog has grown past this is given up once it is drained. One pause of the process does not. */
+  KeptBytes = 16 * 2 ** 20,
 }
 
 const enum Entry {

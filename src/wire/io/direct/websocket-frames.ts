@@ -148,7 +148,7 @@ function longLength(bytes: Buffer, at: number): number {
 }
 
 /** Masks must be unpredictable (section 10.3), so they come from the system's generator, many at a time. */
-const MASKS = new Uint8Array(8192);
+const MASKS = new Int32Array(2048);
 let nextMask = MASKS.length;
 
 /** Builds one masked frame in `out` from `at`, and returns where it ends. Hot path. */
@@ -176,9 +176,11 @@ export function writeFrame(
     randomFillSync(MASKS);
     nextMask = 0;
   }
-  const mask = to;
-  while (to < mask + 4) out[to++] = MASKS[nextMask++];
-  for (let index = 0; index < length; index++)
-    out[to + index] = bytes[start + index] ^ out[mask + (index & 3)];
-  return to + length;
+  let mask = MASKS[nextMask++];
+  to = out.writeInt32LE(mask, to);
+  for (let from = start; from < end; from++) {
+    out[to++] = bytes[from] ^ mask;
+    mask = (mask >>> 8) | (mask << 24);
+  }
+  return to;
 }

@@ -172,10 +172,10 @@ describe('WebSocket frames', () => {
   });
 
   test('gives back the memory of a backlog', () => {
-    const stream = Buffer.alloc(102 * 60_000, frame(TEXT, 'x'.repeat(100)));
-    const reader = new FrameReader(100, {});
+    const stream = Buffer.alloc(4004 * 5000, frame(TEXT, 'x'.repeat(4000)));
+    const reader = new FrameReader(4000, {});
     const { messages, input } = feed(stream, [], (input) => reader.read(input) ?? true, 0);
-    expect([messages.length, new Set(messages).size]).toEqual([60_000, 1]);
+    expect([messages.length, new Set(messages).size]).toEqual([5000, 1]);
     expect(input.bytes.length).toBeLessThan(4 * stream.length);
     input.nextWindow();
     expect(input.bytes.length).toBe(new Input().bytes.length);
