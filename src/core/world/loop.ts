@@ -167,7 +167,10 @@ class Pacer {
     if (sleepMs < Pace.ShortestSleepMs || this.isOverdue) {
       if (sleepMs > 0 && isOwnTurn) nap(Math.min(sleepMs, Pace.NapMs));
       this.wake();
-    } else if (this.timer === undefined || (!this.isSleepEndless && this.timerAt > start + elapsed + sleepMs)) {
+    } else if (
+      this.timer === undefined ||
+      (!this.isSleepEndless && this.timerAt > start + elapsed + sleepMs)
+    ) {
       // A timer that is due in time is kept from one sleep to the next.
       this.setTimer(sleepMs);
     }
