@@ -1,7 +1,7 @@
 /** The ban list: the rules of banning over a settings file. Keys are UUIDs in lower case. */
 import * as v from 'valibot';
-import { InputError, show, UsageError } from '../../core/errors.ts';
-import { banlistFormat, type CheckedRequest, requestSchema } from './format.ts';
+import { InputError, UsageError } from '../../core/errors.ts';
+import { banlistFormat, type CheckedRequest, recordSchema, requestSchema } from './format.ts';
 import {
   type BanEntry,
   type BanInfo,
@@ -10,10 +10,11 @@ import {
   LOWER_CASE_UUID,
   NOT_A_UUID,
 } from './records.ts';
-import { actionBreachOf, dateBreachOf, endOf } from './rules.ts';
-import type { Change, EditResult } from './settings/edits.ts';
+import { actionBreachOf, dateBreachOf, endOf, orderWarningOf } from './rules.ts';
+import type { EditResult, Step } from './settings/edits.ts';
 import { SettingsFile, type SettingsOptions } from './settings/file.ts';
-import { describe, findingOf } from './settings/findings.ts';
+import { check, describe, findingOf } from './settings/findings.ts';
+import { quote } from './settings/quote.ts';
 import { EntryView } from './settings/view.ts';
 
 /** A ban or an unban of the player `uuid`, who is called `username` at the time `now`. */
@@ -55,7 +56,7 @@ export class Banlist extends EntryView<BanEntry> {
   /** Hot path. Whether a ban is in force at `now`. Throws if `uuid` is none: such a player could never be banned. */
   isBanned(uuid: string, now: Date): boolean {
     if (!(now instanceof Date) || Number.isNaN(now.getTime())) {
-      throw new UsageError('BAD_DATE', `isBanned needs a valid Date as "now", and got ${show(now)}.`);
+      throw new UsageError('BAD_DATE', `isBanned needs a valid Date as "now", and got ${quote(now)}.`);
     }
     // toLowerCase allocates even when it changes nothing.
     const entry = this.inForce.get(
@@ -77,7 +78,7 @@ export class Banlist extends EntryView<BanEntry> {
       const error = new InputError('BAD_BAN_REQUEST', describe(findingOf(issues[0])));
       return { status: 'invalid', error };
     }
-    return this.#file.edit(output.uuid, changeFor(output));
+    return this.#file.take(output.uuid, stepFor(output));
   }
 
   /** Takes in edits made on disk, and gives the UUIDs that they changed. If it rejects, the list is as it was. */
@@ -92,7 +93,7 @@ export class Banlist extends EntryView<BanEntry> {
 }
 
 function keyOf(uuid: string): string {
-  if (!isUuid(uuid)) throw new UsageError('BAD_UUID', `${show(uuid)} ${NOT_A_UUID}`);
+  if (!isUuid(uuid)) throw new UsageError('BAD_UUID', `${quote(uuid)} ${NOT_A_UUID}`);
   return uuid.toLowerCase();
 }
 
@@ -100,17 +101,25 @@ function refuse(breach: string | undefined): void {
   if (breach !== undefined) throw new InputError('BAN_RULE_BROKEN', breach);
 }
 
-function changeFor({ now, username, action, overwrite }: CheckedRequest): Change<BanEntry> {
-  const record: BanRecord = { username, date: now, action };
+/** It checks the new record alone and shares the others, so that a long history does not make an action slow. */
+function stepFor({ now, uuid, username, action, overwrite }: CheckedRequest): Step<BanEntry> {
+  const path = [uuid, 'current'];
+  // By way of JSON, so that what is in force is exactly what a restart would load.
+  const record = check(recordSchema, JSON.parse(JSON.stringify({ username, date: now, action })), path);
   const bansNow = (some: BanRecord | undefined): boolean => some !== undefined && now.getTime() < endOf(some);
 
-  return (entry: BanEntry | undefined, isReplay: boolean): BanEntry | undefined => {
+  return (entry, isReplay, warnings, isShared) => {
     refuse(dateBreachOf(record));
     if (entry === undefined && action.type === 'unban') return entry;
     // This ban is in force already, so a shorter one that turns up on disk must not cut it short.
     const outlastsDisk = isReplay && entry !== undefined && endOf(record) > endOf(entry.current);
     if (!overwrite && !outlastsDisk && bansNow(record) === bansNow(entry?.current)) return entry;
     refuse(actionBreachOf(record, entry));
-    return { current: record, history: entry ? [...entry.history, entry.current] : [] };
+    const message = orderWarningOf(record, entry?.current);
+    if (message !== undefined) warnings.push(describe({ level: 'warning', message }, path));
+    if (entry === undefined) return { current: record, history: [] };
+    const history = isShared ? [...entry.history] : (entry.history as BanRecord[]);
+    history.push(entry.current);
+    return { current: record, history };
   };
 }

@@ -26,30 +26,43 @@ export function dateBreachOf(record: BanRecord): string | undefined {
   return `The ban ends before its date, ${record.date.toISOString()}. Give a later end, or none.`;
 }
 
+/** A history only grows, so each search goes on where the last one ended. */
+const SEARCHED: WeakMap<readonly BanRecord[], { length: number; found: BanRecord | undefined }> =
+  new WeakMap();
+
+function lastByAdmin(history: readonly BanRecord[]): BanRecord | undefined {
+  const earlier = SEARCHED.get(history);
+  const found = history.slice(earlier?.length).findLast(isByAdmin) ?? earlier?.found;
+  SEARCHED.set(history, { length: history.length, found });
+  return found;
+}
+
 /** Why the new `record` may not be added to `entry`, if it may not. */
 export function actionBreachOf(record: BanRecord, entry: BanEntry | undefined): string | undefined {
   const breach = breachOf(record, entry?.current);
-  if (breach !== undefined || entry === undefined || isByAdmin(entry.current)) return breach;
+  if (breach !== undefined || entry === undefined || isByAdmin(record) || isByAdmin(entry.current))
+    return breach;
   // Or a moderator could lengthen an admin's ban, and then lift it as their own.
-  const byAdmin = entry.history.findLast(isByAdmin);
+  const byAdmin = lastByAdmin(entry.history);
   return byAdmin && endOf(byAdmin) > record.date.getTime() ? breachOf(record, byAdmin) : undefined;
+}
+
+/** A warning, if `record` is dated before `previous`. */
+export function orderWarningOf(record: BanRecord, previous: BanRecord | undefined): string | undefined {
+  const isEarly = previous !== undefined && record.date < previous.date;
+  return isEarly ? 'This record is dated earlier than the one before it.' : undefined;
 }
 
 /** Checks every record of a stored entry against the one before it. */
 export function validate({ history, current }: BanEntry): Finding[] {
   const findings: Finding[] = [];
-  [...history, current].forEach((record: BanRecord, index: number): void => {
+  [...history, current].forEach((record, index) => {
     const path = index < history.length ? ['history', index] : ['current'];
     const previous: BanRecord | undefined = history[index - 1];
-    const message = dateBreachOf(record) ?? breachOf(record, previous);
-    if (message !== undefined) findings.push({ level: 'error', path, message });
-    if (previous !== undefined && record.date < previous.date) {
-      findings.push({
-        level: 'warning',
-        path,
-        message: 'This record is dated earlier than the one before it.',
-      });
-    }
+    const breach = dateBreachOf(record) ?? breachOf(record, previous);
+    if (breach !== undefined) findings.push({ level: 'error', path, message: breach });
+    const warning = orderWarningOf(record, previous);
+    if (warning !== undefined) findings.push({ level: 'warning', path, message: warning });
   });
   return findings;
 }

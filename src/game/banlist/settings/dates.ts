@@ -1,7 +1,7 @@
 /** Reads ISO 8601 dates. `Date.parse` will not do: it guesses a zone, and turns 30 February into March. */
 import { DateTime } from 'luxon';
 import * as v from 'valibot';
-import { show } from '../../../core/errors.ts';
+import { quote } from './quote.ts';
 
 // Luxon knows the calendar. The shape is checked here, since luxon fills in a missing day or zone.
 const DAY: RegExp = /((?:[+-]\d\d)?\d{4}(?:-\d\d-\d\d|\d{4}|-?\d{3}|-?W\d\d-?\d))/;
@@ -42,7 +42,7 @@ export const isoDate: v.GenericSchema<string, Date> = v.pipe(
     const date = parseDate(value);
     if (!isValidDate(date)) {
       addIssue({
-        message: `${show(value)} is not a real date with a time and a zone. Write it like "2031-05-17T18:30:00Z" or "2031-05-17T20:30+02:00".`,
+        message: `${quote(value)} is not a real date with a time and a zone. Write it like "2031-05-17T18:30:00Z" or "2031-05-17T20:30+02:00".`,
       });
     }
     return date;

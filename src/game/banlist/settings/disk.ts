@@ -4,6 +4,7 @@ import { createReadStream } from 'node:fs';
 import { lstat, mkdir, open, realpath, stat, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
+import { InputError } from '../../../core/errors.ts';
 import { writeAlone } from './signals.ts';
 import type { Work } from './slices.ts';
 
@@ -30,12 +31,23 @@ export function* digestOf(chunks: readonly Buffer[]): Work<string> {
   return hash.digest('hex');
 }
 
+/** The error for a file that is, or would be, over its limit. */
+export function tooLarge(path: string, verb: string, maxBytes: number): InputError {
+  const message = `${path} ${verb} over ${maxBytes} bytes. Remove old entries, or raise maxFileBytes.`;
+  return new InputError('SETTINGS_TOO_LARGE', message);
+}
+
 /** The content of the file, or `undefined` if there is none. */
-export async function readContent(path: string): Promise<Content | undefined> {
+export async function readContent(path: string, maxBytes: number): Promise<Content | undefined> {
   const hash = createHash('sha256');
   const chunks: Buffer[] = [];
   try {
-    for await (const chunk of createReadStream(path, { highWaterMark: 1 << 18 })) {
+    const stats = await stat(path);
+    // A pipe would never answer, and a device never end.
+    if (!stats.isFile() && !stats.isDirectory()) throw new Error('It is not a regular file');
+    if (stats.size > maxBytes && stats.isFile()) throw tooLarge(path, 'is', maxBytes);
+    // A file that grows meanwhile is cut here, and then found to be cut off or edited.
+    for await (const chunk of createReadStream(path, { highWaterMark: 1 << 18, end: maxBytes })) {
       hash.update(chunk);
       chunks.push(chunk);
     }
@@ -64,6 +76,7 @@ export async function replaceFile(
   path: string,
   chunks: readonly Buffer[],
   expected: string | undefined,
+  maxBytes: number,
 ): Promise<void> {
   const firstCreated = await mkdir(dirname(path), { recursive: true });
   for (
@@ -81,7 +94,7 @@ export async function replaceFile(
     // Synced here as well, so that nothing slow lies between the last look and the rename.
     await sync(temporary, 'r+');
     const stamp = await stampOf(path);
-    if ((await readContent(path))?.digest !== expected || (await stampOf(path)) !== stamp) {
+    if ((await readContent(path, maxBytes))?.digest !== expected || (await stampOf(path)) !== stamp) {
       throw new EditedMeanwhile('Something else keeps changing the file');
     }
   };

@@ -1,9 +1,10 @@
 /** Between the bytes of a settings file and its checked entries. Whatever is accepted here can be read back. */
 import { safeParse } from 'valibot';
-import { InputError, show } from '../../../core/errors.ts';
+import { InputError } from '../../../core/errors.ts';
 import { check, describe, invalid, invalidBecause, type Path } from './findings.ts';
 import type { SettingsFormat } from './format.ts';
 import { parseJson } from './json.ts';
+import { quote } from './quote.ts';
 import type { Work } from './slices.ts';
 
 /** The content of a file, in the latest version. */
@@ -23,7 +24,7 @@ function invalidAt(path: Path, message: string): InputError {
 
 function objectAt(path: Path, value: unknown): JsonObject {
   if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value as JsonObject;
-  throw invalidAt(path, `Expected an object, but found ${show(value)}.`);
+  throw invalidAt(path, `Expected an object, but found ${quote(value)}.`);
 }
 
 /** The version of the file: 0 if it has none. */
@@ -34,7 +35,7 @@ function versionOf<T>(format: SettingsFormat<T>, root: JsonObject): number {
   }
   const { version } = root;
   if (typeof version !== 'number' || !Number.isInteger(version) || version < 1) {
-    throw invalidAt(['version'], `Expected a whole number from 1 up, but found ${show(version)}.`);
+    throw invalidAt(['version'], `Expected a whole number from 1 up, but found ${quote(version)}.`);
   }
   if (version > format.version) {
     const message = `At version: The file has version ${version}, and this program reads up to ${format.version}. Upgrade the program.`;
@@ -87,8 +88,9 @@ export function* readDocument<T>(
   format: SettingsFormat<T>,
   chunks: readonly Uint8Array[],
   now: Date,
+  maxBytes: number,
 ): Work<Document<T>> {
-  const root = objectAt([], yield* parseJson(chunks));
+  const root = objectAt([], yield* parseJson(chunks, maxBytes));
   const version = versionOf(format, root);
   const base = version === 0 ? [] : ['entries'];
   const members = version === 0 ? root : objectAt(base, root.entries);

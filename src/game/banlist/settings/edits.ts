@@ -19,14 +19,43 @@ export type EditResult =
   | { readonly status: 'saved' | 'no-effect'; readonly error?: undefined }
   | { readonly status: 'invalid' | 'not-saved'; readonly error: SlabrtError };
 
+/**
+ * Gives the checked entry that follows `entry`, or `entry` itself for no change. It throws to refuse, and adds to
+ * `warnings`. Unless `entry` is shared with what is stored or being written, the new one may take over its parts.
+ */
+export type Step<T> = (
+  entry: T | undefined,
+  isReplay: boolean,
+  warnings: string[],
+  isShared: boolean,
+) => T | undefined;
+
 /** One call of `edit`. */
 export interface Edit<T> {
   readonly key: string;
-  readonly change: Change<T>;
-  /** What is in force after it. */
-  entry?: T;
+  readonly step: Step<T>;
   /** Unset while it waits to be saved. */
   result?: EditResult;
+}
+
+/** The edits of one write, and what is in force under their keys after them. */
+interface Batch<T> {
+  readonly edits: readonly Edit<T>[];
+  readonly entries: ReadonlyMap<string, T | undefined>;
+}
+
+/** The step for a caller's change, which gets a copy, and may return anything. Its cost is that of the whole entry. */
+export function stepOf<T>(format: SettingsFormat<T>, key: string, change: Change<T>): Step<T> {
+  return (before, isReplay, warnings) => {
+    const after = change(structuredClone(before), isReplay);
+    if (after instanceof Promise) throw new Error('A change must return its entry, and cannot be async.');
+    // By way of JSON, so that what is in force is exactly what a restart would load.
+    const entry =
+      after === undefined
+        ? undefined
+        : checkEntry(format, JSON.parse(JSON.stringify(after)), [key], warnings);
+    return isSame(entry, before) ? before : entry;
+  };
 }
 
 /** Compares as written, where a missing key and an undefined one are alike. */
@@ -45,25 +74,17 @@ export class Edits<T> {
   /** Changes only in `takeIn` and `markStored`, so it can be walked in slices while edits go on. */
   #stored: Map<string, T> = new Map();
   unsaved: Edit<T>[] = [];
-  readonly #format: SettingsFormat<T>;
-
-  constructor(format: SettingsFormat<T>) {
-    this.#format = format;
-  }
+  /** The keys whose entry in force is held nowhere else. */
+  readonly #unshared: Set<string> = new Set();
 
   /** Puts `edit` in force, or sets its result. Returns the warnings about its entry. */
   apply(edit: Edit<T>, isReplay: boolean): string[] {
     edit.result = undefined;
     const warnings: string[] = [];
     const before = this.inForce.get(edit.key);
+    let entry: T | undefined;
     try {
-      const after = edit.change(structuredClone(before), isReplay);
-      if (after instanceof Promise) throw new Error('A change must return its entry, and cannot be async.');
-      // By way of JSON, so that what is in force is exactly what a restart would load.
-      edit.entry =
-        after === undefined
-          ? undefined
-          : checkEntry(this.#format, JSON.parse(JSON.stringify(after)), [edit.key], warnings);
+      entry = edit.step(before, isReplay, warnings, !this.#unshared.has(edit.key));
     } catch (thrown) {
       const error = thrown instanceof SlabrtError ? thrown : invalidBecause(thrown, [edit.key]);
       edit.result = { status: 'invalid', error };
@@ -71,11 +92,12 @@ export class Edits<T> {
     }
     // Even an edit without effect waits for a look at the file, where it may have one.
     if (!isReplay) this.unsaved.push(edit);
-    if (isSame(edit.entry, before)) {
+    if (entry === before) {
       edit.result = { status: 'no-effect' };
       return [];
     }
-    put(this.inForce, edit.key, edit.entry);
+    put(this.inForce, edit.key, entry);
+    this.#unshared.add(edit.key);
     return warnings;
   }
 
@@ -99,6 +121,7 @@ export class Edits<T> {
   /** Takes `entries` as stored, in one step. Returns the edits that had to be applied again. */
   takeIn(entries: Map<string, T>, differences: ReadonlySet<string>): Edit<T>[] {
     this.#stored = entries;
+    this.#unshared.clear();
     for (const key of differences) put(this.inForce, key, entries.get(key));
     const replayed = this.unsaved.filter(({ key }: Edit<T>): boolean => differences.has(key));
     for (const edit of replayed) this.apply(edit, true);
@@ -110,10 +133,16 @@ export class Edits<T> {
     this.unsaved = this.unsaved.filter(({ result }: Edit<T>): boolean => result === undefined);
   }
 
+  /** All that is unsaved now. */
+  batch(): Batch<T> {
+    this.#unshared.clear();
+    const entries = new Map(this.unsaved.map(({ key }) => [key, this.inForce.get(key)]));
+    return { edits: this.unsaved.slice(), entries };
+  }
+
   /** What is stored once `batch` is written, in the order of the file. */
-  *storedAfter(batch: readonly Edit<T>[]): Generator<[string, T]> {
-    const edited = new Map<string, T | undefined>();
-    for (const { key, entry } of batch) edited.set(key, entry);
+  *storedAfter(batch: Batch<T>): Generator<[string, T]> {
+    const edited = new Map(batch.entries);
     for (const pair of this.#stored) {
       const [key] = pair;
       const entry = edited.has(key) ? edited.get(key) : pair[1];
@@ -124,8 +153,8 @@ export class Edits<T> {
   }
 
   /** Notes that `batch`, the oldest of the unsaved edits, is in the file. */
-  markStored(batch: readonly Edit<T>[]): void {
-    for (const { key, entry } of batch) put(this.#stored, key, entry);
-    this.unsaved = this.unsaved.slice(batch.length);
+  markStored(batch: Batch<T>): void {
+    for (const [key, entry] of batch.entries) put(this.#stored, key, entry);
+    this.unsaved = this.unsaved.slice(batch.edits.length);
   }
 }

@@ -1,9 +1,9 @@
 /** A versioned JSON file of named entries, which both a running program and its operators edit. */
 import { resolve } from 'node:path';
 import { type SlabrtError, show, UsageError } from '../../../core/errors.ts';
-import { checkOptions, FUNCTION, type Rule } from '../../../core/world/options.ts';
+import { checkOptions, FUNCTION, type Rule, wholeNumber } from '../../../core/world/options.ts';
 import { isValidDate } from './dates.ts';
-import type { Change, Edit, EditResult } from './edits.ts';
+import { type Change, type Edit, type EditResult, type Step, stepOf } from './edits.ts';
 import { check } from './findings.ts';
 import type { SettingsFormat, SettingsWarning } from './format.ts';
 import { Store } from './store.ts';
@@ -15,11 +15,17 @@ export interface SettingsOptions {
   onWarning?: ((warning: SettingsWarning) => void) | undefined;
   /** The date that a migration during `load` takes as now. Default: the system clock. */
   now?: Date | undefined;
+  /** A larger file is neither read nor written. Default: 128 MiB. */
+  maxFileBytes?: number | undefined;
 }
+
+const MIB = 2 ** 20;
 
 const RULES: Readonly<Record<keyof SettingsOptions, Rule>> = {
   onWarning: FUNCTION,
   now: ['a valid Date', isValidDate],
+  // Its text must fit one string.
+  maxFileBytes: wholeNumber(1, 500 * MIB),
 };
 
 function emitWarning({ code, message }: SettingsWarning): void {
@@ -47,7 +53,11 @@ export class SettingsFile<T> extends EntryView<T> {
     dataDir: string,
     options: SettingsOptions = {},
   ): Promise<SettingsFile<T>> {
-    const { onWarning = emitWarning, now = new Date() } = checkOptions('settings file', options, RULES);
+    const {
+      onWarning = emitWarning,
+      now = new Date(),
+      maxFileBytes = 128 * MIB,
+    } = checkOptions('settings file', options, RULES);
     const path = SettingsFile.getPath(format, dataDir);
     const { version } = format;
     requireOption(
@@ -57,7 +67,7 @@ export class SettingsFile<T> extends EntryView<T> {
       version,
     );
     requireOption(typeof format.schema?.['~run'] === 'function', 'schema', 'a valibot schema', format.schema);
-    const store = new Store(format, path, onWarning);
+    const store = new Store(format, path, maxFileBytes, onWarning);
     await store.reload(new Date(now));
     return new SettingsFile(format, store);
   }
@@ -85,12 +95,18 @@ export class SettingsFile<T> extends EntryView<T> {
   async edit(key: string, change: Change<T>): Promise<EditResult> {
     requireOption(typeof key === 'string', 'key', 'a string', key);
     requireOption(typeof change === 'function', 'change', 'a function', change);
-    let edit: Edit<T>;
+    let spelling: string;
     try {
-      edit = { key: this.#format.key ? check(this.#format.key, key, []) : key, change };
+      spelling = this.#format.key ? check(this.#format.key, key, []) : key;
     } catch (error) {
       return { status: 'invalid', error: error as SlabrtError };
     }
+    return this.take(spelling, stepOf(this.#format, spelling, change));
+  }
+
+  /** @internal Like `edit`, for a key and a step that are known to be sound. */
+  async take(key: string, step: Step<T>): Promise<EditResult> {
+    const edit: Edit<T> = { key, step };
     for (const message of this.#store.edits.apply(edit, false)) this.#store.warn('ODD_ENTRY', message);
     try {
       await this.save();

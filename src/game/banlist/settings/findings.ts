@@ -1,7 +1,10 @@
 /** Puts what is wrong with a value into words that say where it is. */
 import { type BaseIssue, type GenericSchema, type IssuePathItem, isValiError, safeParse } from 'valibot';
-import { InputError, messageOf, show } from '../../../core/errors.ts';
+import { InputError, messageOf } from '../../../core/errors.ts';
 import type { Finding } from './format.ts';
+import { printable, quote } from './quote.ts';
+
+const LONGEST_MESSAGE = 1000;
 
 /** The keys and indices that lead to a value. */
 export type Path = readonly (string | number)[];
@@ -18,15 +21,19 @@ function wordsFor({ kind, expected, input, received, path, message }: BaseIssue<
   if (kind !== 'schema') return message;
   if (expected === 'never') return 'This key is unknown. Correct its spelling, or remove it.';
   if (path?.at(-1)?.origin === 'key') return 'This key is missing. Add it, or correct its spelling.';
-  return `Expected ${expected}, but found ${input instanceof Date ? received : show(input)}.`;
+  return `Expected ${expected}, but found ${input instanceof Date ? received : quote(input)}.`;
 }
 
 /** A finding as one line, with its path from `base`. */
 export function describe({ path = [], message }: Finding, base: Path = []): string {
   const steps = [...base, ...path].map((step: string | number): string =>
-    typeof step === 'string' && /^[\w-]+$/.test(step) ? `.${step}` : `[${show(step)}]`,
+    typeof step === 'string' && /^[\w-]{1,100}$/.test(step) ? `.${step}` : `[${quote(step)}]`,
   );
-  return steps.length === 0 ? message : `At ${steps.join('').replace(/^\./, '')}: ${message}`;
+  // A format's own messages may quote a value as it is.
+  const words = printable(
+    message.length > LONGEST_MESSAGE ? `${message.slice(0, LONGEST_MESSAGE)}…` : message,
+  );
+  return steps.length === 0 ? words : `At ${steps.join('').replace(/^\./, '')}: ${words}`;
 }
 
 /** The error for an invalid value. */
@@ -44,7 +51,7 @@ export function invalidBecause(thrown: unknown, base: Path): InputError {
 
 /** The output of `schema` for the value at `base`. Throws if the value does not fit. */
 export function check<T>(schema: GenericSchema<unknown, T>, value: unknown, base: Path): T {
-  const { success, output, issues } = safeParse(schema, value);
+  const { success, output, issues } = safeParse(schema, value, { abortEarly: true });
   if (success) return output;
   throw invalid(findingOf(issues[0]), base);
 }

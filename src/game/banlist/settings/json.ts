@@ -4,10 +4,14 @@
  */
 import { TextDecoder } from 'node:util';
 import { createScanner, type JSONScanner } from 'jsonc-parser';
-import { InputError, show } from '../../../core/errors.ts';
+import { InputError } from '../../../core/errors.ts';
+import { quote } from './quote.ts';
 import type { Work } from './slices.ts';
 
 const MAX_DEPTH: number = 100;
+/** A value costs far more in memory than in a file. What is written takes more bytes than this for each. */
+const BYTES_PER_VALUE = 8;
+const VALUES_PER_PAUSE = 256;
 
 function invalidAt(text: string, offset: number, problem: string): InputError {
   let line = 1;
@@ -47,8 +51,11 @@ class Parser {
   readonly #scanner: JSONScanner;
   /** The source of the next token; empty at the end. */
   #token: string = '';
+  readonly #maxValues: number;
+  #values: number = 0;
 
-  constructor(text: string) {
+  constructor(text: string, maxValues: number) {
+    this.#maxValues = maxValues;
     this.#text = text;
     this.#scanner = createScanner(text, false);
     this.#advance();
@@ -62,6 +69,11 @@ class Parser {
 
   *#value(depth: number): Work<unknown> {
     if (depth > MAX_DEPTH) throw this.#invalid(`Values are nested more than ${MAX_DEPTH} deep.`);
+    if (++this.#values > this.#maxValues) {
+      const problem = `The file has over ${this.#maxValues} values. Remove old entries, or raise maxFileBytes.`;
+      throw new InputError('SETTINGS_TOO_LARGE', this.#invalid(problem).message);
+    }
+    if (this.#values % VALUES_PER_PAUSE === 0) yield;
     if (this.#take('[')) {
       const items: unknown[] = [];
       while (this.#hasMore(']', items.length === 0)) items.push(yield* this.#value(depth + 1));
@@ -76,7 +88,6 @@ class Parser {
       if (key === '__proto__')
         Object.defineProperty(members, key, { value, enumerable: true, writable: true });
       else members[key] = value;
-      if (depth < 2) yield;
     }
     return members;
   }
@@ -93,7 +104,7 @@ class Parser {
     const offset = this.#scanner.getTokenOffset();
     const key = this.#scalar() as string;
     if (Object.hasOwn(members, key)) {
-      throw invalidAt(this.#text, offset, `The key ${show(key)} appears twice. Keep one of the two.`);
+      throw invalidAt(this.#text, offset, `The key ${quote(key)} appears twice. Keep one of the two.`);
     }
     if (!this.#take(':')) throw this.#expected('":"');
     return key;
@@ -128,7 +139,7 @@ class Parser {
     if (this.#token === '')
       return this.#invalid(`Expected ${what}, but the file ends. Is it empty or cut off?`);
     if (this.#token[0] === '/') return this.#invalid('JSON has no comments. Remove this one.');
-    return this.#invalid(`Expected ${what}, but found ${show(this.#token.slice(0, 40))}.`);
+    return this.#invalid(`Expected ${what}, but found ${quote(this.#token.slice(0, 40))}.`);
   }
 
   #invalid(problem: string): InputError {
@@ -141,6 +152,6 @@ function isBlank(character: string | undefined): boolean {
 }
 
 /** The value of a JSON file in UTF-8 or UTF-16. An error gives the line and column. */
-export function* parseJson(chunks: readonly Uint8Array[]): Work<unknown> {
-  return yield* new Parser(yield* decode(chunks)).document();
+export function* parseJson(chunks: readonly Uint8Array[], maxBytes: number): Work<unknown> {
+  return yield* new Parser(yield* decode(chunks), Math.ceil(maxBytes / BYTES_PER_VALUE)).document();
 }

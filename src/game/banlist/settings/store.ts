@@ -2,11 +2,12 @@
  * Keeps a file and the entries in memory in step. Reads and writes take turns. A write first takes in what was
  * edited on disk, never replaces a file that it cannot read, and is tried again until it succeeds.
  */
-import { InputError, messageOf, SlabrtError, show } from '../../../core/errors.ts';
-import { digestOf, EditedMeanwhile, readContent, replaceFile, syncFolderOf } from './disk.ts';
+import { InputError, messageOf, SlabrtError } from '../../../core/errors.ts';
+import { digestOf, EditedMeanwhile, readContent, replaceFile, syncFolderOf, tooLarge } from './disk.ts';
 import { printDocument, readDocument } from './document.ts';
 import { type Edit, Edits } from './edits.ts';
 import type { SettingsFormat, SettingsWarning } from './format.ts';
+import { printable, quote } from './quote.ts';
 import { inSlices } from './slices.ts';
 
 const enum Retry {
@@ -16,6 +17,8 @@ const enum Retry {
   MaxRestarts = 5,
 }
 
+const MOST_WARNINGS = 100;
+
 /** What a read found changed. */
 interface Intake {
   changed: string[];
@@ -23,7 +26,7 @@ interface Intake {
 }
 
 function list(keys: readonly string[]): string {
-  return keys.slice(0, 10).map(show).join(', ') + (keys.length > 10 ? ` and ${keys.length - 10} more` : '');
+  return keys.slice(0, 10).map(quote).join(', ') + (keys.length > 10 ? ` and ${keys.length - 10} more` : '');
 }
 
 /** One file, and the queue of work on it. */
@@ -31,6 +34,7 @@ export class Store<T> {
   readonly edits: Edits<T>;
   readonly #format: SettingsFormat<T>;
   readonly #path: string;
+  readonly #maxBytes: number;
   readonly #onWarning: (warning: SettingsWarning) => void;
   /** Of the file as last read or written; `undefined` if there was none. */
   #digest: string | undefined;
@@ -42,10 +46,16 @@ export class Store<T> {
   #retryTimer: NodeJS.Timeout | undefined;
   #retryMs: number = Retry.FirstMs;
 
-  constructor(format: SettingsFormat<T>, path: string, onWarning: (warning: SettingsWarning) => void) {
-    this.edits = new Edits(format);
+  constructor(
+    format: SettingsFormat<T>,
+    path: string,
+    maxBytes: number,
+    onWarning: (warning: SettingsWarning) => void,
+  ) {
+    this.edits = new Edits();
     this.#format = format;
     this.#path = path;
+    this.#maxBytes = maxBytes;
     this.#onWarning = onWarning;
   }
 
@@ -118,7 +128,8 @@ export class Store<T> {
   }
 
   async #takeInFile(now: Date): Promise<Intake> {
-    const content = await readContent(this.#path).catch((cause: unknown): never => {
+    const content = await readContent(this.#path, this.#maxBytes).catch((cause: unknown): never => {
+      if (cause instanceof InputError) throw cause;
       throw new InputError('SETTINGS_UNREADABLE', `${this.#path} cannot be read: ${messageOf(cause)}.`, {
         cause,
       });
@@ -134,7 +145,7 @@ export class Store<T> {
       return { changed: [], removed: [] };
     }
 
-    const document = await inSlices(readDocument(this.#format, content.chunks, now)).catch(
+    const document = await inSlices(readDocument(this.#format, content.chunks, now, this.#maxBytes)).catch(
       (error: unknown): never => {
         throw error instanceof InputError
           ? new InputError(error.code, `${this.#path}: ${error.message}`)
@@ -146,7 +157,10 @@ export class Store<T> {
     this.#digest = content.digest;
     this.#isStale = document.wasMigrated;
 
-    for (const message of document.warnings) this.warn('ODD_ENTRY', message);
+    const { warnings } = document;
+    for (const message of warnings.slice(0, MOST_WARNINGS)) this.warn('ODD_ENTRY', message);
+    if (warnings.length > MOST_WARNINGS)
+      this.warn('ODD_ENTRY', `There are ${warnings.length - MOST_WARNINGS} more warnings.`);
     for (const edit of replayed) this.#warnOfConflict(edit);
     const changed = [...differences];
     return { changed, removed: changed.filter((key: string): boolean => !document.entries.has(key)) };
@@ -154,25 +168,28 @@ export class Store<T> {
 
   #warnOfConflict({ key, result }: Edit<T>): void {
     const fate = result
-      ? `was dropped. ${result.error?.message ?? 'It has no effect now.'}`
+      ? `was dropped. ${printable(result.error?.message ?? 'It has no effect now.')}`
       : 'was applied on top.';
     this.warn(
       'EDIT_CONFLICT',
-      `${show(key)} was edited both on disk and in memory. The edit in memory ${fate}`,
+      `${quote(key)} was edited both on disk and in memory. The edit in memory ${fate}`,
     );
   }
 
   async #write(): Promise<void> {
-    const batch = this.edits.unsaved.slice();
+    const batch = this.edits.batch();
     const chunks = await inSlices(printDocument(this.#format.version, this.edits.storedAfter(batch)));
+    // Or the next start could not read it.
+    if (chunks.reduce((sum, chunk) => sum + chunk.length, 0) > this.#maxBytes)
+      throw tooLarge(this.#path, 'would be', this.#maxBytes);
     const digest = await inSlices(digestOf(chunks));
-    await replaceFile(this.#path, chunks, this.#digest);
+    await replaceFile(this.#path, chunks, this.#digest, this.#maxBytes);
     // The batch is in the file, and must not be applied to it again even if the sync fails.
     this.#digest = digest;
     this.edits.markStored(batch);
     this.#isStale = true;
     await syncFolderOf(this.#path);
     this.#isStale = false;
-    for (const edit of batch) edit.result ??= { status: 'saved' };
+    for (const edit of batch.edits) edit.result ??= { status: 'saved' };
   }
 }
