@@ -2,10 +2,13 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep, setImmediate as turn } from 'node:timers/promises';
 import { array, defineObject, defineResource, defineStruct, f64, i32, World } from 'slabrt';
-import { Journal, Snapshot } from 'slabrt/journal';
+import { Journal, Snapshot, stateDigest } from 'slabrt/journal';
 import { measureAllocation } from 'slabrt/measure';
 import { atMost, within } from '../harness/targets.mjs';
+import { median } from '../support/numbers.mjs';
+import { LIVE_SHAPE, liveCommand } from './tape/live.mjs';
 
 const NUMBERS = 131_072;
 const Books = defineResource('Books', { mid: array(f64, NUMBERS) });
@@ -93,7 +96,82 @@ async function journaling(sync) {
   };
 }
 
+async function journaledBot(options) {
+  const folder = mkdtempSync(join(tmpdir(), 'slabrt-bench-'));
+  try {
+    return await liveCommand(['--journal', folder])(options);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+/** An event comes at every turn of the event loop. A snapshot's pause is the longest wait between two while it is taken. */
+async function pausing(take) {
+  const world = worldWith(Books);
+  const { mid } = world.resourceMut(Books);
+  const folder = mkdtempSync(join(tmpdir(), 'slabrt-bench-'));
+  const journal = await Journal.open(folder, world, { sync: 'burst' });
+  const trades = journal.channel('trade', Trade, ({ price }) => {
+    mid[world.nextSequence() % NUMBERS] = price;
+  });
+  const trade = Trade.create({ price: 0.5 });
+  journal.recover();
+  const pauses = [];
+
+  async function takeSnapshot() {
+    for (let count = 0; count < 1000; count++) trades.submit(trade);
+    await turn();
+    let [isDone, longest, last] = [false, 0, performance.now()];
+    const taking = Promise.resolve(take(journal)).finally(() => {
+      isDone = true;
+    });
+    do {
+      await turn();
+      trades.submit(trade);
+      const now = performance.now();
+      [longest, last] = [Math.max(longest, now - last), now];
+    } while (!isDone);
+    await taking;
+    return longest;
+  }
+
+  return {
+    checksum() {
+      trades.submit(trade);
+      return stateDigest(world);
+    },
+    async time() {
+      while (pauses.length < 40) pauses.push(await takeSnapshot());
+      return median(pauses) * 1e6;
+    },
+    figures: () => ({ 'median, ms': median(pauses), 'worst of 40, ms': Math.max(...pauses) }),
+    close() {
+      journal.close();
+      rmSync(folder, { recursive: true });
+    },
+  };
+}
+
 export default [
+  {
+    ...LIVE_SHAPE,
+    name: 'bot',
+    description: 'CPU time of `slabrt live` in a burst of a million ticks, with a journal and without',
+    contenders: { journaled: journaledBot, unjournaled: liveCommand() },
+    targets: [within('unjournaled', 1.5)],
+  },
+  {
+    name: 'pause',
+    description: 'the longest that events wait while a journal takes a snapshot of 1 MiB',
+    unit: 'snapshot',
+    rounds: 1,
+    contenders: {
+      background: () => pausing((journal) => journal.snapshotInBackground()),
+      blocking: () => pausing((journal) => journal.snapshot()),
+      'no-snapshot': () => pausing(() => sleep(12)),
+    },
+    targets: [atMost(1, { figure: 'median, ms' }), atMost(1, { figure: 'worst of 40, ms' })],
+  },
   {
     name: 'snapshot',
     description: 'save 1 MiB from the slab, and from an object resource',

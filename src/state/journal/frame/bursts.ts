@@ -46,9 +46,7 @@ export class Bursts implements Host, Outlet {
   constructor(time: TimeDriver, isOnHostTime: boolean) {
     this.steps = new Steps(time, isOnHostTime, () => {
       this.hasBegun ||= !this.isMuted;
-      if (this.isEndQueued) return;
-      this.isEndQueued = true;
-      void RESOLVED.then(this.onCallbackEnd);
+      if (!this.isEndQueued) this.queueEnd();
     });
   }
 
@@ -140,6 +138,7 @@ export class Bursts implements Host, Outlet {
   mute(): void {
     this.flush();
     this.hadThrown = this.steps.hasThrown;
+    this.steps.hasThrown = false;
     this.setMuted(true);
   }
 
@@ -154,11 +153,17 @@ export class Bursts implements Host, Outlet {
     steps.isInBurst = false;
     steps.hasThrown = this.hadThrown;
     this.setMuted(false);
+    this.queueEnd();
   }
 
   /** Ends the waits of `settle`, which then look again. */
   private notify(): void {
     if (this.listeners.length > 0) for (const listener of this.listeners.splice(0)) listener();
+  }
+
+  private queueEnd(): void {
+    this.isEndQueued = true;
+    void RESOLVED.then(this.onCallbackEnd);
   }
 
   private setMuted(isMuted: boolean): void {

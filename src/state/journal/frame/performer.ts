@@ -128,6 +128,8 @@ export class Performer implements RecordedKind {
   setMuted(isMuted: boolean): void {
     const { perform, rehearse = () => {} } = this.handling;
     this.call = isMuted ? rehearse : perform;
+    if (isMuted)
+      for (let count = 0; count < 1000; count++) invoke(count % 2 ? Boolean : Object, this.answered.ask);
   }
 
   /** Hot path. The ask must be safe in the journal. */
@@ -135,7 +137,7 @@ export class Performer implements RecordedKind {
     const { call } = this;
     let answer: unknown;
     try {
-      answer = call(ticket.ask.request as never, ticket.ask.id);
+      answer = invoke(call, ticket.ask);
     } catch (error) {
       this.close(ticket, 'failed', messageOf(error));
       return;
@@ -255,6 +257,14 @@ export class Performer implements RecordedKind {
     if (status !== 'timeout') this.queue.release(ticket);
     this.steps.handle(this.handler, outcome);
   }
+}
+
+/**
+ * Hot path. A warm-up first shows this call several functions. V8 would otherwise count on the stand-in, and throw its
+ * code away just ahead of the first real order.
+ */
+function invoke(call: Perform, ask: Ask): unknown {
+  return call(ask.request as never, ask.id);
 }
 
 /** An SDK's reply has more to say than a result has fields for. */

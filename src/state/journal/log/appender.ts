@@ -193,6 +193,9 @@ export class Appender implements Outlet {
   mute(): void {
     this.flush();
     this.finishHandover();
+    // The first real write of a length would otherwise allocate, on a path that V8 has never seen taken.
+    for (let length = 8; length <= Size.Batch; length += 8)
+      this.prefixes[length >> 3] ?? this.makePrefix(length);
     const { fd, written } = this;
     const [counts, awaited] = [this.counts.slice(), this.awaited.slice()];
     this.fd = attempt(`open ${show(devNull)}`, () => openSync(devNull, 'w'));
@@ -278,7 +281,7 @@ export class Appender implements Outlet {
   private write(): void {
     const { buffered, fd } = this;
     try {
-      let done = writevSync(fd, this.prefixes[buffered >> 3] ?? this.makePrefix());
+      let done = writevSync(fd, this.prefixes[buffered >> 3] ?? this.makePrefix(buffered));
       while (done < buffered) done += writeSync(fd, this.bytes, done, buffered - done);
     } catch (cause) {
       this.undoWrite(cause);
@@ -287,9 +290,9 @@ export class Appender implements Outlet {
     this.buffered = 0;
   }
 
-  private makePrefix(): Uint8Array[] {
-    const prefix = [this.bytes.subarray(0, this.buffered)];
-    if (this.buffered <= Size.Batch) this.prefixes[this.buffered >> 3] = prefix;
+  private makePrefix(length: number): Uint8Array[] {
+    const prefix = [new Uint8Array(this.bytes.buffer, 0, length)];
+    if (length <= Size.Batch) this.prefixes[length >> 3] = prefix;
     return prefix;
   }
 
