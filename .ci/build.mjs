@@ -1,5 +1,5 @@
 // Builds dist/: JavaScript by esbuild, declarations by tsc. The entry points are those of package.json,
-// and the worker of `slabrt live`.
+// and the workers of `slabrt live` and of a pool.
 import { execSync } from 'node:child_process';
 import { readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
@@ -13,6 +13,7 @@ const entryPoints = [
     out: entry.default.replace(/^\.\/dist\/(.+)\.js$/, '$1'),
   })),
   ...['cli/index', 'market/live/worker'].map((out) => ({ in: `src/${out}.ts`, out })),
+  { in: 'src/game/kernels/threads/worker.ts', out: 'kernels/worker' },
 ];
 
 rmSync('dist', { recursive: true, force: true });
