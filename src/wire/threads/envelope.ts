@@ -5,7 +5,7 @@
  * the buffer exists.
  */
 import { show, UsageError } from '../../core/errors.ts';
-import { ArrayType } from '../../core/memory/fields.ts';
+import { ArrayType, typeName } from '../../core/memory/fields.ts';
 import type { Field, Layout } from '../../core/memory/layout.ts';
 import { isShared, sharedMemoryUnavailable } from '../../core/memory/shared.ts';
 
@@ -76,7 +76,7 @@ export function describeFields({ fields }: Layout): FieldDescription[] {
   return fields.map(
     ({ name, type }: Field): FieldDescription => [
       name,
-      type instanceof ArrayType ? `array(${type.element.kind}, ${type.length})` : type.kind,
+      type instanceof ArrayType ? `array(${type.element.kind}, ${type.length})` : typeName(type),
     ],
   );
 }
