@@ -25,9 +25,9 @@ export function skipDigits(words: DataView, start: number): number {
   }
 }
 
-/** The value of the four digits that start here. */
-export function fourDigits(words: DataView, at: number): number {
-  const digits = words.getInt32(at, true) & 0x0f0f0f0f;
+/** The value of a word of four digits, among which a zero byte counts as 0. */
+export function fourDigits(word: number): number {
+  const digits = word & 0x0f0f0f0f;
   const pairs = (Math.imul(digits, 10) + (digits >> 8)) & 0x00ff00ff;
   return (pairs & 0xff) * 100 + (pairs >> 16);
 }

@@ -19,7 +19,7 @@ export function readId({ text: { bytes, words }, starts, ends }: Rows, column: n
     stamp.id = Number.NaN;
   } else if (end - at <= Most.Digits && skipDigits(words, at) === end) {
     let id = 0;
-    for (; at + 4 <= end; at += 4) id = id * 10_000 + fourDigits(words, at);
+    for (; at + 4 <= end; at += 4) id = id * 10_000 + fourDigits(words.getInt32(at, true));
     for (; at < end; at++) id = id * 10 + (bytes[at] - Byte.Zero);
     stamp.id = id;
   } else {

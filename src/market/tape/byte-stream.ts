@@ -4,8 +4,8 @@
  * Invariant: a source may fill one buffer again and again, so what is taken holds only until the next call.
  */
 
-/** How much is read or unpacked at a time. */
-export const BLOCK_BYTES = 128 * 1024;
+/** How much is read or unpacked at a time. Less costs more in promises, and more falls out of the cache. */
+export const BLOCK_BYTES = 256 * 1024;
 
 const PADDING: readonly number[] = [...Buffer.from('\0\r\n ')];
 const ZEROS: Buffer = Buffer.alloc(4096);
