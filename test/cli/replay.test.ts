@@ -39,6 +39,14 @@ describeRecorded('the recorded tapes', () => {
   });
 });
 
+test('--venue admits one venue, and says so of a file without its messages', () => {
+  expect(replayJson(['--venue', 'binance', ticks]).events).toBe(2);
+  expect(slabrt(['replay', '--venue', 'okx', ticks])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('no message of a known venue (okx)'),
+  });
+});
+
 describe('the output', () => {
   test('says that a tape is generated', () => {
     const { status, stdout } = slabrt(['replay']);

@@ -24,6 +24,13 @@ interface Row {
   readonly csv: CsvShape | undefined;
 }
 
+/** What a file starts with. The header is among the titles unless it is complete. */
+interface Survey {
+  readonly titles: Row[];
+  header?: Row;
+  data?: Row;
+}
+
 /** No title is longer, and the search for a header costs more than reading rows does. */
 const MAX_TITLE_BYTES = 256 * 1024;
 const MAX_LOOSE_CELLS = 64;
@@ -38,49 +45,14 @@ const NOT_PROSE: RegExp = /[{}\0]|":|^\s*\d{9}/;
  * the cursor at the first and gives nothing.
  */
 export function openCsv(text: TextWindow, source: Source): TickParser | undefined {
-  const start = text.at;
-  // A map of one name and some numbers may leave a header with too few known names.
-  const mapsName = !Object.values(source.options.columns ?? {}).every(Number.isInteger);
-  const titles: Row[] = [];
-  let best: Row | undefined;
-  let bestCount = MIN_KNOWN_NAMES - 1;
-  let namedOnce: Row | undefined;
-  let data: Row | undefined;
-  text.sample(() => {
-    if (!text.hasLine || text.at - start > MAX_TITLE_BYTES) return false;
-    const { at, line } = text;
-    const first = text.readLine();
-    if (BLANK.test(first)) return true;
-    if (!best && startsRecording(first, source)) {
-      data = { text: first, at, line, csv: undefined };
-      return false;
-    }
-    text.rewind(at, line);
-    const row = { at, line, ...CsvRows.readFirst(text) };
-    const header = new Header(row.csv?.first ?? []);
-    const count = header.countKnown(source.options.columns);
-    if (row.csv && count > bestCount && !holdsValues(row.csv.first)) {
-      best = row;
-      bestCount = count;
-      if (header.isComplete(source)) return false;
-    } else if (looksLikeData(row.text, row.csv)) {
-      data = row;
-      return false;
-    } else if (row.csv && mapsName && header.isComplete(source)) {
-      namedOnce = row;
-    }
-    titles.push(row);
-    return true;
-  });
-  const isRecording = data !== undefined && !best && startsRecording(data.text, source);
-  const header = isRecording ? undefined : (best ?? namedOnce);
+  const { header, data, titles } = survey(text, source);
   const first = header ?? data ?? titles[0];
   text.rewind(first.at, first.line);
-  if (isRecording) return undefined;
   if (header?.csv) {
     CsvRows.readFirst(text);
     return openTable(text, header.csv, new Header(header.csv.first), source);
   }
+  if (startsRecording(first.text, source)) return undefined;
   const cells = data?.csv?.first;
   const implied = cells && (impliedHeader(cells, source) ?? numberedHeader(cells, source));
   if (data?.csv && implied) return openTable(text, data.csv, implied, source);
@@ -94,6 +66,45 @@ export function openCsv(text: TextWindow, source: Source): TickParser | undefine
     `${excerpt(culprit.text)} starts no known format. Expected a venue's messages, a Binance dump, HistData ticks, ` +
       'JSON rows or a CSV header. Map other columns by name or number, as in --columns time=1,price=2,size=3.',
   );
+}
+
+/** Looks through the first rows, up to a complete header or to data. The header is the row with the most known names. */
+function survey(text: TextWindow, source: Source): Survey {
+  const start = text.at;
+  const { columns = {} } = source.options;
+  // A map of one name and some numbers may leave a header with too few known names.
+  const mapsName = !Object.values(columns).every(Number.isInteger);
+  const found: Survey = { titles: [] };
+  let mostKnown = MIN_KNOWN_NAMES - 1;
+  text.sample(() => {
+    if (!text.hasLine || text.at - start > MAX_TITLE_BYTES) return false;
+    const place = { at: text.at, line: text.line };
+    const line = text.peekLine();
+    if (BLANK.test(line)) {
+      text.takeLine();
+      return true;
+    }
+    if (!found.header && startsRecording(line, source)) {
+      found.data = { ...place, text: line, csv: undefined };
+      return false;
+    }
+    const row = { ...place, ...CsvRows.readFirst(text) };
+    const header = new Header(row.csv?.first ?? []);
+    const known = header.countKnown(columns);
+    if (known > mostKnown && !holdsValues(header.names)) {
+      found.header = row;
+      mostKnown = known;
+      if (header.isComplete(source)) return false;
+    } else if (looksLikeData(row.text, row.csv)) {
+      found.data = row;
+      return false;
+    } else if (mostKnown < MIN_KNOWN_NAMES && mapsName && header.isComplete(source)) {
+      found.header = row;
+    }
+    found.titles.push(row);
+    return true;
+  });
+  return found;
 }
 
 function openTable(text: TextWindow, { delimiter }: CsvShape, header: Header, source: Source): TickParser {

@@ -24,7 +24,6 @@ const enum Scan {
 }
 
 const MAX_WRAPPED_BYTES = 1024;
-const LINE_END: RegExp = /\r\n?|\n/;
 
 /** The rows of one table. */
 export class CsvRows extends Rows {
@@ -186,10 +185,15 @@ export class CsvRows extends Rows {
     return Found.Tick;
   }
 
+  /** Whether several lines of the row have as many delimiters as a row. */
   #holdsRows(width: number): boolean {
-    const delimiter = String.fromCharCode(this.#delimiter);
-    const isRow = (line: string): boolean => line.split(delimiter, width).length === width;
-    return this.#row().split(LINE_END).filter(isRow).length > 1;
+    const { bytes } = this.text;
+    let rows = 0;
+    for (let at = this.#start, delimiters = 0; at < this.#end; at++) {
+      if (bytes[at] === Byte.LineFeed || bytes[at] === Byte.Return) delimiters = 0;
+      else if (bytes[at] === this.#delimiter && ++delimiters === width - 1) rows++;
+    }
+    return rows > 1;
   }
 
   #row(): string {

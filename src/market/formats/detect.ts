@@ -1,9 +1,8 @@
 /** Tells a file's format from its first lines. Cold path. */
-import { InputError } from '../../core/errors.ts';
 import { Symbols } from '../symbols.ts';
 import { Message, MessageReader } from '../venues/reader.ts';
 import { openCsv } from './csv-table.ts';
-import { BLANK, type Source, type TickParser } from './format.ts';
+import { BLANK, isMalformed, type Source, type TickParser } from './format.ts';
 import { openArrays, openObjects } from './json-table.ts';
 import { RecordingParser, startsRecording } from './recording.ts';
 import { Sample, type TextWindow } from './text-window.ts';
@@ -63,7 +62,7 @@ function hasMessage(text: TextWindow, { messages: { venue } }: Source): boolean 
       isFound = reader.read(text.bytes, text.beginRecord(), text.takeLine()) !== Message.Foreign;
     } catch (error) {
       // A line that is no JSON by itself may be a part of some.
-      isFound = !(error instanceof InputError && error.code === 'BAD_LINE');
+      isFound = !isMalformed(error);
     }
     return !isFound && text.line < lastLine;
   });

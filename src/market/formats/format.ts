@@ -43,6 +43,11 @@ export interface Source {
 /** A file ends too soon, as when its writer was killed. What came before is sound. */
 export class CutOff extends InputError {}
 
+/** Whether an error is about the form of a line, which would be so if the line were not whole, and not about a value. */
+export function isMalformed(error: unknown): boolean {
+  return error instanceof InputError && (error.code === 'BAD_LINE' || error.code === 'BAD_JSON');
+}
+
 /** A line with nothing in it. A spreadsheet saves a blank row as its delimiters. */
 export const BLANK: RegExp = /^[\s,;|"]*$/;
 

@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import { InputError, LimitError } from '../../core/errors.ts';
 import { openFormat } from '../formats/detect.ts';
-import { CutOff, Found, type Source, type TickParser } from '../formats/format.ts';
+import { CutOff, Found, isMalformed, type Source, type TickParser } from '../formats/format.ts';
 import { type ReadOptions, STANDARD_INPUT } from '../formats/read-options.ts';
 import { TextWindow } from '../formats/text-window.ts';
 import { printable } from '../text.ts';
@@ -121,9 +121,10 @@ export class FileReader implements Cursor {
     const neverOpened = error.code === 'UNREADABLE_FILE' && this.line === 1;
     const message = `${this.label}${neverOpened ? '' : `:${this.line}`}: ${error.message}`;
     if (error instanceof LimitError) throw new LimitError(error.code, message, { cause: error });
-    const located = new InputError(error.code, message, { cause: error });
-    const isCutOff = error instanceof CutOff || (error.code === 'BAD_LINE' && this.#text.isAtOpenEnd);
-    if (!isCutOff || this.#run.options.onCutOff === undefined) throw located;
+    const isLineCutOff = isMalformed(error) && this.#text.isAtOpenEnd;
+    const cause = isLineCutOff ? ' The file seems cut off, since this line has no end.' : '';
+    const located = new InputError(error.code, message + cause, { cause: error });
+    if (!(isLineCutOff || error instanceof CutOff) || this.#run.options.onCutOff === undefined) throw located;
     this.#run.options.onCutOff(located);
     this.#isCutOff = true;
     this.#parser = undefined;

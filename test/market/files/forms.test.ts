@@ -86,6 +86,20 @@ describe('a recording', () => {
   );
 });
 
+test("a venue's messages are not taken for a table, though their keys name columns", async () => {
+  const match = {
+    type: 'match',
+    trade_id: 1,
+    side: 'sell',
+    size: '2',
+    price: '1234.125',
+    product_id: 'ABUSDT',
+    time: new Date(T),
+  };
+  const lines = [{ symbol: 'ABUSDT', time: T }, match, { ...match, type: 'last_match' }];
+  expect(await read(lines.map((line) => JSON.stringify(line)).join('\n'))).toEqual(trades().slice(0, 1));
+});
+
 describe('a JSON array', () => {
   const pretty = JSON.stringify(JSON.parse(freqtrade.text), null, 2);
 
