@@ -1,5 +1,5 @@
 /**
- * One pass over a schedule as straight-line code, in which every system has a call site of its own to be
+ * A page of a schedule as straight-line code, in which every system has a call site of its own to be
  * inlined at. Generating it is cold; what is generated is hot.
  *
  * V8's inlining budget is per function, and it does not inline at a site that is seldom reached. So the code has
@@ -18,26 +18,28 @@ const enum Size {
   LongStretch = 4,
   /** About this many small systems, with their accessors, fit the budget of one function. */
   Inlined = 8,
-  /** Keeps each function small enough for V8 to optimise, however long the schedule. */
-  Page = 256,
 }
 
-/** `systems` is in running order. */
-export function createCompiledPass(systems: readonly BoundUnit[], masks: UpstreamMasks): Pass {
-  const results = masks.createResults();
-  const pages = mapAligned(
-    0,
-    systems.length,
-    Size.Page,
-    (from: number, to: number): Pass => new PageCompiler(systems, masks, results).compile(from, to),
-  );
-  if (pages.length === 1) return pages[0];
-  return (): number => {
-    let ran = 0;
-    for (let page = 0; page < pages.length; page++) ran += pages[page]();
-    return ran;
-  };
+/** Keeps each function small enough for V8 to optimise, however long the schedule. */
+export const PAGE_SIZE = 256;
+
+/**
+ * The systems from `from` up to `to` of `systems`, which is in running order. With `spins`, each function first
+ * turns an empty loop `spins[0]` times.
+ */
+export function compilePage(
+  systems: readonly BoundUnit[],
+  masks: UpstreamMasks,
+  results: Int32Array,
+  from: number,
+  to: number,
+  spins?: Int32Array,
+): Pass {
+  return new PageCompiler(systems, masks, results, spins).compile(from, to);
 }
+
+/** Never runs. Newer V8s count a loop's whole length for each turn, and so need far fewer turns. */
+const BALLAST: Code[] = /* @__PURE__ */ Array(64).fill(js`turn = 1e9;`);
 
 class PageCompiler {
   private readonly linker: Linker = new Linker();
@@ -45,11 +47,13 @@ class PageCompiler {
   private readonly systems: readonly BoundUnit[];
   private readonly masks: UpstreamMasks;
   private readonly results: Code;
+  private readonly prologue: Code;
 
-  constructor(systems: readonly BoundUnit[], masks: UpstreamMasks, results: Int32Array) {
+  constructor(systems: readonly BoundUnit[], masks: UpstreamMasks, results: Int32Array, spins?: Int32Array) {
     this.systems = systems;
     this.masks = masks;
     this.results = this.linker.constant(results);
+    this.prologue = spins ? js`for (let turn = ${this.linker.constant(spins)}[0]; turn > 0; turn--) if (turn < 0) { ${BALLAST} }` : js``;
   }
 
   compile(from: number, to: number): Pass {
@@ -138,18 +142,20 @@ class PageCompiler {
   /** Declares a function that runs `statements` and returns how many systems ran. Returns its name. */
   private declare(statements: readonly Code[]): Code {
     const name = js`systems${this.declarations.length}`;
+    // In parentheses, V8 makes its bytecode now and not in the first pass.
     this.declarations.push(js`
-      const ${name} = () => {
+      const ${name} = (function () {
+        ${this.prologue}
         let ran = 0, result;
         ${statements}
         return ran;
-      };`);
+      });`);
     return name;
   }
 }
 
 /** Cuts the positions from `from` up to `to` at the multiples of `size`, and maps each piece. */
-function mapAligned<T>(from: number, to: number, size: number, map: (from: number, to: number) => T): T[] {
+export function mapAligned<T>(from: number, to: number, size: number, map: (from: number, to: number) => T): T[] {
   const mapped: T[] = [];
   for (let start = from; start < to; ) {
     const end = Math.min(start - (start % size) + size, to);

@@ -5,13 +5,16 @@ import { bitOf, Lane, type UpstreamMasks } from './masks.ts';
 /** Runs each system that is due, and returns how many ran. Hot path. */
 export type Pass = () => number;
 
-/** `systems` is in running order. */
-export function createPortablePass(systems: readonly BoundUnit[], masks: UpstreamMasks): Pass {
-  const results = masks.createResults();
-  return (): number => {
-    for (let lane = 0; lane < results.length; lane++) results[lane] = 0;
+/** `systems` is in running order. The pass can start at the first system of any lane. */
+export function createPortablePass(
+  systems: readonly BoundUnit[],
+  masks: UpstreamMasks,
+  results: Int32Array = masks.createResults(),
+): (from?: number) => number {
+  return (from = 0): number => {
+    for (let lane = from >> Lane.Shift; lane < results.length; lane++) results[lane] = 0;
     let ran = 0;
-    for (let position = 0; position < systems.length; position++) {
+    for (let position = from; position < systems.length; position++) {
       if (!masks.isDue(position, results)) continue;
       ran++;
       try {

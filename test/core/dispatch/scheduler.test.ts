@@ -102,6 +102,27 @@ describeBothPaths('the scheduler', ({ builder }) => {
     expect(scheduler.schedule.masks.masks.length).toBe(9999 + Math.ceil(10_000 / 32));
   });
 
+  test('runs the same in every pass while a long schedule goes over to generated code', () => {
+    const now = { stopAt: 0, throwAt: 0, sum: 0 };
+    const installer = new SchedulerInstaller();
+    for (let at = 0, after = []; at < 700; at++) {
+      const system = defineSystem(`${at}`, [], () => {
+        if (at === now.throwAt) throw new Error('boom');
+        now.sum += at;
+        return at !== now.stopAt;
+      });
+      installer.add(system, at % 2 ? { after } : { when: after });
+      after = [system];
+    }
+    const { scheduler, world } = build(installer);
+    for (let pass = 0; pass < 1000; pass++) {
+      const stopAt = 699 - ((pass * 37) % 600);
+      Object.assign(now, { stopAt, throwAt: pass % 5 === 0 ? stopAt : -1, sum: 0 });
+      if (pass % 5 === 0) expectError(() => scheduler.run(world), 'UNIT_FAILED', `"${stopAt}"`);
+      else expect([scheduler.run(world), now.sum]).toEqual([stopAt + 1, (stopAt * (stopAt + 1)) / 2]);
+    }
+  });
+
   test('keeps its order when an unrelated system is added', () => {
     const [a, b, c] = ['a', 'b', 'c'].map(idle);
     const steps = [[c, { after: [a] }], [b], [a]];
