@@ -1,5 +1,5 @@
 // One round: a process per contender, of which only one runs at any moment.
-import { fork } from 'node:child_process';
+import { fork, spawnSync } from 'node:child_process';
 
 const CONTENDER_SCRIPT = new URL('../contender.mjs', import.meta.url);
 const PROCESS_LIMIT_MS = 300_000;
@@ -19,6 +19,16 @@ export async function sampleInTurns(row, contenders, options) {
   for (const contender of contenders) await giveTurn(contender, start(row, contender, options));
   while (waiting.size > 0) for (const [contender, child] of [...waiting]) await giveTurn(contender, child);
   return results;
+}
+
+/**
+ * A process tends to stay on its core, and the cores of a virtual machine can differ in speed by half. This moves its
+ * main thread, and what that starts later. Without Linux's `taskset` it does nothing.
+ */
+function pinToFirstCore(pid) {
+  const { stdout } = spawnSync('taskset', ['-pc', `${pid}`], { encoding: 'utf8' });
+  const [, core] = stdout?.match(/: (\d+)/) ?? [];
+  if (core !== undefined) spawnSync('taskset', ['-pc', core, `${pid}`]);
 }
 
 /** `turn()` resolves when the process next waits, or with its result once it has ended. */
@@ -43,6 +53,7 @@ function start(row, contender, { quick, timeMs, warmupMs, scenarios }) {
       result = message;
       return;
     }
+    if (row.oneCore && !isWaiting) pinToFirstCore(child.pid);
     isWaiting = true;
     if (CAN_STOP) child.kill('SIGSTOP');
     endTurn();

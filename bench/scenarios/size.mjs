@@ -67,7 +67,9 @@ function linear(unit, small, large, more = []) {
   return { unit, unequalWork: true, checkPasses: CHECK_PASSES, rounds: 1, targets };
 }
 
-const againstLoop = WINDOW_LABELS.slice(1).map((figure) => faster('plain-loop-10k', 1, { of: '10k', figure }));
+const againstLoop = WINDOW_LABELS.slice(1).map((figure) =>
+  faster('plain-loop-10k', 1, { of: '10k', figure }),
+);
 
 export default [
   {

@@ -14,6 +14,7 @@ const calls = {
     'direct-on-views': directOnViews,
   },
   rounds: 2,
+  oneCore: true,
 };
 
 const crowdedCalls = {

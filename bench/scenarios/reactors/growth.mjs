@@ -52,6 +52,7 @@ export const growth = {
   description: 'the same frames, each waking 20, among more and more reactors',
   unit: 'reactor',
   unitsPerPass: WOKEN,
+  oneCore: true,
   contenders: {
     '1k': () => framesAmong(SMALLEST),
     '100k': () => framesAmong(100_000),

@@ -27,6 +27,7 @@ const frame = {
   description: '1,024 reactors of 8 kinds, each on 2 of 256 sources; a frame marks 4 and wakes 20',
   unit: 'reactor',
   unitsPerPass: WOKEN,
+  oneCore: true,
   contenders: {
     slabrt: () => populate(shape),
     'slabrt-portable': () => populate(shape, { codegen: false }),
@@ -60,6 +61,7 @@ const churnRow = {
   name: 'churn',
   description: 'spawn a reactor, subscribe it twice and remove an older one, among 1,024 others',
   unit: 'cycle',
+  oneCore: true,
   contenders: {
     slabrt: () => slabrtChurn(shape),
     'slabrt-portable': () => slabrtChurn(shape, { codegen: false }),

@@ -21,6 +21,7 @@ function common(name, shape) {
   return {
     unit: 'system',
     unitsPerPass: size,
+    oneCore: true,
     ...(size > 64 && { warmupMs: 800 }),
     // V8 optimises a function after some thousand calls, and a branch is called in one pass of `turns`.
     ...(shape.turns > 1 && { warmupMs: 1500 }),

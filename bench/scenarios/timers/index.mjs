@@ -11,6 +11,7 @@ export default [
     description:
       'schedule 100,000 timers of 1 to 4 ms on the real clock, cancel half, and wait for the rest to fire',
     unit: 'timer',
+    oneCore: true,
     unitsPerPass: PENDING,
     checkPasses: 2,
     contenders: lifeCycle(shortDelay),
@@ -20,6 +21,7 @@ export default [
     name: 'scattered',
     description: 'the same with random fractional lengths of 1 to 5 ms, which slabrt keeps in exact order',
     unit: 'timer',
+    oneCore: true,
     unitsPerPass: PENDING,
     checkPasses: 2,
     rounds: 1,
@@ -31,6 +33,7 @@ export default [
     description:
       'among 100,000 pending timers of 1,000 lengths, cancel one and schedule another; 16 to a frame',
     unit: 'timer',
+    oneCore: true,
     contenders: replacing,
     targets: [faster('setTimeout', 3)],
   },

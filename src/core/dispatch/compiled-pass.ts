@@ -53,7 +53,9 @@ class PageCompiler {
     this.systems = systems;
     this.masks = masks;
     this.results = this.linker.constant(results);
-    this.prologue = spins ? js`for (let turn = ${this.linker.constant(spins)}[0]; turn > 0; turn--) if (turn < 0) { ${BALLAST} }` : js``;
+    this.prologue = spins
+      ? js`for (let turn = ${this.linker.constant(spins)}[0]; turn > 0; turn--) if (turn < 0) { ${BALLAST} }`
+      : js``;
   }
 
   compile(from: number, to: number): Pass {
@@ -155,7 +157,12 @@ class PageCompiler {
 }
 
 /** Cuts the positions from `from` up to `to` at the multiples of `size`, and maps each piece. */
-export function mapAligned<T>(from: number, to: number, size: number, map: (from: number, to: number) => T): T[] {
+export function mapAligned<T>(
+  from: number,
+  to: number,
+  size: number,
+  map: (from: number, to: number) => T,
+): T[] {
   const mapped: T[] = [];
   for (let start = from; start < to; ) {
     const end = Math.min(start - (start % size) + size, to);

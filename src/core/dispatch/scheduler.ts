@@ -6,9 +6,9 @@ import type { BaseWorld } from '../world/base-world.ts';
 import { BoundUnit, notBuilt, reentry, wrongWorld } from '../world/bound-unit.ts';
 import { observers } from '../world/observer.ts';
 import type { Registry } from '../world/registry.ts';
-import { createCompiledPass } from './paged-pass.ts';
 import { describeSystems, type SystemDescription, toDot, toMermaid } from './diagrams.ts';
 import type { Schedule } from './graph.ts';
+import { createCompiledPass } from './paged-pass.ts';
 import { createPortablePass, type Pass } from './portable-pass.ts';
 import { findUnorderedPairs, type UnorderedPair } from './unordered.ts';
 
