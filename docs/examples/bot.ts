@@ -1,6 +1,6 @@
 // A bot that resumes after a kill. Arguments: a journal folder, and optionally a tick to die at.
 import * as rt from 'slabrt';
-import { defineHandler, defineResource, defineStruct, f64, type ReadonlyView, read, write } from 'slabrt';
+import { defineHandler, defineResource, defineStruct, f64, read, type View, write } from 'slabrt';
 import { defineEffect, FrameInstaller, type Outcome, replaying } from 'slabrt/journal';
 
 const [folder = 'bot-journal', fatalId] = process.argv.slice(2);
@@ -10,19 +10,15 @@ const Trade = defineEffect('trade', { request: Order, result: Order });
 const Desk = defineResource('Desk', { last: Tick, cash: f64, lots: f64 });
 
 // The strategy buys each dip, and sells all at a limit. Its state is in a resource, which the journal saves.
-const onTick = defineHandler(
-  'onTick',
-  [write(Desk), write(Trade)],
-  (desk, trades, tick: ReadonlyView<typeof Tick>) => {
-    const lots = desk.cash < -500 ? -desk.lots : Number(tick.price < desk.last.price);
-    Object.assign(desk.last, { id: tick.id, price: tick.price });
-    const order = lots === 0 ? undefined : trades.claim();
-    if (order === undefined) return;
-    Object.assign(order, { lots, price: tick.price });
-    trades.publish();
-  },
-);
-const onOutcome = defineHandler('onFill', [write(Desk)], (desk, { result }: Outcome<typeof Trade>) => {
+const onTick = defineHandler('tick', [write(Desk), write(Trade)], (desk, asks, tick: View<typeof Tick>) => {
+  const lots = desk.cash < -500 ? -desk.lots : Number(tick.price < desk.last.price);
+  Object.assign(desk.last, { id: tick.id, price: tick.price });
+  const order = lots === 0 ? undefined : asks.claim();
+  if (order === undefined) return;
+  Object.assign(order, { lots, price: tick.price });
+  asks.publish();
+});
+const onOutcome = defineHandler('fill', [write(Desk)], (desk, { result }: Outcome<typeof Trade>) => {
   desk.lots += result.lots;
   desk.cash -= result.lots * result.price;
 });

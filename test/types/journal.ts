@@ -1,5 +1,15 @@
-import { defineHandler, defineReactor, defineStruct, f64, local, type Param, transient, World } from 'slabrt';
-import { Journal, replaying, Snapshot } from 'slabrt/journal';
+import {
+  defineHandler,
+  defineReactor,
+  defineStruct,
+  f64,
+  local,
+  type Param,
+  transient,
+  World,
+  write,
+} from 'slabrt';
+import { defineEffect, FrameInstaller, Journal, type Outcome, replaying, Snapshot } from 'slabrt/journal';
 
 const Quote = defineStruct({ price: f64 });
 const Fill = defineStruct({ size: f64 });
@@ -29,3 +39,16 @@ quotes.submit(Fill.create());
 journal.channel('fill', Fill, async () => {});
 // @ts-expect-error no such policy
 await Journal.open('folder', world, { sync: 'often' });
+
+const Hedge = defineEffect('hedge', { request: Quote, result: Fill });
+const frame = World.builder().installDriver(new FrameInstaller());
+const onOutcome = defineHandler('onOutcome', [write(Hedge)], (hedges, outcome: Outcome<typeof Hedge>) => {
+  // @ts-expect-error the queue may be full
+  hedges.claim().price = outcome.result.size;
+});
+frame.effect(Hedge, { onOutcome, perform: async ({ price }) => ({ size: price }), reconcile: () => null });
+// @ts-expect-error not the result's type
+frame.effect(Hedge, { onOutcome, perform: () => ({ size: 'large' }) });
+const onFill = defineHandler('onFill', [], (fill: { size: number }) => fill.size);
+// @ts-expect-error a handler of another event
+frame.input('quote', Quote, onFill);

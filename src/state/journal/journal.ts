@@ -207,7 +207,7 @@ export class Journal {
     this.saving = place;
     const isWanted = (): boolean => this.saving === place;
     try {
-      await appender.handover?.ended;
+      await appender.file.handover?.ended;
       if (!isWanted()) return false;
       if (appender.refusal !== undefined) throw appender.refusal();
       await writePlacedInBackground(folder, this.buffer, place, isWanted);
@@ -227,7 +227,7 @@ export class Journal {
 
   /** @internal Whether `snapshotInBackground` would decline. */
   get isSaving(): boolean {
-    return this.saving !== undefined || this.appender.handover !== undefined || this.reality.isMuted;
+    return this.saving !== undefined || this.appender.file.handover !== undefined || this.reality.isMuted;
   }
 
   /** Syncs, and releases the folder even if that fails. Closing again does nothing. */
@@ -244,7 +244,7 @@ export class Journal {
       this.folder.removeDrafts();
     } finally {
       appender.refusal = closed;
-      appender.closeFile();
+      appender.file.close();
       release?.();
     }
   }

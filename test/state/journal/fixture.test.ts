@@ -1,4 +1,5 @@
 import { cpSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import {
   array,
@@ -20,10 +21,12 @@ import {
 } from 'slabrt';
 import { Journal, stateDigest } from 'slabrt/journal';
 import { expect, test } from 'vitest';
+import { createDesk } from './frame/desk.ts';
 import { scratchFolder } from './support.ts';
 
 // The folders in fixtures/ are never written again: whatever a release has stored must open in every later one.
 const VERSION_1 = fileURLToPath(new URL('fixtures/version-1', import.meta.url));
+const VERSION_2 = fileURLToPath(new URL('fixtures/version-2', import.meta.url));
 
 const Risk = defineResource(
   'Risk',
@@ -109,4 +112,21 @@ test('a journal of version 1 opens', async () => {
     22,
     11,
   ]);
+});
+
+test("a frame's journal of version 2, with a pending segment and an open effect, replays and opens", async () => {
+  const folder = scratchFolder();
+  cpSync(VERSION_2, folder, { recursive: true });
+  const options = { clock: 'event', every: 100, reconcile: () => sleep(1, { orderId: 5 }) };
+  const [replayed, resumed] = [createDesk(options), createDesk(options)];
+  replayed.frame.replay(folder);
+  expect(replayed.outcomes).toEqual([
+    [1, 'done', 11, 2n ** 63n + 1n],
+    [3, 'failed', 13, 'refused'],
+  ]);
+  expect(await resumed.frame.open(folder)).toMatchObject({ tornTail: undefined, damagedSnapshots: [] });
+  expect(stateDigest(resumed.world)).toBe(stateDigest(replayed.world));
+  await resumed.frame.settle();
+  expect(resumed.outcomes.at(-1)).toEqual([2, 'done', 12, 5n]);
+  expect(resumed.totals.toJSON()).toMatchObject({ sum: 36, done: 2, beats: 5, beatAt: 1500 });
 });

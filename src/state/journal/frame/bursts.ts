@@ -36,6 +36,8 @@ export class Bursts implements Host, Outlet {
   hasBegun: boolean = false;
   private isEndQueued: boolean = false;
   private isFlushing: boolean = false;
+  /** Whether effects wait for the host's next turn. */
+  private isYielding: boolean = false;
   /** `steps.hasThrown` before a warm-up. */
   private hadThrown: boolean = false;
   /** How many calls are waiting, to be told of `failure`. */
@@ -61,13 +63,13 @@ export class Bursts implements Host, Outlet {
     try {
       for (let round = 0; round < MAX_ROUNDS; round++) {
         this.write();
-        if (backlog.count === 0) break;
+        if (backlog.count === 0 || this.isYielding) break;
         this.performAll(backlog.count);
       }
     } finally {
       this.isFlushing = steps.isInBurst = false;
     }
-    if (backlog.count > 0) setImmediate(this.onCallbackEnd);
+    if (backlog.count > 0) this.yieldToHost();
   }
 
   /** Hot path. Between frames and outside any driver. */
@@ -137,6 +139,8 @@ export class Bursts implements Host, Outlet {
 
   mute(): void {
     this.flush();
+    if (this.isYielding)
+      throw new UsageError('MID_DISPATCH', 'Cannot warm up while effects wait. Await frame.settle() first.');
     this.hadThrown = this.steps.hasThrown;
     this.steps.hasThrown = false;
     this.setMuted(true);
@@ -159,6 +163,17 @@ export class Bursts implements Host, Outlet {
   /** Ends the waits of `settle`, which then look again. */
   private notify(): void {
     if (this.listeners.length > 0) for (const listener of this.listeners.splice(0)) listener();
+  }
+
+  private yieldToHost(): void {
+    const { backlog } = this.steps;
+    if (this.isMuted) backlog.drop(backlog.count);
+    if (this.isMuted || this.isYielding) return;
+    this.isYielding = true;
+    setImmediate(() => {
+      this.isYielding = false;
+      this.later(this.endNow);
+    });
   }
 
   private queueEnd(): void {

@@ -3,10 +3,9 @@
  *
  * Invariant: all that changes the world is a step, so whatever drives the frame, a journal can repeat it.
  */
-import { setImmediate as hostTurn } from 'node:timers/promises';
 import { checkHandler, type Handler, type HandlerOf } from '../../../core/dispatch/handler.ts';
 import { SchedulerInstaller } from '../../../core/dispatch/scheduler-installer.ts';
-import { InputError, show, UsageError } from '../../../core/errors.ts';
+import { show, UsageError } from '../../../core/errors.ts';
 import type { Schema } from '../../../core/memory/fields.ts';
 import { defineStruct, Struct } from '../../../core/memory/struct.ts';
 import type { ReadonlyView } from '../../../core/memory/view.ts';
@@ -16,13 +15,13 @@ import { checkName } from '../../../core/world/keys.ts';
 import { checkOptions } from '../../../core/world/options.ts';
 import type { World, WorldBuilder } from '../../../core/world/world.ts';
 import type { Journal, Recovery } from '../journal.ts';
-import { isViewOf } from '../log/channel.ts';
 import { realityOf } from '../replaying.ts';
 import { Bursts } from './bursts.ts';
 import { Effect } from './effect.ts';
-import { Input, type RecordedEvent } from './input.ts';
+import { Input } from './input.ts';
 import { type FrameJournalOptions, openJournal, type ReplayOptions, replayJournal } from './journaling.ts';
 import { type EffectHandling, Performer } from './performer.ts';
+import { Player, type Recording } from './play.ts';
 import { hostTime, type Step, type Steps } from './steps.ts';
 
 /** Options of a `FrameInstaller`. */
@@ -36,12 +35,6 @@ export interface FrameOptions {
 /** A driver whose handlers submit to the frame's inputs, such as a socket of `slabrt/io`. */
 interface Source {
   poll(world: World): unknown;
-}
-
-/** How long a recording plays before the host gets a turn, and how many steps share one look at its clock. */
-const enum Pace {
-  TurnMs = 20,
-  Batch = 256,
 }
 
 const Stop = defineStruct({});
@@ -171,39 +164,14 @@ export class Frame {
    * Plays a recording by its own time, until its end or `Shutdown`. Each effect gets its answer, or its timeout, before
    * the next event. A journal's records of the clock and of effects are passed over.
    */
-  play(recording: Iterable<RecordedEvent> | AsyncIterable<RecordedEvent>): Promise<void> {
-    const { bursts, steps } = this;
-    const { isOnHostTime } = steps;
-    return bursts.drive(async () => {
-      steps.checkReady();
-      const shutdown = steps.world.shutdownHandle();
-      let [count, turnEnd] = [0, 0];
-      steps.isOnHostTime = false;
-      try {
-        for await (const recorded of recording) {
-          if (recorded?.time !== undefined) this.aimAt(recorded.time);
-          for (let isTimer = true; isTimer && !shutdown.isTriggered; ) {
-            isTimer = recorded?.time !== undefined && steps.advance();
-            if (!isTimer) this.submitRecorded(recorded);
-            if (bursts.isUnsettled) await bursts.settle();
-            if (++count % Pace.Batch !== 0 || performance.now() < turnEnd) continue;
-            await hostTurn();
-            turnEnd = performance.now() + Pace.TurnMs;
-          }
-          bursts.checkFailure();
-          if (shutdown.isTriggered) break;
-        }
-        await bursts.settle();
-      } finally {
-        steps.isOnHostTime = isOnHostTime;
-      }
-    });
+  play(recording: Recording): Promise<void> {
+    return this.bursts.drive(() => new Player(this.bursts, this.inputs).play(recording));
   }
 
   /** Moves an event clock on to `time`, and gives each timer on the way a frame at its deadline. Hot path. */
   advanceTo(time: number): void {
     if (this.steps.isOnHostTime) refuseRealClock();
-    this.aimAt(time);
+    this.steps.aimAt(time);
     while (this.steps.advance());
   }
 
@@ -248,26 +216,6 @@ export class Frame {
       keeping?.journal.close();
     }
   }
-
-  private aimAt(time: number): void {
-    if (!Number.isFinite(time)) refuseTime(time);
-    this.steps.target.time = time;
-  }
-
-  private submitRecorded(recorded: RecordedEvent): void {
-    const input = this.inputs.get(recorded?.channel);
-    if (input !== undefined) {
-      const { struct } = input.step;
-      input.submit(
-        (isViewOf(struct, recorded.event) ? recorded.event : struct.create(recorded.event as never)) as never,
-      );
-    } else if (!this.steps.byName.has(recorded?.channel)) {
-      throw new InputError(
-        'BAD_EVENT',
-        `A recording gives { channel, time, event }, and the frame has no input ${show(recorded?.channel)}. Add it, or filter such events out.`,
-      );
-    }
-  }
 }
 
 function refuseRealClock(): never {
@@ -275,8 +223,4 @@ function refuseRealClock(): never {
     'REAL_CLOCK',
     "advanceTo() cannot move a real clock. Install the frame with { clock: 'event' }.",
   );
-}
-
-function refuseTime(time: unknown): never {
-  throw new UsageError('BAD_TIME', `A time is a finite number of milliseconds, not ${show(time)}.`);
 }

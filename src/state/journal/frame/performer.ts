@@ -240,7 +240,12 @@ export class Performer implements RecordedKind {
       this.awaited.delete(ticket);
     }
     this.queue.hint = ticket.slot;
-    this.steps.take(step, ending, error);
+    try {
+      this.steps.enter();
+    } finally {
+      // A timer that throws as the burst begins must not cost the outcome.
+      this.steps.take(step, ending, error);
+    }
   }
 
   /** Hot path, live and in a replay. */

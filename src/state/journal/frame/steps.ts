@@ -49,8 +49,8 @@ export class Steps {
   /** Why no step can be taken now, if so. */
   refusal: (() => Error) | undefined;
   world!: World;
-  /** The argument of `advance`, in a view so that it is not boxed. */
-  readonly target: View<typeof Moment> = Moment.create();
+  /** Where `advance` is bound, in a view so that it is not boxed. */
+  private readonly target: View<typeof Moment> = Moment.create();
   private readonly moment: View<typeof Moment> = Moment.create();
   private readonly timeStep: Step<View<typeof Moment>>;
   private readonly onBurst: () => void;
@@ -119,6 +119,12 @@ export class Steps {
     else this.beginBurst();
   }
 
+  /** Hot path. Sets the target of `advance`. */
+  aimAt(time: number): void {
+    if (!Number.isFinite(time)) refuseTime(time);
+    this.target.time = time;
+  }
+
   /**
    * Hot path. Moves the clock to the next deadline on the way to `target`, and returns true, or else to `target`.
    * Either way what is due then fires.
@@ -179,6 +185,10 @@ export class Steps {
 /** Milliseconds since 1970, which never step back within a process. */
 export function hostTime(): number {
   return performance.timeOrigin + performance.now();
+}
+
+function refuseTime(time: unknown): never {
+  throw new UsageError('BAD_TIME', `A time is a finite number of milliseconds, not ${show(time)}.`);
 }
 
 function refuseNested(): never {

@@ -1,18 +1,14 @@
 /**
  * Builds records in a buffer and writes them to the open segment.
  *
- * Invariants: the file holds whole records up to `written`, and after a failed write nothing beyond. An append
- * that throws has recorded nothing. A segment is on disk before the next one has a segment's name.
+ * Invariant: an append that throws has recorded nothing.
  */
-import { closeSync, fdatasyncSync, ftruncateSync, openSync, writeSync, writevSync } from 'node:fs';
-import { devNull } from 'node:os';
-import { LimitError, messageOf, type SlabrtError, show, UsageError } from '../../../core/errors.ts';
+import { LimitError, type SlabrtError, show, UsageError } from '../../../core/errors.ts';
 import { seal } from '../../snapshot/crc32.ts';
 import { padded } from '../../snapshot/envelope.ts';
-import { attempt, StorageError, storageError, writeAtomically } from '../files.ts';
 import type { Outlet } from '../replaying.ts';
 import type { Folder } from './folder.ts';
-import { Handover } from './handover.ts';
+import { OpenSegment } from './open-segment.ts';
 import { encodeHeader, Head, Limit, type Lineage, Payload, type StoredKind } from './segment.ts';
 
 /**
@@ -47,9 +43,7 @@ export class Appender implements Outlet {
   lineage: Lineage = {};
   /** Whether the next append must see to it that its burst is written. */
   isBetweenBursts: boolean;
-  /** The change of segments that is under way in the background. */
-  handover: Handover | undefined = undefined;
-  private readonly folder: Folder;
+  readonly file: OpenSegment;
   private readonly isBuffering: boolean;
   private isFlushingItself: boolean;
   private readonly policy: SyncPolicy;
@@ -61,17 +55,16 @@ export class Appender implements Outlet {
   private bytes!: Buffer;
   private words!: Int32Array;
   private doubles!: Float64Array;
-  /** By length in 8 bytes, the start of the buffer. `writevSync` takes these, and unlike `writeSync` allocates nothing. */
+  /** By length in 8 bytes, the start of the buffer, as the file takes it. */
   private prefixes!: (Uint8Array[] | undefined)[];
-  private path: string = '';
-  private fd: number = -1;
-  private written: number = 0;
   private buffered: number = 0;
-  /** In a warm-up, what puts the real file back. */
-  private endMuting: (() => void) | undefined = undefined;
+  /** In a warm-up, the real `counts` and `awaited`. */
+  private real: [Float64Array, Float64Array] | undefined = undefined;
 
   constructor(folder: Folder, slab: ArrayBufferLike, policy: SyncPolicy, segmentBytes: number) {
-    this.folder = folder;
+    this.file = new OpenSegment(folder, (error) => {
+      this.refusal = () => error;
+    });
     this.policy = policy;
     this.isBuffering = policy === 'batch' || policy === 'burst';
     this.isBetweenBursts = this.isFlushingItself = policy === 'burst';
@@ -95,14 +88,14 @@ export class Appender implements Outlet {
     const fixedBytes = Head.Bytes + 4 * count;
     const byteLength = payload === undefined ? fixedBytes : fixedBytes + sizeOf(payload);
     const size = padded(byteLength);
-    if (this.buffered + size > this.bytes.length || this.written + this.buffered >= this.segmentBytes)
+    if (this.buffered + size > this.bytes.length || this.file.written + this.buffered >= this.segmentBytes)
       this.makeRoom(size);
     const { words, buffered: start } = this;
     const at = start >> 2;
     const end = (start + size) >> 2;
     words[at + Head.ByteLength] = byteLength;
     this.doubles[(at + Head.Sequence) >> 1] = this.sequence[0];
-    words[at + Head.Offset] = this.written + start;
+    words[at + Head.Offset] = this.file.written + start;
     words[at + Head.Type] = kind;
     words[end - 2] = words[end - 1] = 0;
     for (let index = 0; index < count; index++) words[at + Head.Words + index] = source[from + index];
@@ -133,85 +126,53 @@ export class Appender implements Outlet {
 
   sync(): void {
     this.flush();
-    this.finishHandover();
+    this.file.finishHandover();
     if (this.counts[Count.Durable] === this.counts[Count.Appended]) return;
-    this.syncFile();
+    this.file.sync();
     this.counts[Count.Durable] = this.counts[Count.Appended];
   }
 
   /** Starts a segment at the present position, unless the open one starts there. */
   roll(): void {
     this.sync();
-    if (this.counts[Count.First] === this.counts[Count.Appended]) return;
-    try {
-      this.start(this.counts[Count.Appended]);
-    } catch (error) {
-      // If the new segment got its name, events added to the old one would overlap it.
-      if (this.folder.list('segment').includes(this.counts[Count.Appended])) this.fail(error);
-      throw error;
-    }
+    if (this.counts[Count.First] < this.counts[Count.Appended]) this.start(this.counts[Count.Appended]);
   }
 
-  /** The same without waiting for the disk, which `handover` then does. */
+  /** The same without waiting for the disk. */
   rollInBackground(): void {
     const { counts } = this;
     const position = counts[Count.Appended];
     this.flush();
-    this.finishHandover();
     if (counts[Count.First] === position) return;
-    const header = this.headerAt(position);
-    const handover = new Handover(this.folder, position, header, this.fd, (failure) => {
-      if (failure !== undefined && this.refusal === undefined) this.noteFailure(failure);
-      if (this.handover !== handover) return;
-      this.handover = undefined;
-      if (failure !== undefined) return;
-      this.path = handover.path;
+    this.file.startInBackground(position, this.headerAt(position), () => {
       counts[Count.Durable] = Math.max(counts[Count.Durable], position);
     });
-    this.handover = handover;
-    this.fd = handover.fd;
-    this.path = handover.pendingPath;
-    this.written = header.length;
     counts[Count.First] = position;
   }
 
   /** Opens a new segment after `position` events, all of which are on disk. */
   start(position: number): void {
-    const path = this.folder.pathOf('segment', position);
-    const header = this.headerAt(position);
-    writeAtomically(path, header);
-    const fd = attempt(`open ${show(path)}`, (): number => openSync(path, 'a'));
-    this.closeFile();
-    this.fd = fd;
-    this.path = path;
-    this.written = header.length;
+    this.file.start(position, this.headerAt(position));
     this.counts.fill(position);
     this.refusal = undefined;
   }
 
-  /** Sends records the whole way, so that all of it gets warm, but to nowhere. */
   mute(): void {
     this.flush();
-    this.finishHandover();
     // The first real write of a length would otherwise allocate, on a path that V8 has never seen taken.
     for (let length = 8; length <= Size.Batch; length += 8)
       this.prefixes[length >> 3] ?? this.makePrefix(length);
-    const { fd, written } = this;
-    const [counts, awaited] = [this.counts.slice(), this.awaited.slice()];
-    this.fd = attempt(`open ${show(devNull)}`, () => openSync(devNull, 'w'));
-    this.endMuting = () => {
-      closeSync(this.fd);
-      this.fd = fd;
-      this.written = written;
-      this.buffered = 0;
-      this.counts.set(counts);
-      this.awaited.set(awaited);
-    };
+    this.file.mute();
+    this.real = [this.counts.slice(), this.awaited.slice()];
   }
 
   unmute(): void {
-    this.endMuting?.();
-    this.endMuting = undefined;
+    if (this.real === undefined) return;
+    this.file.unmute();
+    this.buffered = 0;
+    this.counts.set(this.real[0]);
+    this.awaited.set(this.real[1]);
+    this.real = undefined;
   }
 
   /** Nobody could catch an error here. The buffer is kept, so the next append or flush meets it again. */
@@ -227,12 +188,6 @@ export class Appender implements Outlet {
     this.isBetweenBursts = this.isFlushingItself = false;
   }
 
-  closeFile(): void {
-    this.handover?.abandon();
-    if (this.fd !== -1) closeSync(this.fd);
-    this.fd = -1;
-  }
-
   private beginBurst(): void {
     this.flush();
     this.isBetweenBursts = false;
@@ -241,18 +196,6 @@ export class Appender implements Outlet {
 
   private headerAt(first: number): Uint8Array {
     return encodeHeader({ first, kinds: this.kinds, ...this.lineage });
-  }
-
-  private finishHandover(): void {
-    const { handover } = this;
-    if (handover === undefined) return;
-    this.handover = undefined;
-    try {
-      handover.finishNow();
-    } catch (cause) {
-      this.fail(cause);
-    }
-    this.path = handover.path;
   }
 
   private putPayload(payload: Uint8Array | string, start: number): Payload {
@@ -272,21 +215,15 @@ export class Appender implements Outlet {
       this.buffered = 0;
     }
     if (this.policy === 'disk') {
-      this.syncFile();
+      this.file.sync();
       counts[Count.Durable]++;
     }
     counts[Count.Acknowledged] = ++counts[Count.Appended];
   }
 
   private write(): void {
-    const { buffered, fd } = this;
-    try {
-      let done = writevSync(fd, this.prefixes[buffered >> 3] ?? this.makePrefix(buffered));
-      while (done < buffered) done += writeSync(fd, this.bytes, done, buffered - done);
-    } catch (cause) {
-      this.undoWrite(cause);
-    }
-    this.written += buffered;
+    const { buffered } = this;
+    this.file.write(this.prefixes[buffered >> 3] ?? this.makePrefix(buffered));
     this.buffered = 0;
   }
 
@@ -294,36 +231,6 @@ export class Appender implements Outlet {
     const prefix = [new Uint8Array(this.bytes.buffer, 0, length)];
     if (length <= Size.Batch) this.prefixes[length >> 3] = prefix;
     return prefix;
-  }
-
-  private undoWrite(cause: unknown): never {
-    try {
-      ftruncateSync(this.fd, this.written);
-    } catch {
-      this.fail(cause);
-    }
-    throw storageError(`append to ${show(this.path)}`, cause);
-  }
-
-  /** After a failed sync the kernel may have dropped the pages, and a second try would wrongly succeed. */
-  private syncFile(): void {
-    if (this.endMuting !== undefined) return;
-    this.finishHandover();
-    try {
-      fdatasyncSync(this.fd);
-    } catch (cause) {
-      this.fail(cause);
-    }
-  }
-
-  private fail(cause: unknown): never {
-    throw this.noteFailure(cause);
-  }
-
-  private noteFailure(cause: unknown): SlabrtError {
-    const message = `The end of ${show(this.path)} is in doubt: ${messageOf(cause)}. Close the journal, and recover into a new world.`;
-    this.refusal = (): SlabrtError => new StorageError('JOURNAL_FAILED', message, { cause });
-    return this.refusal();
   }
 
   private makeRoom(size: number): void {
@@ -334,8 +241,8 @@ export class Appender implements Outlet {
       );
     }
     this.flush();
-    if (this.written >= this.segmentBytes) {
-      if (this.endMuting !== undefined) this.written = 0;
+    if (this.file.written >= this.segmentBytes) {
+      if (this.file.isMuted) this.file.written = 0;
       else if (this.policy === 'burst') this.rollInBackground();
       else this.roll();
     }

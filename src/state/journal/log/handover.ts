@@ -25,10 +25,10 @@ const syncInBackground = promisify(fdatasync);
 /** Opens the next segment at once, and takes over the file of the last. */
 export class Handover {
   readonly fd: number;
-  readonly pendingPath: string;
   readonly path: string;
   /** Resolves after `onEnd`, whatever has happened. */
   readonly ended: Promise<void>;
+  private readonly pendingPath: string;
   private readonly folder: Folder;
   private readonly oldFd: number;
   private isOldSynced: boolean = false;

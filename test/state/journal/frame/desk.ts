@@ -32,6 +32,7 @@ export function createDesk({
   capacity = 1024,
   clock = 'real',
   every = 0,
+  onBeat = () => {},
   ...handling
 } = {}) {
   const Place = defineEffect('place', { request: Order, result: Ack, capacity });
@@ -42,6 +43,7 @@ export function createDesk({
   const onTimer = defineHandler('onTimer', [write(Totals), read(Clock)], (totals, { now }) => {
     totals.beats++;
     totals.beatAt = now;
+    onBeat();
   });
   const timers = builder.installDriver(new TimerInstaller(onTimer));
   if (every > 0) timers.every(every);

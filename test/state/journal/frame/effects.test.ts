@@ -185,8 +185,18 @@ test('effects of two kinds keep their order, and a chain of instant answers lets
   expectError(() => ask(world.resourceMut(A)), 'OUTSIDE_FRAME');
   expectError(() => world.resourceMut(B).publish(), 'NOT_CLAIMED');
   ticks.submit(Tick.create());
-  frame.flush();
+  await turn();
   expect([log.slice(0, 3), log.length < 3001]).toEqual([['b1', 'a1', 'a2'], true]);
   await frame.settle();
   expect(log.at(-1)).toBe('a3000');
+});
+
+test('an outcome comes even if a timer throws just before it', async () => {
+  const { frame, tick, outcomes } = createDesk({ every: 1, perform: () => sleep(5), onBeat: fail });
+  function fail() {
+    throw new Error('late');
+  }
+  tick(11);
+  await expect(frame.settle()).rejects.toMatchObject({ unit: 'onTimer' });
+  expect(outcomes).toEqual([[1, 'done', 11, 0n]]);
 });

@@ -1,4 +1,5 @@
 import { readdirSync } from 'node:fs';
+import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
   defineHandler,
@@ -57,7 +58,7 @@ test('a recording gives one state, played, fed by hand, journaled, or read back 
   await played.frame.play(recording);
   expect(played.totals.toJSON()).toMatchObject({ sum: 37, done: 2, beats: 7, beatAt: 1700 });
   await journaled.frame.open(folder, { history: true });
-  await journaled.frame.play(recording);
+  await journaled.frame.play(Readable.from(recording));
   journaled.frame.close();
   await reread.frame.play(readJournal(folder));
   const byHand = createDesk({ every: 100, clock: 'event' });
