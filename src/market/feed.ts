@@ -29,9 +29,10 @@ export interface Feed {
   useDepth?(books: number): void;
   /**
    * Waits for more input, and resolves to false once the feed has ended. A feed that runs in real time waits no
-   * longer than until the time `alarm`, and gives a `Kind.Silence` if nothing else has come by then.
+   * longer than until the time `alarm`, and gives a `Kind.Silence` if nothing else has come by then. It may
+   * call `playNow` within each read of a socket, and wait on while that returns true.
    */
-  fill(alarm?: number): Promise<boolean>;
+  fill(alarm?: number, playNow?: () => boolean): Promise<boolean>;
   /** Hot path. Writes the next tick into the view, or returns false when it is time to `fill`. */
   next(tick: Tick): boolean;
   /** Hot path. Blocks briefly, until `alarm.time` at most. Returns whether to try `next` again without a `fill`. */

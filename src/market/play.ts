@@ -46,8 +46,36 @@ export async function play(
     else shutdown.trigger();
   };
   const clock = feed.isOnHostTime ? bot.clock : undefined;
-  const idle = <T>(wait: () => Promise<T>): Promise<T> => clock?.followHostDuring(wait) ?? wait();
-  const fill = (): Promise<boolean> => feed.fill(bot.alarm().time);
+  const idle = async <T>(wait: () => Promise<T>): Promise<T> => {
+    clock?.followHost();
+    try {
+      return await wait();
+    } finally {
+      clock?.leaveHost();
+    }
+  };
+  let alarm = Infinity;
+  let failure: { error: unknown } | undefined;
+  // Hot path. Whatever needs more than frames ends the wait, and is left to the loop below.
+  const playNow = (): boolean => {
+    clock?.leaveHost();
+    try {
+      const isDone = player.playUntil(performance.now() + Pace.TurnMs);
+      recorder?.pause();
+      return isDone && !shutdown.isTriggered && bot.alarm().time >= alarm;
+    } catch (error) {
+      failure = { error };
+      return false;
+    } finally {
+      clock?.followHost();
+    }
+  };
+  const fill = async (): Promise<boolean> => {
+    alarm = bot.alarm().time;
+    const hasMore = await feed.fill(alarm, playNow);
+    if (failure) throw failure.error;
+    return hasMore;
+  };
   signal?.addEventListener('abort', stop);
   try {
     if (signal?.aborted) stop();

@@ -23,8 +23,10 @@ export async function serve({ onRequest, ...options } = {}) {
 
 /** Resolves once the client has received the messages: it answers a ping only after what came before. */
 export async function deliver(socket, messages) {
+  socket._socket.cork();
   for (const message of messages) socket.send(message);
   socket.ping();
+  socket._socket.uncork();
   await once(socket, 'pong');
 }
 

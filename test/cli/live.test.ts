@@ -178,8 +178,9 @@ test.each([
 
 test('the main thread allocates nothing per tick', async () => {
   const [warmup, measured, bytesPerTurn] = [200_000, 100_000, 6000];
-  const probe = strategy(
-    `const profiler = new GCProfiler();
+  const probe = (work) =>
+    strategy(
+      `const profiler = new GCProfiler();
     const used = () => getHeapStatistics().used_heap_size;
     let ticks = 0, start, startMs;
     function report() {
@@ -190,14 +191,15 @@ test('the main thread allocates nothing per tick', async () => {
       console.log(JSON.stringify({ bytes, ms: Date.now() - startMs }));
     }
     bot.schedule.add(defineSystem('probe', [], () => {
+      ${work}
       if (++ticks === ${warmup}) { profiler.start(); startMs = Date.now(); start = used(); }
       else if (ticks === ${warmup + measured}) report();
     }));`,
-    "import { GCProfiler, getHeapStatistics } from 'node:v8';",
-  );
-  async function bytesPerTick(...mode) {
+      "import { GCProfiler, getHeapStatistics } from 'node:v8';",
+    );
+  async function bytesPerTick(work, ...mode) {
     const server = await serve();
-    const live = startLive([server.url, ...probe, ...mode]);
+    const live = startLive([server.url, ...probe(work), ...mode]);
     const socket = await server.accept();
     // Short bursts, so that the main thread keeps running dry, as it does on a real feed.
     const burst = Array(100).fill([tradeMessage(), quoteMessage()]).flat();
@@ -207,10 +209,10 @@ test('the main thread allocates nothing per tick', async () => {
     // A turn of the event loop, every 20 ms, has a cost of its own, and a loaded machine needs more turns.
     return (bytes - (ms / 20) * bytesPerTurn) / measured;
   }
-  const [behindRing, onSocket] = [await bytesPerTick('--worker'), await bytesPerTick()];
-  // The smallest object takes 16 bytes.
-  expect(behindRing).toBeLessThan(4);
-  expect(onSocket).toBeGreaterThan(200);
+  // The smallest object takes 16 bytes. Without a worker, this thread also pays for each read and each pong.
+  expect(await bytesPerTick('', '--worker')).toBeLessThan(4);
+  expect(await bytesPerTick('')).toBeLessThan(12);
+  expect(await bytesPerTick('globalThis.kept = { ticks };')).toBeGreaterThan(16);
 });
 
 test.each([

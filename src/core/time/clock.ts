@@ -57,6 +57,8 @@ export class Clock {
   private isExpiring: boolean = false;
   /** The time given to the call in progress. A field, as in `Timers`: a typed array would turn null into 0. */
   private requested: number = Number.NaN;
+  /** The time to go back to after following the host. */
+  private ownTime: number = Number.NaN;
 
   /** @internal */
   constructor(mode: ClockMode, start: number | undefined) {
@@ -113,18 +115,18 @@ export class Clock {
   }
 
   /**
-   * @internal Has an event clock whose events carry the host's time show that time while `wait` lasts, so that a
+   * @internal Has an event clock whose events carry the host's time show that time until `leaveHost`, so that a
    * callback's timer counts from when it is set. Frames never see that time, and so stay repeatable.
    */
-  async followHostDuring<T>(wait: () => Promise<T>): Promise<T> {
-    const now = this.words[Time.Now];
+  followHost(): void {
+    this.ownTime = this.words[Time.Now];
     this.isStale = this.isStarted;
-    try {
-      return await wait();
-    } finally {
-      this.isStale = false;
-      this.words[Time.Now] = now;
-    }
+  }
+
+  /** @internal */
+  leaveHost(): void {
+    this.isStale = false;
+    this.words[Time.Now] = this.ownTime;
   }
 
   /** @internal */

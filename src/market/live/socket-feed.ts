@@ -37,7 +37,9 @@ export class SocketFeed implements Feed {
   #reader: MessageReader;
   #books: number = 0;
   #resync: Resync | undefined;
+  /** These two are set only during a wait. */
   #endWait: (() => void) | undefined;
+  #playNow: (() => boolean) | undefined;
   #isOpen: boolean = false;
   #isSilent: boolean = false;
 
@@ -49,7 +51,9 @@ export class SocketFeed implements Feed {
     this.#connection = new Connection(subscription, venue, this.#notes, {
       onMessage: (message) => this.#read(message),
       onClose: () => this.#forgetConnection(),
-      onInput: () => this.#endWait?.(),
+      onInput: () => {
+        if (!this.#playNow?.() || this.#connection.isDone) this.#endWait?.();
+      },
     });
   }
 
@@ -84,11 +88,12 @@ export class SocketFeed implements Feed {
     });
   }
 
-  async fill(alarm: number = Infinity): Promise<boolean> {
+  async fill(alarm: number = Infinity, playNow?: () => boolean): Promise<boolean> {
     const connection = this.#connection;
     if (!this.#isOpen && !connection.isDone) this.#open();
     if (!(this.#reader.hasTicks || connection.hasInput)) {
       if (connection.isDone) return false;
+      this.#playNow = playNow;
       await this.#waitForInput(sleepMs(alarm - hostTime()));
     }
     this.#isSilent = alarm < Infinity && hostTime() >= alarm;
@@ -153,12 +158,12 @@ export class SocketFeed implements Feed {
 
   #waitForInput(timeoutMs: number): Promise<void> {
     return new Promise((resolve) => {
-      const timer = setTimeout(resolve, timeoutMs);
       this.#endWait = (): void => {
-        this.#endWait = undefined;
+        this.#endWait = this.#playNow = undefined;
         clearTimeout(timer);
         resolve();
       };
+      const timer = setTimeout(this.#endWait, timeoutMs);
     });
   }
 

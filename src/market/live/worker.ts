@@ -21,6 +21,10 @@ const feed: SocketFeed = new SocketFeed(subscription, venue, (note) => parentPor
 feed.useDepth(books);
 for (const name of known) feed.symbols.intern(name);
 
+const tick: Tick = Tick.create();
+/** Whether the tick waits for room in the ring. */
+let isHolding: boolean = false;
+let named: number = known.length;
 let unpublished: number = 0;
 
 function publish(): void {
@@ -32,27 +36,24 @@ function publish(): void {
   Atomics.notify(gauges, Gauge.Bell);
 }
 
-/** Hot path. Ends with the feed, or with the ring. */
-async function forward(): Promise<void> {
-  const tick = Tick.create();
-  let named = known.length;
-  while ((await feed.fill()) && !producer.isClosed) {
-    while (feed.next(tick)) {
-      while (named <= tick.symbol) names.postMessage(feed.symbols.name(named++));
-      let record = producer.claim();
-      for (; record === undefined; record = producer.claim()) {
-        publish();
-        if ((await producer.waitAsync()) === 'closed') return;
-      }
-      copyTick(tick, record);
-      if (++unpublished === TICKS_PER_PUBLICATION) publish();
-    }
-    publish();
+/** Hot path. Copies what the feed has, and returns false if the ring filled up first. */
+function forward(): boolean {
+  while (isHolding || feed.next(tick)) {
+    while (named <= tick.symbol) names.postMessage(feed.symbols.name(named++));
+    const record = producer.claim();
+    isHolding = record === undefined;
+    if (record === undefined) break;
+    copyTick(tick, record);
+    if (++unpublished === TICKS_PER_PUBLICATION) publish();
   }
+  publish();
+  return !isHolding;
 }
 
 parentPort?.once('message', (): void => feed.stop());
-await forward();
+while (!producer.isClosed && (isHolding || (await feed.fill(Infinity, forward)))) {
+  if (!forward()) await producer.waitAsync();
+}
 const { skipped, malformed, quality } = feed;
 parentPort?.postMessage({ skipped, malformed, quality } satisfies Outcome);
 // Ends this thread alone, and with it the ring, without waiting for the server's goodbye.
