@@ -1,7 +1,7 @@
 // What the server and the page agree on: the replicated components, how a fighter moves, and the messages.
 import { f32, i32, text, u8 } from 'slabrt';
 import { ActiveBuffs, BuffKind, Dead, Health } from 'slabrt/buffs';
-import { defineComponent } from 'slabrt/ecs';
+import { defineComponent, defineRelation } from 'slabrt/ecs';
 import { replicate, type Uid } from 'slabrt/sync';
 
 export const HZ = 60;
@@ -17,8 +17,8 @@ export const Position = defineComponent('Position', { x: f32, y: f32 });
 export const Fighter = defineComponent('Fighter', { name: text(80), aim: f32, kills: i32, deaths: i32 });
 /** What a player needs to predict their fighter: the number of the last move carried out, and its speed. */
 export const Pilot = defineComponent('Pilot', { move: i32, speed: f32 });
-/** `shooter` is a uid, since an entity handle means nothing on a replica. */
-export const Bolt = defineComponent('Bolt', { vx: f32, vy: f32, shooter: i32 });
+export const Bolt = defineComponent('Bolt', { vx: f32, vy: f32 });
+export const FiredBy = defineRelation('FiredBy', { onTargetDeleted: 'delete' });
 /** `gift` is an index into `GIFTS`. */
 export const Pickup = defineComponent('Pickup', { gift: u8 });
 
@@ -32,6 +32,7 @@ export const REPLICATED = [
   replicate(Bolt, { quantise: { vx: SPEED, vy: SPEED } }),
   replicate(Health, { quantise: { current: { min: 0, max: 1000, precision: 1 / 4 } } }),
   replicate(ActiveBuffs, { quantise: { secondsLeft: { min: 0, max: 100, precision: 0.1 } } }),
+  FiredBy,
   Pickup,
   Dead,
 ];

@@ -5,7 +5,7 @@ import { Ecs } from 'slabrt/ecs';
 import { Sync } from 'slabrt/sync';
 import { expect, test } from 'vitest';
 import { installGame, populate } from '../../../docs/examples/arena/game/game.ts';
-import { spawnFighter, spawnPickup } from '../../../docs/examples/arena/game/spawn.ts';
+import { FIGHTER, PICKUPS } from '../../../docs/examples/arena/game/spawn.ts';
 import { Intent, Taken } from '../../../docs/examples/arena/game/state.ts';
 import { Replica } from '../../../docs/examples/arena/page/replica.ts';
 import { Bolt, Fighter, GIFTS, HZ, Position } from '../../../docs/examples/arena/shared.ts';
@@ -28,7 +28,7 @@ function newGame(changes = {}) {
     }
   }
   function fighterAt(x, y, intent = {}) {
-    const fighter = spawnFighter(world, { shown: true });
+    const fighter = ecs.spawn(FIGHTER);
     buffs.clear(fighter);
     ecs.writeStorage(Position).insert(fighter, { x, y });
     ecs.writeStorage(Intent).insert(fighter, intent);
@@ -60,8 +60,8 @@ test('a diagonal is no faster, haste is, and walls stop a fighter', () => {
 test.each(GIFTS.map(({ kind }, index) => [kind.name, index]))(
   'a pick-up gives %s to one fighter, and comes back',
   (name, index) => {
-    const { world, ecs, buffs, play, fighterAt } = newGame();
-    const pickup = spawnPickup(world, index);
+    const { ecs, buffs, play, fighterAt } = newGame();
+    const pickup = ecs.spawn(PICKUPS[index]);
     ecs.writeStorage(Position).insert(pickup, { x: 18, y: 18 });
     const rivals = [fighterAt(17, 17), fighterAt(18, 17)];
     play(0.1);

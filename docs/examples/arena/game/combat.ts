@@ -1,93 +1,80 @@
-// Shooting, hits and deaths. `Buffs` works out the damage, and what else a hit sets off.
-import { defineSystem, read, Timers, write } from 'slabrt';
+// Shooting and hits. `Buffs` works out the damage, and what else a hit sets off.
+import { defineSystem, read, write } from 'slabrt';
 import { BuffKind, Buffs, Dead, Stats } from 'slabrt/buffs';
-import { Entities, type Entity, query, slotOf, writeStorage } from 'slabrt/ecs';
-import { Sync, Synced, type Uid } from 'slabrt/sync';
-import { Bolt, FIGHTER_RADIUS, Fighter, Position, STEP_SECONDS } from '../shared.ts';
-import { Field, FighterGrid, Intent, Lifetime, Weapon } from './state.ts';
+import {
+  definePrefab,
+  Entities,
+  NO_ENTITY,
+  query,
+  readEvents,
+  slotOf,
+  writeEvents,
+  writeStorage,
+} from 'slabrt/ecs';
+import { Synced } from 'slabrt/sync';
+import { Bolt, FIGHTER_RADIUS, Fighter, FiredBy, Position, STEP_SECONDS } from '../shared.ts';
+import { Field, FighterGrid, Hits, Intent, Lifetime, Weapon } from './state.ts';
 
 const RELOAD_SECONDS = 0.4;
 const BOLT_SPEED = 620;
-const BOLT_SECONDS = 0.7;
-const RESPAWN_MS = 3000;
+const BOLT = definePrefab('Bolt').with(Synced).with(Position).with(Bolt).with(Lifetime, { seconds: 0.7 });
 const HIT = { damage: 12 };
-const WOUND = { strength: 2, duration: 2, source: 0 as Entity };
+const WOUND = { strength: 2, duration: 2, source: NO_ENTITY };
 const STEP = { dt: STEP_SECONDS * 1000 };
 
 const isBetweenWalls = (at: number, side: number) => at > 0 && at < side;
 
 const armed = query({
-  write: { weapon: Weapon },
-  read: { position: Position, fighter: Fighter, intent: Intent, stats: Stats },
+  write: { weapon: Weapon, position: Position },
+  read: { fighter: Fighter, intent: Intent, stats: Stats },
   without: [Dead],
 });
 
 export const shoot = defineSystem(
   'shoot',
-  [armed, write(Entities), read(Sync)],
-  ({ size, slots, entities, weapon, position, fighter, intent, stats }, all, sync) => {
+  [armed, write(Entities), writeStorage(Bolt), writeStorage(FiredBy)],
+  ({ size, slots, entities, weapon, position: { x, y }, fighter, intent, stats }, all, bolts, firedBy) => {
     for (let index = 0; index < size; index++) {
       const slot = slots[index];
       weapon.secondsToReload[slot] -= STEP_SECONDS * stats.attackSpeed[slot];
       if (!intent.fire[slot] || weapon.secondsToReload[slot] > 0) continue;
       weapon.secondsToReload[slot] = RELOAD_SECONDS;
-      const vx = Math.cos(fighter.aim[slot]) * BOLT_SPEED;
-      const vy = Math.sin(fighter.aim[slot]) * BOLT_SPEED;
-      all
-        .createEntity()
-        .with(Synced)
-        .with(Position, { x: position.x[slot], y: position.y[slot] })
-        .with(Bolt, { vx, vy, shooter: sync.uidFromEntity(entities[index]) })
-        .with(Lifetime, { seconds: BOLT_SECONDS })
-        .build();
+      const bolt = all.create(BOLT);
+      x[slotOf(bolt)] = x[slot];
+      y[slotOf(bolt)] = y[slot];
+      bolts.columns.vx[slotOf(bolt)] = Math.cos(fighter.aim[slot]) * BOLT_SPEED;
+      bolts.columns.vy[slotOf(bolt)] = Math.sin(fighter.aim[slot]) * BOLT_SPEED;
+      firedBy.relate(bolt, entities[index]);
     }
   },
 );
+
+const flying = query({
+  write: { position: Position, lifetime: Lifetime },
+  read: { bolt: Bolt, by: FiredBy },
+});
 
 export const fly = defineSystem(
   'fly',
-  [
-    query({ write: { position: Position, lifetime: Lifetime }, read: { bolt: Bolt } }),
-    read(FighterGrid),
-    read(Field),
-    read(Sync),
-    write(Buffs),
-    write(Entities),
-  ],
-  ({ size, slots, entities, position, lifetime, bolt }, grid, field, sync, buffs, all) => {
+  [flying, read(FighterGrid), read(Field), writeEvents(Hits), write(Entities)],
+  ({ size, slots, entities, position: { x, y }, lifetime, bolt, by }, grid, field, hits, all) => {
     for (let index = 0; index < size; index++) {
       const slot = slots[index];
-      position.x[slot] += bolt.vx[slot] * STEP_SECONDS;
-      position.y[slot] += bolt.vy[slot] * STEP_SECONDS;
+      x[slot] += bolt.vx[slot] * STEP_SECONDS;
+      y[slot] += bolt.vy[slot] * STEP_SECONDS;
       lifetime.seconds[slot] -= STEP_SECONDS;
-      const shooter = sync.entityFromUid(bolt.shooter[slot] as Uid);
-      const isInside =
-        isBetweenWalls(position.x[slot], field.width) && isBetweenWalls(position.y[slot], field.height);
-      if (shooter === undefined || !isInside || lifetime.seconds[slot] <= 0) {
-        all.delete(entities[index]);
-        continue;
-      }
-      const target = grid.nearest(position.x[slot], position.y[slot], FIGHTER_RADIUS + 4, shooter);
-      if (target === undefined) continue;
-      all.delete(entities[index]);
-      if (!buffs.attack(shooter, target, HIT).landed) continue;
-      WOUND.source = shooter;
-      buffs.apply(target, BuffKind.Bleeding, WOUND);
+      const isInside = isBetweenWalls(x[slot], field.width) && isBetweenWalls(y[slot], field.height);
+      const target = grid.nearest(x[slot], y[slot], FIGHTER_RADIUS + 4, by.target[slot]);
+      if (target || !isInside || lifetime.seconds[slot] <= 0) all.delete(entities[index]);
+      if (target) Object.assign(hits.send(), { shooter: by.target[slot], target });
     }
   },
 );
 
-export const tickBuffs = defineSystem('tickBuffs', [write(Buffs)], (buffs) => buffs.tick(STEP));
-
-export const score = defineSystem(
-  'score',
-  [query({ added: [Dead], read: { dead: Dead } }), writeStorage(Fighter), write(Timers)],
-  ({ size, slots, entities, dead }, fighters, timers) => {
-    for (let index = 0; index < size; index++) {
-      const killer = dead.killer[slots[index]] as Entity;
-      if (fighters.has(killer)) fighters.columns.kills[slotOf(killer)]++;
-      fighters.columns.deaths[slots[index]]++;
-      timers.after(RESPAWN_MS, entities[index]);
-    }
-  },
-);
+export const hurt = defineSystem('hurt', [readEvents(Hits), write(Buffs)], (hits, buffs) => {
+  for (const { shooter, target } of hits) {
+    WOUND.source = shooter;
+    if (buffs.attack(shooter, target, HIT).landed) buffs.apply(target, BuffKind.Bleeding, WOUND);
+  }
+  buffs.tick(STEP);
+});

@@ -1,6 +1,7 @@
 // The game without a network: its plugins, its schedule, and what stands on the field at first.
 import {
   defineSystem,
+  defineSystemSet,
   SchedulerInstaller,
   TimerInstaller,
   type World,
@@ -11,15 +12,14 @@ import { buffsPlugin } from 'slabrt/buffs';
 import { Ecs, ecsPlugin } from 'slabrt/ecs';
 import { SpatialGrid, syncPlugin } from 'slabrt/sync';
 import { REPLICATED } from '../shared.ts';
-import { fly, score, shoot, tickBuffs } from './combat.ts';
+import { fly, hurt, shoot } from './combat.ts';
 import { collect, fillGrids, steer, walk } from './movement.ts';
-import { think } from './opponents.ts';
-import { respawn, spawnFighter, spawnPickup } from './spawn.ts';
-import { Field, FighterGrid, Opponent, PickupGrid } from './state.ts';
+import { isTimeToThink, think } from './opponents.ts';
+import { addHooks, DRONE, PICKUPS, respawn } from './spawn.ts';
+import { Field, FighterGrid, Hits, PickupGrid } from './state.ts';
 
 /** Itself, and more bolts than it can have in the air. */
 const ENTITIES_PER_FIGHTER = 8;
-const OPPONENTS_WITH_SHOWN_BUFFS = 32;
 const CELL = 100;
 
 export interface GameSettings {
@@ -40,22 +40,22 @@ export function installGame(builder: WorldBuilder, settings: GameSettings) {
   builder.installPlugin(buffsPlugin());
   builder.installPlugin(syncPlugin({ components: REPLICATED }));
   builder.installDriver(new TimerInstaller(respawn));
+  builder.register(Hits);
   builder.register(Field, { width, height });
   builder.register(FighterGrid, new SpatialGrid(CELL));
   builder.register(PickupGrid, new SpatialGrid(CELL));
 
-  // Systems without edges run in the order in which they are added.
-  const schedule = new SchedulerInstaller();
-  for (const system of [walk, steer, fillGrids, think, collect, shoot, fly, tickBuffs, score, maintain]) {
-    schedule.add(system);
-  }
-  return builder.installDriver(schedule);
+  const [Moving, Acting] = ['Moving', 'Acting'].map(defineSystemSet);
+  const schedule = new SchedulerInstaller().configure(Acting, { follows: [fillGrids], precedes: [maintain] });
+  for (const system of [walk, steer]) schedule.add(system, { in: [Moving] });
+  schedule.add(isTimeToThink).add(think, { in: [Acting], when: [isTimeToThink] });
+  for (const system of [collect, shoot, fly, hurt]) schedule.add(system, { in: [Acting], follows: [think] });
+  return builder.installDriver(schedule.add(fillGrids, { follows: [Moving] }).add(maintain));
 }
 
 export function populate(world: World, { opponents, pickups }: GameSettings): void {
-  const minds = world.resourceMut(Ecs).writeStorage(Opponent);
-  for (let index = 0; index < opponents; index++) {
-    minds.add(spawnFighter(world, { shown: index < OPPONENTS_WITH_SHOWN_BUFFS }));
-  }
-  for (let index = 0; index < pickups; index++) spawnPickup(world, index);
+  const ecs = world.resourceMut(Ecs);
+  addHooks(world);
+  ecs.spawnMany(DRONE, opponents);
+  for (let index = 0; index < pickups; index++) ecs.spawn(PICKUPS[index % PICKUPS.length]);
 }

@@ -1,5 +1,5 @@
 // Walking, and walking into pick-ups.
-import { defineSystem, read, Timers, write } from 'slabrt';
+import { defineSystem, read, write } from 'slabrt';
 import { Buffs, Dead, Stats } from 'slabrt/buffs';
 import { query, readStorage, slotOf, writeStorage } from 'slabrt/ecs';
 import { FIGHTER_RADIUS, Fighter, GIFTS, Pickup, Pilot, Position, stride } from '../shared.ts';
@@ -7,7 +7,6 @@ import { Field, FighterGrid, Intent, Moves, PickupGrid, Taken } from './state.ts
 
 const SPEED = 210;
 const REACH = FIGHTER_RADIUS + 14;
-const PICKUP_RETURN_MS = 5000;
 /** With more moves than this waiting, a tick takes two. */
 const USUAL_WAIT = 3;
 /** How many ticks without a move a player may make up for, so that sending more is no faster. */
@@ -74,15 +73,14 @@ export const fillGrids = defineSystem(
 
 export const collect = defineSystem(
   'collect',
-  [living, read(PickupGrid), readStorage(Pickup), writeStorage(Taken), write(Buffs), write(Timers)],
-  ({ size, slots, entities, position }, grid, pickups, taken, buffs, timers) => {
+  [living, read(PickupGrid), readStorage(Pickup), writeStorage(Taken), write(Buffs)],
+  ({ size, slots, entities, position }, grid, pickups, taken, buffs) => {
     for (let index = 0; index < size; index++) {
       const pickup = grid.nearest(position.x[slots[index]], position.y[slots[index]], REACH);
       if (pickup === undefined || taken.has(pickup)) continue;
       const { kind, data } = GIFTS[pickups.columns.gift[slotOf(pickup)]];
       buffs.apply(entities[index], kind, data);
       taken.add(pickup);
-      timers.after(PICKUP_RETURN_MS, pickup);
     }
   },
 );

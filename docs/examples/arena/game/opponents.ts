@@ -1,8 +1,8 @@
 // The computer's fighters. They write an `Intent` as a player does, and decide only a few times a second.
-import { defineSystem, read } from 'slabrt';
+import { defineStruct, defineSystem, local, read, u8 } from 'slabrt';
 import { Dead } from 'slabrt/buffs';
 import { query, slotOf } from 'slabrt/ecs';
-import { Fighter, Position, STEP_SECONDS } from '../shared.ts';
+import { Fighter, Position } from '../shared.ts';
 import { Field, FighterGrid, Intent, Opponent, PickupGrid } from './state.ts';
 
 const SIGHT = 320;
@@ -12,22 +12,24 @@ const PACE = 0.7;
 const SPREAD = 0.8;
 
 const opponents = query({
-  write: { opponent: Opponent, intent: Intent, fighter: Fighter },
+  write: { intent: Intent, fighter: Fighter },
   read: { position: Position },
+  with: [Opponent],
   without: [Dead],
 });
+
+const ticks = local(defineStruct({ count: u8 }));
+export const isTimeToThink = defineSystem('isTimeToThink', [ticks], (ticks) => ticks.count++ % 8 === 0);
 
 export const think = defineSystem(
   'think',
   [opponents, read(FighterGrid), read(PickupGrid), read(Field)],
-  ({ size, slots, entities, opponent, intent, fighter, position: { x, y } }, fighters, pickups, field) => {
+  ({ size, slots, entities, intent, fighter, position: { x, y } }, fighters, pickups, field) => {
     const bearing = (from: number, to: number) => Math.atan2(y[to] - y[from], x[to] - x[from]);
 
     for (let index = 0; index < size; index++) {
       const slot = slots[index];
-      opponent.secondsToThink[slot] -= STEP_SECONDS;
-      if (opponent.secondsToThink[slot] > 0) continue;
-      opponent.secondsToThink[slot] = 0.2 + Math.random() * 0.3;
+      if (Math.random() < 0.6) continue; // Or else they would all turn at once.
 
       // Go for a pick-up, or else circle an enemy, or else drift to the middle.
       const enemy = fighters.nearest(x[slot], y[slot], SIGHT, entities[index]);

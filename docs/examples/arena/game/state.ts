@@ -1,11 +1,12 @@
 // The state that only the server has.
 import { bool, defineObject, defineResource, defineStruct, f32, i32, list, u8 } from 'slabrt';
-import { defineComponent, defineTag } from 'slabrt/ecs';
+import { defineComponent, defineEvents, defineTag, entity } from 'slabrt/ecs';
 import type { SpatialGrid } from 'slabrt/sync';
 
 export const Field = defineResource('Field', { width: f32, height: f32 });
 export const FighterGrid = defineObject<SpatialGrid>('FighterGrid');
 export const PickupGrid = defineObject<SpatialGrid>('PickupGrid');
+export const Hits = defineEvents('Hits', { shooter: entity, target: entity }, { capacity: 8192 });
 
 /** What a fighter wants to do. A player's input writes it, or else the system `think`. */
 export const Intent = defineComponent('Intent', { x: f32, y: f32, fire: bool });
@@ -18,6 +19,6 @@ export const Moves = defineComponent('Moves', {
 export const Weapon = defineComponent('Weapon', { secondsToReload: f32 });
 export const Lifetime = defineComponent('Lifetime', { seconds: f32 });
 /** A fighter that the computer drives. */
-export const Opponent = defineComponent('Opponent', { secondsToThink: f32 });
+export const Opponent = defineTag('Opponent');
 /** On a pick-up until it comes back. */
 export const Taken = defineTag('Taken');

@@ -1,7 +1,6 @@
 /// <reference lib="dom" />
 // Paints the replica on the canvas.
-import type { Uid } from 'slabrt/sync';
-import { FIGHTER_RADIUS, GIFTS, SIGHT, type Size } from '../shared.ts';
+import { FIGHTER_RADIUS, FiredBy, GIFTS, SIGHT, type Size } from '../shared.ts';
 import type { Stick } from './controls.ts';
 import { lookOf } from './looks.ts';
 import type { FighterView, Replica } from './replica.ts';
@@ -36,12 +35,12 @@ export function draw(
     );
   }
 
-  const { size, slots, bolt } = replica.bolts.refresh();
+  const { size, slots, entities, bolt } = replica.bolts.refresh();
   for (let index = 0; index < size; index++) {
     const slot = slots[index];
     const [x, y] = [replica.positions.columns.x[slot], replica.positions.columns.y[slot]];
     if (!isInView(x, y)) continue;
-    const colour = replica.colourOf(replica.sync.entityFromUid(bolt.shooter[slot] as Uid));
+    const colour = replica.colourOf(replica.sync.ecs.targetOf(entities[index], FiredBy));
     line(x, y, x - bolt.vx[slot] * TRAIL_SECONDS, y - bolt.vy[slot] * TRAIL_SECONDS, 5, `${colour}77`);
     disc(x, y, 10, `${colour}30`);
     disc(x, y, 4, '#ffffff');

@@ -4,7 +4,7 @@ import type { Banlist } from 'slabrt/banlist';
 import { Ecs, type Entity, slotOf } from 'slabrt/ecs';
 import { type CloseEvent, type Connection, type Message, WebSocketServer } from 'slabrt/io';
 import { Sync, type SyncView, type Uid } from 'slabrt/sync';
-import { spawnPlayer } from '../game/spawn.ts';
+import { PLAYER } from '../game/spawn.ts';
 import { Field, Intent, Moves } from '../game/state.ts';
 import { Fighter, type Input, type Notice } from '../shared.ts';
 import { Allowance, readIdentity, readInput } from './messages.ts';
@@ -60,7 +60,7 @@ export class Lobby {
     }
 
     const sync = this.world.resourceMut(Sync);
-    const entity = spawnPlayer(this.world, identity.name);
+    const entity = sync.createEntitySynced(PLAYER).with(Fighter, { name: identity.name }).build();
     // Lossy, since the page drops and delays packages on purpose.
     const view = sync.createView({ lossy: true, maxBytes: PACKAGE_BYTES });
     view.own(entity);
