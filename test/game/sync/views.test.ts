@@ -1,7 +1,7 @@
 import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { array, defineHandler, defineStruct, f32, f64, i32, SlabrtError, World } from 'slabrt';
-import { defineComponent, Ecs } from 'slabrt/ecs';
+import { defineComponent, defineTag, Ecs } from 'slabrt/ecs';
 import { UdpInstaller } from 'slabrt/io';
 import { Snapshot } from 'slabrt/snapshot';
 import { replicate, Sync } from 'slabrt/sync';
@@ -569,4 +569,22 @@ describe.each(['ticks', 'a view', 'a lossy view'])('a replica of %s', (kind) => 
     ]);
     expect(client.ecs.size).toBe(0);
   });
+});
+
+test('many components and far uids survive the packing of bits', () => {
+  const tags = Array.from({ length: 70 }, (_, index) => defineTag(`Tag${100 + index}`));
+  const [server, client] = [0, 1].map(() => new Sync(new Ecs({ capacity: 9 }), { components: tags }));
+  const view = server.createView();
+  const uids = [1, 2 ** 17, 2 ** 18 + 5, 2 ** 19 + 5, 2 ** 30 - 1];
+  for (const uid of uids) {
+    server.uids.lastGiven = uid - 1;
+    view.show(server.spawnSynced());
+  }
+  client.apply(view.encode());
+  for (const tag of tags) {
+    for (const each of server.ecs.entities) server.ecs.writeStorage(tag).add(each);
+    server.endTick();
+    client.apply(view.encode());
+    expect(uids.every((uid) => client.ecs.readStorage(tag).has(client.entityFromUid(uid)))).toBe(true);
+  }
 });

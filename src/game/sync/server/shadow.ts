@@ -11,7 +11,7 @@ import { type Entity, slotOf } from '../../ecs/entity-table.ts';
 import type { LossListener } from '../../ecs/storage/storage.ts';
 import { slotAfter } from '../slots.ts';
 import type { Uids } from '../uids.ts';
-import { type Cell, type Channel, cellDiffers, copyCell, Rows, Word } from '../wire/channel.ts';
+import { type Cell, type Channel, cellDiffers, copyRow, Rows, Word } from '../wire/channel.ts';
 import { Format, Operation } from '../wire/format.ts';
 import type { Writer } from '../wire/writer.ts';
 import { type Roster, writeUids } from './roster.ts';
@@ -157,11 +157,11 @@ export class Shadow implements LossListener {
    * uid is among the `created`: after a restore it may have gone to another entity, which gets another handle.
    */
   private translate(slot: number, known: BitSet, created: BitSet): boolean {
-    const { storage, cells, links, rows } = this.channel;
+    const { storage, columns, links, rows } = this.channel;
     const { words } = this.rows;
     const row = storage.rowAt(slot);
     let namesAnother = false;
-    for (let index = 0; index < cells.length; index++) copyCell(cells[index], row, rows, this.rows);
+    copyRow(columns, row, rows, this.rows);
     for (let index = 0; index < links.length; index++) {
       const at = (links[index].start + Math.imul(row, links[index].stride)) >> Word.Shift;
       const target = slotOf(words[at] as Entity);
@@ -175,15 +175,15 @@ export class Shadow implements LossListener {
   /** Leaves in a word of `changed` the slots whose row differs. It compares all 32 rows, which spares branches. */
   private siftDense(word: number): void {
     const { copy, changed, rows } = this;
-    const { cells } = this.channel;
+    const { columns } = this.channel;
     const first = word << Bits.Shift;
     let differing = 0;
-    for (let index = 0; index < cells.length; index++) {
-      const cell = cells[index];
+    for (let index = 0; index < columns.length; index++) {
+      const column = columns[index];
       differing |=
-        cell.stride === Word.Bytes && cell.width === Word.Bytes
-          ? differingWords(rows.words, copy.words, (cell.start >> Word.Shift) + first)
-          : differingCells(cell, first, rows, copy);
+        column.stride === Word.Bytes
+          ? differingWords(rows.words, copy.words, (column.start >> Word.Shift) + first)
+          : differingRows(column, first, rows, copy);
     }
     changed.setWord(word, changed.words[word] & differing);
   }
@@ -227,11 +227,11 @@ export class Shadow implements LossListener {
 
   private copyRows(slots: BitSet): void {
     const { copy, heldRows, rows } = this;
-    const { storage, cells } = this.channel;
+    const { storage, columns } = this.channel;
     for (let slot = slotAfter(slots, 0); slot !== Handles.None; slot = slotAfter(slots, slot)) {
       const row = storage.rowAt(slot);
       if (heldRows !== undefined) heldRows[slot] = row;
-      for (let index = 0; index < cells.length; index++) copyCell(cells[index], row, rows, copy);
+      copyRow(columns, row, rows, copy);
     }
   }
 }
@@ -251,10 +251,15 @@ function differingWords(a: Int32Array, b: Int32Array, start: number): number {
   return differing;
 }
 
-/** Likewise for a cell of any shape, in the 32 rows from `first` on. */
-function differingCells(cell: Cell, first: number, a: Rows, b: Rows): number {
+/** Likewise for a column of any width, in the 32 rows from `first` on, which fill whole words. */
+function differingRows({ start, stride }: Cell, first: number, a: Rows, b: Rows): number {
+  const from = (start + Math.imul(first, stride)) | 0;
+  const end = (from >> Word.Shift) + stride * (Bits.PerWord / Word.Bytes);
   let differing = 0;
-  for (let bit = 0; bit < Bits.PerWord; bit++)
-    if (cellDiffers(cell, first + bit, a, b)) differing |= 1 << bit;
+  for (let word = from >> Word.Shift; word < end; word++) {
+    if (a.words[word] === b.words[word]) continue;
+    for (let byte = word << Word.Shift; byte < (word + 1) << Word.Shift; byte++)
+      if (a.bytes[byte] !== b.bytes[byte]) differing |= 1 << (((byte - from) / stride) | 0);
+  }
   return differing;
 }

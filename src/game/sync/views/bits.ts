@@ -17,6 +17,7 @@ export class BitWriter {
   at: number = 0;
   private words: Int32Array = new Int32Array(64);
   private bytes: Uint8Array<ArrayBuffer> = new Uint8Array(this.words.buffer as ArrayBuffer);
+  private draft: Int32Array = new Int32Array(0);
 
   get byteLength(): number {
     return (this.at + 7) >> 3;
@@ -41,12 +42,31 @@ export class BitWriter {
     this.at = (at + count) | 0;
   }
 
+  /** Keeps what it has written, so that parts of it can make a shorter package. */
+  keepDraft(): void {
+    this.draft = withRoom(this.draft, this.words.length);
+    this.draft.set(this.words);
+  }
+
+  putFromDraft(start: number, count: number): void {
+    const { draft } = this;
+    for (let at = start; at < start + count; at += 32) {
+      const bits = Math.min(32, start + count - at);
+      this.put(((draft[at >> 5] >>> at) | ((draft[(at >> 5) + 1] << 1) << ~at)) & (-1 >>> -bits), bits);
+    }
+  }
+
   /** Any whole number below 2^30, the smaller the shorter. */
   number(value: number): void {
     const shifted = (value + (1 << ViewFormat.Order)) | 0;
     const top = 31 - Math.clz32(shifted);
-    this.put(1 << (top - ViewFormat.Order), top - ViewFormat.Order + 1);
-    this.put(shifted ^ (1 << top), top);
+    const zeros = top - ViewFormat.Order;
+    const code = ((shifted ^ (1 << top)) << 1) | 1;
+    if (zeros + top < 32) this.put(code << zeros, zeros + top + 1);
+    else {
+      this.put(0, zeros);
+      this.put(code, top + 1);
+    }
   }
 
   seal(): void {

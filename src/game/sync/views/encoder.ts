@@ -5,12 +5,12 @@
  * date. Nothing about an entity out of view, or a component for another owner, has any effect on the bits.
  */
 import { withRoom } from '../../../core/memory/grow.ts';
+import { lowestBit } from '../../ecs/bit-set.ts';
 import { Format } from '../wire/format.ts';
 import type { BitWriter } from './bits.ts';
 import { type Entries, Entry, Flag, sortBy } from './entries.ts';
-import { News, Opening, ViewFormat } from './format.ts';
-import { LaneKind } from './lanes.ts';
-import { type Account, Entered, Fact, type Ledger, Pair, Shift } from './ledger.ts';
+import { MostBits, News, Opening, ViewFormat } from './format.ts';
+import { type Account, Fact, type Ledger, Mark, Pair, Shift } from './ledger.ts';
 
 /** How fast an entry that is left out gains on the others. */
 export const enum Priority {
@@ -31,6 +31,8 @@ export class Encoder {
   private readonly entries: Entries;
   private readonly writer: BitWriter;
   private candidates: Int32Array = new Int32Array(0);
+  /** By place: the bit at which `writeAll` began the entry. */
+  private starts: Int32Array = new Int32Array(0);
 
   /** Cold path. */
   constructor(ledger: Ledger, entries: Entries, writer: BitWriter) {
@@ -42,7 +44,10 @@ export class Encoder {
   /** Writes every entry that has news, and notes the size of each. */
   writeAll(): void {
     const { numbers, order, count } = this.entries;
-    const { facts, linking } = this.ledger;
+    const { facts, linking, mostEntryBits } = this.ledger;
+    const { writer } = this;
+    const { uids } = this.entries.map;
+    this.starts = withRoom(this.starts, count);
     let lastUid = Format.NoUid;
     for (let place = 0; place < count; place++) {
       const at = order[place] << Shift.Entry;
@@ -57,19 +62,25 @@ export class Encoder {
             facts[fact + Fact.Touched] > base ||
             numbers[at + Entry.Relinked] > base ||
             ((flags & Flag.VisibleToOwner) !== 0 && facts[fact + Fact.TouchedInPrivate] > base);
-      if (hasNews) lastUid = this.writeEntry(order[place], lastUid);
-      else numbers[at + Entry.Bits] = 0;
+      numbers[at + Entry.Bits] = 0;
+      if (!hasNews) continue;
+      writer.reserve(mostEntryBits);
+      writer.number(uids[order[place]] - lastUid);
+      lastUid = uids[order[place]];
+      this.starts[place] = writer.at;
+      this.writeEntry(at);
+      numbers[at + Entry.Bits] = writer.at - this.starts[place];
     }
     this.end();
   }
 
-  /** After `writeAll`: writes those with the most credit that fit in `maxBytes`. The first goes even if it does not. */
+  /** From a draft of `writeAll`, writes those with the most credit that fit in `maxBytes`. The first goes even if it does not. */
   writeChosen(maxBytes: number): void {
     const { numbers, order, count, credits, map } = this.entries;
     const waiting = this.rank();
-    const { candidates } = this;
+    const { candidates, writer } = this;
     const lastOfAll = map.uids[order[count - 1]];
-    let room = maxBytes * 8 - this.writer.at - END_BITS;
+    let room = maxBytes * 8 - writer.at - END_BITS;
     let chosen = 0;
     for (let place = 0; place < waiting; place++) {
       const at = (candidates[place] << Shift.Entry) + Entry.Bits;
@@ -82,8 +93,11 @@ export class Encoder {
     }
     let lastUid = Format.NoUid;
     for (let place = 0; place < count; place++) {
-      if (numbers[(order[place] << Shift.Entry) + Entry.Bits] !== 0)
-        lastUid = this.writeEntry(order[place], lastUid);
+      const bits = numbers[(order[place] << Shift.Entry) + Entry.Bits];
+      if (bits === 0) continue;
+      writer.number(map.uids[order[place]] - lastUid);
+      lastUid = map.uids[order[place]];
+      writer.putFromDraft(this.starts[place], bits);
     }
     this.end();
   }
@@ -116,95 +130,89 @@ export class Encoder {
     this.writer.number(0);
   }
 
-  /** Returns its uid. */
-  private writeEntry(index: number, lastUid: number): number {
-    const { writer, ledger } = this;
-    const { numbers, map } = this.entries;
-    const at = index << Shift.Entry;
-    const uid = map.uids[index];
-    writer.reserve(ledger.mostEntryBits);
-    writer.number(uid - lastUid);
-    const start = writer.at;
-    if ((numbers[at + Entry.Flags] & Flag.Visible) === 0) writer.put(Opening.Gone, 2);
+  private writeEntry(at: number): void {
+    const { numbers } = this.entries;
+    if ((numbers[at + Entry.Flags] & Flag.Visible) === 0) this.writer.put(Opening.Gone, 2);
     else if (numbers[at + Entry.Base] === 0) this.writeWhole(at);
     else this.writeUpdate(at);
-    numbers[at + Entry.Bits] = writer.at - start;
-    return uid;
   }
 
   private writeWhole(at: number): void {
     const { writer } = this;
-    const { accounts } = this.ledger;
-    const slot = this.entries.numbers[at + Entry.Slot];
+    const { accounts, marks, marksPerSlot } = this.ledger;
+    let mark = Math.imul(this.entries.numbers[at + Entry.Slot], marksPerSlot);
     writer.put(Opening.Whole, 2);
-    for (let index = 0; index < accounts.length; index++) {
-      const account = accounts[index];
-      const isInserted = account.turned[slot] > 0 && this.maySee(at, account);
+    for (let index = 0; index < accounts.length; index++, mark += Mark.Length) {
+      const isInserted = marks[mark + Mark.Turned] > 0 && this.maySee(at, accounts[index]);
       writer.put(+isInserted, 1);
-      if (isInserted) this.writeInserted(at, account);
+      if (isInserted) this.writeInserted(at, accounts[index], marks[mark + Mark.Turned]);
     }
   }
 
   private writeUpdate(at: number): void {
     const { writer } = this;
-    const { accounts } = this.ledger;
+    const { accounts, marks, marksPerSlot } = this.ledger;
     const { numbers } = this.entries;
     const slot = numbers[at + Entry.Slot];
     const base = numbers[at + Entry.Base];
-    writer.put(Opening.Update, 1);
-    for (let index = 0; index < accounts.length; index++) {
+    const isRelinked = numbers[at + Entry.Relinked] > base;
+    // `Opening.Update` and `News.None` are a 0 each, and a run of them is put with the code that follows.
+    let zeros = 1;
+    for (
+      let index = 0, mark = Math.imul(slot, marksPerSlot);
+      index < accounts.length;
+      index++, mark += Mark.Length
+    ) {
+      const turned = marks[mark + Mark.Turned];
       const account = accounts[index];
-      const turned = this.maySee(at, account) ? account.turned[slot] : 0;
-      const start = turned > 0 ? account.startOf(slot) : 0;
-      const isRelinked = numbers[at + Entry.Relinked] > base && account.links.length !== 0;
-      if (turned <= 0) {
-        if (-turned > base) writer.put(News.Removed, 3);
-        else writer.put(News.None, 1);
-      } else if (!isRelinked && account.rows[start + Entered.Touched] <= base) writer.put(News.None, 1);
-      // A replica lacks a relation whose target it lacks, so there may be none to change.
+      const hasNews =
+        marks[mark + Mark.Touched] > base || (isRelinked && turned > 0 && account.links.length !== 0);
+      if (!hasNews || !this.maySee(at, account)) {
+        if (++zeros < 32 - MostBits.News) continue;
+        writer.put(0, zeros);
+      } else if (turned <= 0) writer.put(News.Removed << zeros, zeros + 3);
       else if (turned > base || account.isRelation) {
-        writer.put(News.Inserted, 3);
-        this.writeInserted(at, account);
+        // A replica lacks a relation whose target it lacks, so there may be none to change.
+        writer.put(News.Inserted << zeros, zeros + 3);
+        this.writeInserted(at, account, turned);
       } else {
-        writer.put(News.Changed, 2);
-        this.writeLanes(account, start, base, isRelinked);
+        writer.put(News.Changed << zeros, zeros + 2);
+        this.writeLanes(account, slot, base, isRelinked);
       }
+      zeros = 0;
     }
+    if (zeros !== 0) writer.put(0, zeros);
   }
 
   /** The age lets a replica tell a component that has come again from one that it is told of again. */
-  private writeInserted(at: number, account: Account): void {
+  private writeInserted(at: number, account: Account, gained: number): void {
     const { numbers } = this.entries;
-    const slot = numbers[at + Entry.Slot];
-    const gained = account.turned[slot];
     this.writer.number(gained > numbers[at + Entry.Since] ? this.ledger.tick - gained + 1 : 0);
-    this.writeLanes(account, account.startOf(slot), 0, false);
+    this.writeLanes(account, numbers[at + Entry.Slot], 0, false);
   }
 
   /** Writes the lanes that have changed since `base`, or with 0 those that are not 0. */
-  private writeLanes({ lanes, rows }: Account, start: number, base: number, isRelinked: boolean): void {
+  private writeLanes(account: Account, slot: number, base: number, isRelinked: boolean): void {
     const { writer } = this;
-    for (let first = 0; first < lanes.length; first += ViewFormat.LanesPerGroup) {
-      const count = Math.min(ViewFormat.LanesPerGroup, lanes.length - first);
-      const values = (start + Entered.FirstValue + first * Pair.Length) | 0;
-      let mask = 0;
-      for (let bit = 0, at = values; bit < count; bit++, at += Pair.Length) {
-        const isLink = lanes[first + bit].kind === LaneKind.Link;
-        const isDue =
-          base === 0
-            ? (isLink ? this.ifVisible(rows[at]) : rows[at]) !== 0
-            : rows[at + Pair.Tick] > base || (isRelinked && isLink);
-        if (isDue) mask |= 1 << bit;
-      }
-      if (lanes.length > ViewFormat.LanesPerGroup) {
-        writer.put(+(mask !== 0), 1);
-        if (mask === 0) continue;
-      }
-      writer.put(mask, count);
-      for (let bit = 0, at = values; mask !== 0; mask >>= 1, bit++, at += Pair.Length) {
-        if ((mask & 1) === 0) continue;
-        const { kind, bits } = lanes[first + bit];
-        writer.put(kind === LaneKind.Link ? this.ifVisible(rows[at]) : rows[at], bits);
+    const { widths, linkMasks, rows } = account;
+    const start = account.startOf(slot);
+    for (let group = 0, first = 0; group < linkMasks.length; group++, first += ViewFormat.LanesPerGroup) {
+      const count = Math.min(ViewFormat.LanesPerGroup, widths.length - first);
+      const values = (start + first * Pair.Length) | 0;
+      const links = linkMasks[group];
+      let mask = isRelinked ? links : 0;
+      for (let bit = 0, at = values; bit < count; bit++, at += Pair.Length)
+        mask |= +(base === 0 ? rows[at] !== 0 : rows[at + Pair.Tick] > base) << bit;
+      for (let bits = base === 0 ? links : 0; bits !== 0; bits &= bits - 1)
+        if (this.ifVisible(rows[values + lowestBit(bits) * Pair.Length]) === Format.NoUid)
+          mask &= ~(bits & -bits);
+      if (linkMasks.length === 1) writer.put(mask, count);
+      else if (mask === 0) writer.put(0, 1);
+      else writer.put((mask << 1) | 1, count + 1);
+      for (; mask !== 0; mask &= mask - 1) {
+        const bit = lowestBit(mask);
+        const value = rows[values + bit * Pair.Length];
+        writer.put((links & (1 << bit)) === 0 ? value : this.ifVisible(value), widths[first + bit]);
       }
     }
   }
@@ -221,13 +229,13 @@ export class Encoder {
   /** A replica turns a uid into a handle as it arrives, so it needs the uid again until its entity has come or gone. */
   private watchLinks(at: number): void {
     const { numbers, map } = this.entries;
-    const { linking, tick } = this.ledger;
+    const { linking, marks, tick } = this.ledger;
     const slot = numbers[at + Entry.Slot];
     for (let index = 0; index < linking.length; index++) {
       const account = linking[index];
-      if (account.turned[slot] <= 0 || !this.maySee(at, account)) continue;
+      if (marks[account.markOf(slot) + Mark.Turned] <= 0 || !this.maySee(at, account)) continue;
       const { links, rows } = account;
-      const values = account.startOf(slot) + Entered.FirstValue;
+      const values = account.startOf(slot);
       for (let link = 0; link < links.length; link++) {
         const target = map.find(rows[values + links[link] * Pair.Length]);
         const flags = numbers[(target << Shift.Entry) + Entry.Flags];

@@ -110,7 +110,7 @@ export class Entries {
       }
       numbers[at + Entry.Flags] = flags;
       if ((flags & (Flag.Wanted | Flag.Mentioned)) === 0) this.map.delete(index);
-      else this.swap(place, kept++);
+      else if (place !== kept++) this.swap(place, kept - 1);
     }
     this.count = kept;
     if (this.misplaced !== 0) sortBy(order, kept, uids, this.misplaced);

@@ -11,7 +11,7 @@ import type { Shadow } from '../server/shadow.ts';
 import { slotAfter } from '../slots.ts';
 import type { Uids } from '../uids.ts';
 import { Format } from '../wire/format.ts';
-import { MostBits } from './format.ts';
+import { MostBits, ViewFormat } from './format.ts';
 import { type Lane, LaneKind, lanesOf } from './lanes.ts';
 
 /** The numbers that the ledger keeps for each slot. */
@@ -30,13 +30,16 @@ export const enum Shift {
   Entry = 3,
 }
 
-/** A row of an account: the tick of its last change, and then each lane's value and the tick of its own. */
-export const enum Entered {
-  Touched = 0,
-  FirstValue = 1,
+/** The numbers that it keeps for each component of a slot. Those of one slot lie together. */
+export const enum Mark {
+  /** The tick at which the slot gained the component, or minus that at which it lost it. */
+  Turned = 0,
+  /** The later of that and the last change of a lane. */
+  Touched = 1,
+  Length = 2,
 }
 
-/** A lane in such a row, counted from its value. */
+/** A lane in a row of an account: its value, and then the tick of its last change. */
 export const enum Pair {
   Tick = 1,
   Length = 2,
@@ -46,30 +49,45 @@ export const enum Pair {
 export class Account {
   readonly shadow: Shadow;
   readonly lanes: readonly Lane[];
-  /** The indices of the lanes that hold entities. */
+  /** The bits of each lane. */
+  readonly widths: Uint8Array;
+  /** The lanes that hold entities: their indices, and a mask of them for each group. */
   readonly links: readonly number[];
+  readonly linkMasks: Uint8Array;
   readonly isOwnerOnly: boolean;
   readonly isRelation: boolean;
-  /** By slot: the tick at which it gained the component, or minus that at which it lost it. */
-  readonly turned: Int32Array;
   readonly rows: Int32Array;
   private readonly rowLength: number;
   private readonly facts: Int32Array;
   private readonly fact: Fact;
+  private readonly marks: Int32Array;
+  private readonly marksPerSlot: number;
+  private readonly firstMark: number;
 
   /** Cold path. */
-  constructor(shadow: Shadow, facts: Int32Array) {
+  constructor(shadow: Shadow, index: number, { facts, marks, marksPerSlot }: Ledger) {
     const { storage, isOwnerOnly, relation } = shadow.channel;
     this.shadow = shadow;
     this.lanes = lanesOf(shadow.channel);
     this.links = this.lanes.flatMap(({ kind }, index) => (kind === LaneKind.Link ? [index] : []));
+    this.widths = Uint8Array.from(this.lanes, ({ bits }) => bits);
+    this.linkMasks = new Uint8Array(Math.ceil(this.lanes.length / ViewFormat.LanesPerGroup));
+    for (const link of this.links)
+      this.linkMasks[Math.floor(link / ViewFormat.LanesPerGroup)] |= 1 << (link % ViewFormat.LanesPerGroup);
     this.isOwnerOnly = isOwnerOnly;
     this.isRelation = relation !== undefined;
-    this.turned = new Int32Array(storage.table.slotCount);
-    this.rowLength = Entered.FirstValue + this.lanes.length * Pair.Length;
+    this.rowLength = this.lanes.length * Pair.Length;
     this.rows = new Int32Array(storage.rowCount * this.rowLength);
     this.facts = facts;
     this.fact = isOwnerOnly ? Fact.TouchedInPrivate : Fact.Touched;
+    this.marks = marks;
+    this.marksPerSlot = marksPerSlot;
+    this.firstMark = index * Mark.Length;
+  }
+
+  /** Where the marks of this component of a slot start. */
+  markOf(slot: number): number {
+    return (Math.imul(slot, this.marksPerSlot) + this.firstMark) | 0;
   }
 
   /** Where the row of a slot that has the component starts. */
@@ -79,21 +97,21 @@ export class Account {
 
   remove(slots: BitSet, tick: number): void {
     for (let slot = slotAfter(slots, 0); slot !== Handles.None; slot = slotAfter(slots, slot)) {
-      this.turned[slot] = -tick;
-      this.facts[(slot << Shift.Facts) + this.fact] = tick;
+      this.marks[this.markOf(slot) + Mark.Turned] = -tick;
+      this.touch(slot, tick);
     }
   }
 
   insert(slots: BitSet, tick: number): void {
     const { lanes, rows, shadow } = this;
     for (let slot = slotAfter(slots, 0); slot !== Handles.None; slot = slotAfter(slots, slot)) {
-      const start = this.startOf(slot);
-      for (let index = 0, at = start + Entered.FirstValue; index < lanes.length; index++, at += Pair.Length) {
+      for (let index = 0, at = this.startOf(slot); index < lanes.length; index++, at += Pair.Length) {
         lanes[index].pack(shadow.copy, shadow.heldRowOf(slot), rows, at);
         rows[at + Pair.Tick] = tick;
       }
-      if (this.turned[slot] <= 0) this.turned[slot] = tick;
-      this.touch(slot, start, tick);
+      const turned = this.markOf(slot) + Mark.Turned;
+      if (this.marks[turned] <= 0) this.marks[turned] = tick;
+      this.touch(slot, tick);
     }
   }
 
@@ -102,26 +120,28 @@ export class Account {
     const { lanes, rows, shadow } = this;
     const { copy } = shadow;
     for (let word = slots.nextWord(0); word !== Bits.End; word = slots.nextWord(word + 1)) {
-      for (let index = 0; index < lanes.length; index++) {
-        const lane = lanes[index];
-        const offset = Entered.FirstValue + index * Pair.Length;
-        for (let bits = slots.words[word]; bits !== 0; bits &= bits - 1) {
-          const slot = (word << Bits.Shift) | lowestBit(bits);
-          const row = shadow.heldRowOf(slot);
-          const start = Math.imul(row, this.rowLength);
-          const at = (start + offset) | 0;
+      for (let bits = slots.words[word]; bits !== 0; bits &= bits - 1) {
+        const slot = (word << Bits.Shift) | lowestBit(bits);
+        const row = shadow.heldRowOf(slot);
+        let isChanged = false;
+        for (
+          let index = 0, at = Math.imul(row, this.rowLength);
+          index < lanes.length;
+          index++, at += Pair.Length
+        ) {
           const before = rows[at];
-          lane.pack(copy, row, rows, at);
+          lanes[index].pack(copy, row, rows, at);
           if (rows[at] === before) continue;
           rows[at + Pair.Tick] = tick;
-          this.touch(slot, start, tick);
+          isChanged = true;
         }
+        if (isChanged) this.touch(slot, tick);
       }
     }
   }
 
-  private touch(slot: number, start: number, tick: number): void {
-    this.rows[start + Entered.Touched] = tick;
+  private touch(slot: number, tick: number): void {
+    this.marks[this.markOf(slot) + Mark.Touched] = tick;
     this.facts[(slot << Shift.Facts) + this.fact] = tick;
   }
 }
@@ -130,6 +150,8 @@ export class Account {
 export class Ledger {
   readonly uids: Uids;
   readonly facts: Int32Array;
+  readonly marks: Int32Array;
+  readonly marksPerSlot: number;
   readonly accounts: readonly Account[];
   /** Those that hold entities. */
   readonly linking: readonly Account[];
@@ -145,7 +167,9 @@ export class Ledger {
     this.uids = uids;
     this.roster = roster;
     this.facts = new Int32Array(uids.ecs.table.slotCount << Shift.Facts);
-    this.accounts = shadows.map((shadow) => new Account(shadow, this.facts));
+    this.marksPerSlot = shadows.length * Mark.Length;
+    this.marks = new Int32Array(uids.ecs.table.slotCount * this.marksPerSlot);
+    this.accounts = shadows.map((shadow, index) => new Account(shadow, index, this));
     this.linking = this.accounts.filter(({ links }) => links.length > 0);
     this.mostEntryBits = this.accounts.reduce(
       (sum, { lanes }) =>
@@ -182,11 +206,9 @@ export class Ledger {
     this.tick = tick;
     this.era++;
     this.facts.fill(0);
+    this.marks.fill(0);
     this.name(this.roster.held);
-    for (const account of this.accounts) {
-      account.turned.fill(0);
-      account.insert(account.shadow.held, tick);
-    }
+    for (const account of this.accounts) account.insert(account.shadow.held, tick);
   }
 
   private name(slots: BitSet): void {

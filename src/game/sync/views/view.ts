@@ -206,6 +206,7 @@ export class SyncView {
     this.begin();
     this.encoder.writeAll();
     if (this.maxBytes !== 0 && writer.byteLength > this.maxBytes) {
+      writer.keepDraft();
       this.begin();
       this.encoder.writeChosen(this.maxBytes);
     }

@@ -49,6 +49,8 @@ export class Channel {
   readonly storage: ColumnStorage;
   readonly rows: Rows;
   readonly cells: Cell[] = [];
+  /** The first cell of each column. */
+  readonly columns: Cell[] = [];
   /** Those of the cells that hold an entity. */
   readonly links: readonly Cell[];
   /** The storage again, if it is that of a relation, whose one cell is never written directly. */
@@ -74,6 +76,7 @@ export class Channel {
       const links = new Set(linksIn(field.type));
       for (let at = 0; at < stride; at += width)
         this.cells.push({ start: (byteOffset + at) | 0, stride, width, isLink: links.has(at), range });
+      this.columns.push(this.cells[this.cells.length - stride / width]);
       this.rowBytes += stride;
     }
     this.links = this.cells.filter(({ isLink }) => isLink);
@@ -82,11 +85,10 @@ export class Channel {
 }
 
 /** Cold path. How views quantise a column, which may be a part of a nested struct. */
-export function rangeOf(
-  { name, type }: PlacedColumn['field'],
-  { quantised }: Replicated,
-): Quantisation | undefined {
-  return holdsFloats(type) ? (quantised.get(name) ?? quantised.get(name.split('.')[0])) : undefined;
+export function rangeOf({ name, type }: PlacedColumn['field'], rules: Replicated): Quantisation | undefined {
+  return holdsFloats(type)
+    ? (rules.quantised.get(name) ?? rules.quantised.get(name.split('.')[0]))
+    : undefined;
 }
 
 /** Cold path. Orders by UTF-16 code units, which no locale changes. The names must differ. */
@@ -112,14 +114,16 @@ export function cellDiffers({ start, stride, width }: Cell, row: number, a: Rows
   return a.words[word] !== b.words[word] || (width > Word.Bytes && a.words[word + 1] !== b.words[word + 1]);
 }
 
-/** Hot path. */
-export function copyCell({ start, stride, width }: Cell, row: number, from: Rows, to: Rows): void {
-  const at = start + Math.imul(row, stride);
-  if (width < Word.Bytes) {
-    for (let byte = at; byte < at + width; byte++) to.bytes[byte] = from.bytes[byte];
-    return;
+/** Hot path. `columns` are those of a channel. */
+export function copyRow(columns: readonly Cell[], row: number, from: Rows, to: Rows): void {
+  for (let index = 0; index < columns.length; index++) {
+    const { start, stride } = columns[index];
+    const at = (start + Math.imul(row, stride)) | 0;
+    if (stride === Word.Bytes) to.words[at >> Word.Shift] = from.words[at >> Word.Shift];
+    else if ((stride & (Word.Bytes - 1)) !== 0)
+      for (let byte = at; byte < at + stride; byte++) to.bytes[byte] = from.bytes[byte];
+    else
+      for (let word = at >> Word.Shift; word < (at + stride) >> Word.Shift; word++)
+        to.words[word] = from.words[word];
   }
-  const word = at >> Word.Shift;
-  to.words[word] = from.words[word];
-  if (width > Word.Bytes) to.words[word + 1] = from.words[word + 1];
 }
