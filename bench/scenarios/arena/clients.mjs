@@ -5,8 +5,8 @@ import WebSocket from 'ws';
 import { Replica } from '../../../docs/examples/arena/page/replica.ts';
 
 const INPUT_MS = 1000 / 30;
-/** Acknowledgements are as old as a round trip of 150 ms would make them. */
-const ACK_TICKS = 9;
+/** Acknowledgements are five packages old, as after a round trip of 150 ms. */
+const ACK_TICKS = 10;
 const TICK_OFFSET = 16;
 const [port, count] = process.argv.slice(2).map(Number);
 

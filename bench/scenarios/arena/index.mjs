@@ -88,7 +88,7 @@ export default [
   {
     name: 'tick',
     description:
-      'simulate a tick, and encode and send each player a view of it: 100 connected players, 900 opponents, 9,000 pick-ups, and bolts',
+      'simulate a tick, and send every second player their view: 100 connected players, 900 opponents, 9,000 pick-ups, and bolts',
     unit: 'tick',
     rounds: 1,
     contenders: { slabrt: serving },

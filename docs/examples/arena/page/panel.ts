@@ -14,7 +14,7 @@ export function fillPanel(replica: Replica, fighters: FighterView[], own: Fighte
   Object.assign(byId('health-bar'), { value: own.health, max: own.maxHealth });
   byId('tick').textContent = `${replica.load.tickMs.toFixed(2)} ms`;
   byId('entities').textContent = `${replica.sync.ecs.size} of ${replica.load.entities}`;
-  byId('bytes').textContent = `${Math.round(replica.bytesPerTick)} bytes a tick`;
+  byId('bytes').textContent = `${Math.round(replica.bytesPerPackage)} bytes`;
   byId('round-trip').textContent = `${Math.round(replica.clock.roundTripMs)} ms`;
   byId('corrections').textContent = String(replica.corrections);
   byId('position').textContent = `${Math.round(own.x)}, ${Math.round(own.y)}`;

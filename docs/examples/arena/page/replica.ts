@@ -32,7 +32,7 @@ export class Replica {
   readonly pickups;
   readonly positions;
   load = { tickMs: 0, entities: 0 };
-  bytesPerTick = 0;
+  bytesPerPackage = 0;
   corrections = 0;
   private readonly everyone;
   private readonly aims;
@@ -64,7 +64,7 @@ export class Replica {
     this.clock.observe(this.sync.tick, nowMs);
     this.positions.record();
     this.aims.record();
-    this.bytesPerTick += (bytes.byteLength - this.bytesPerTick) / HZ;
+    this.bytesPerPackage += (bytes.byteLength - this.bytesPerPackage) / 20;
     const own = this.sync.entityFromUid(this.ownUid);
     const pilot = own && this.sync.ecs.readStorage(Pilot).get(own);
     if (own && pilot && this.prediction.reconcile(own, pilot.move)) this.corrections++;

@@ -17,6 +17,8 @@ import { MAX_MESSAGE_BYTES } from './messages.ts';
 
 /** Room for those who must be told that the arena is full. */
 const SPARE_CONNECTIONS = 64;
+/** Players take turns, since a write to each socket costs as much as its view does. The page interpolates. */
+const TICKS_PER_PACKAGE = 2;
 const TICKS_PER_REPORT = HZ / 2;
 
 export interface ArenaOptions extends GameSettings, LobbyOptions {
@@ -68,6 +70,7 @@ export function createArena(options: ArenaOptions) {
     world.resourceMut(Sync).endTick();
     grid.fill(visible.refresh(), x, y);
     for (const { view, entity, connection } of lobby.players.values()) {
+      if ((ticks + connection.id) % TICKS_PER_PACKAGE !== 0) continue;
       view.showNear(grid, x[slotOf(entity)], y[slotOf(entity)], SIGHT);
       const changes = view.encode();
       connection.send(changes);
