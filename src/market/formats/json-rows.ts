@@ -2,17 +2,20 @@
  * Splits JSON into rows and cells, however it is spread over lines. A row is an object or an array. Rows stand in an
  * array, or objects follow one another. Arrays that were joined end to end count as one.
  *
- * Invariant: a row's own structure is checked, so none is lost. As in CSV, a cell is checked only if it is read.
+ * Invariant: the scan here only finds where rows and cells end, and stops early if it loses its way. Each row is then
+ * checked whole by the codec, so text that is not JSON gives no row.
  */
 import { InputError, LimitError } from '../../core/errors.ts';
-import { excerpt } from '../text.ts';
+import { defineStruct, u8 } from '../../core/index.ts';
+import { CodecError, defineDecoder } from '../../wire/codec/index.ts';
+import { excerpt, printable } from '../text.ts';
 import { CellMemo } from './cell-memo.ts';
 import { Byte, CutOff, Found } from './format.ts';
 import { MAX_COLUMNS, Rows } from './rows.ts';
 import type { TextWindow } from './text-window.ts';
 
 /** The most bytes in a row. A trade as ccxt saves it has under a thousand. */
-export const MAX_ROW_BYTES = 64 * 1024;
+const MAX_ROW_BYTES = 64 * 1024;
 
 const enum Place {
   Outside,
@@ -25,6 +28,11 @@ const STARVED = -1;
 /** "null" as one word. */
 const NULL = 0x6c6c756e;
 const BYTE_ORDER_MARK: Buffer = Buffer.from('\uFEFF');
+
+const Unread = defineStruct({ nothing: u8 });
+/** It has no field to fill, so generated code would gain nothing. */
+const ANY_JSON = defineDecoder(Unread, {}, { codegen: false });
+const unread = Unread.create();
 
 /** The rows of one file. It is often a single line, so an error names the row too. */
 export class JsonRows extends Rows {
@@ -62,6 +70,7 @@ export class JsonRows extends Rows {
     }
     text.at = end;
     this.#count++;
+    this.#check(start, end);
     if (this.#isStrict && this.width !== this.starts.length) throw this.#misfit(start);
     if (this.#place === Place.BeforeRow) this.#place = Place.AfterRow;
     return Found.Tick;
@@ -199,6 +208,17 @@ export class JsonRows extends Rows {
       return JSON.parse(`"${raw}"`);
     } catch {
       throw new InputError('BAD_LINE', `${excerpt(raw)} is not valid JSON.`);
+    }
+  }
+
+  #check(start: number, end: number): void {
+    try {
+      ANY_JSON.decode(this.text.bytes, start, end, unread);
+    } catch (error) {
+      if (!(error instanceof CodecError)) throw error;
+      // The offset is one into the window, which means nothing to a user.
+      const problem = printable(error.message.replace(/^At byte \d+: /, ''));
+      throw this.locate(new InputError(error.code === 'BAD_JSON' ? 'BAD_LINE' : error.code, problem));
     }
   }
 

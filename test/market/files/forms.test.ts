@@ -117,6 +117,7 @@ describe('a JSON array', () => {
     ['BAD_LINE', freqtrade.text.slice(0, -2), ':1: The JSON is cut off after row 2'],
     ['BAD_LINE', freqtrade.text.replace('],[', ']['), ':1: The JSON is broken after row 1'],
     ['BAD_LINE', `${freqtrade.text}more`, ':2: The JSON is broken after row 2'],
+    ['BAD_LINE', freqtrade.text.replace('2.0', '.0'), ':1: Row 1: `.0,2468.25]` cannot stand here in JSON'],
     ['BAD_LINE', '[[1,2]]', 'is not [time, id, type, side, price, amount, cost]'],
     ['LINE_TOO_LONG', `[[${'1,'.repeat(40_000)}`, ':1: Row 1 of the JSON is over 65536 bytes'],
   ])('is refused: %s %#', (code, text, cause) =>
