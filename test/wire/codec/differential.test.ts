@@ -26,7 +26,11 @@ const numbers = fc.oneof(
   fc.integer().map((units) => units / 1000),
   fc.double({ noNaN: true, noDefaultInfinity: true }),
 );
-const junk = fc.jsonValue({ maxDepth: 2, stringUnit: 'binary' });
+const levels = fc.array(
+  fc.array(fc.oneof(numbers.map(String), fc.constantFrom('', 'é', '","', 7)), { maxLength: 3 }),
+  { maxLength: 4 },
+);
+const junk = fc.oneof(fc.jsonValue({ maxDepth: 2, stringUnit: 'binary' }), levels);
 const mostly = (arbitrary) => fc.oneof({ arbitrary, weight: 25 }, { arbitrary: junk, weight: 1 });
 
 // Each part has a pattern, values that mostly match it, and `read`, which gives the fields or a flaw.

@@ -39,6 +39,10 @@ export const enum Word {
   Null = 0x6c6c756e,
   /** What follows the f. */
   Alse = 0x65736c61,
+  /** `","` */
+  NextString = 0x222c22,
+  /** `"],[` */
+  NextRow = 0x5b2c5d22,
 }
 
 export const enum Limit {
@@ -79,16 +83,23 @@ export function skipSpace(data: DataView, from: number, end: number): number {
   return at;
 }
 
+/** Sets the top bit of the first byte at which `skipPlain` stops, and perhaps of later ones. */
+function stopsIn(word: number): number {
+  // The xor puts the quote just above the control characters, so that one subtraction finds both.
+  return (((word ^ 0x02020202) - 0x21212121) | ((word ^ 0x5c5c5c5c) - 0x01010101) | word) & 0x80808080;
+}
+
+/** By branches, which the processor predicts, and not by arithmetic, which it would wait for. */
+function firstOf(stops: number): number {
+  return stops & 0x8080 ? (stops & 0x80 ? 0 : 1) : stops & 0x800000 ? 2 : 3;
+}
+
 /** Inside a string: the first quote, backslash, control character or byte beyond ASCII, or else `end`. */
 export function skipPlain(data: DataView, from: number, end: number): number {
   let at = from;
   for (; at < end - 3; at = (at + 4) | 0) {
-    const word = data.getInt32(at, true);
-    // The xor puts the quote just above the control characters, so that one subtraction finds both.
-    const stops =
-      (((word ^ 0x02020202) - 0x21212121) | ((word ^ 0x5c5c5c5c) - 0x01010101) | word) & 0x80808080;
-    // Branches, which the processor predicts, and not arithmetic, which it would wait for.
-    if (stops !== 0) return (at + (stops & 0x8080 ? (stops & 0x80 ? 0 : 1) : stops & 0x800000 ? 2 : 3)) | 0;
+    const stops = stopsIn(data.getInt32(at, true));
+    if (stops !== 0) return (at + firstOf(stops)) | 0;
   }
   for (; at < end; at++) {
     const byte = data.getInt8(at);
@@ -101,6 +112,27 @@ export function skipPlain(data: DataView, from: number, end: number): number {
 export function skipString(data: DataView, from: number, end: number): number {
   const at = skipPlain(data, from, end);
   return peek(data, at, end) === Char.Quote ? at + 1 : skipRareString(data, at, end);
+}
+
+/**
+ * The same in an array, and on through the strings that follow it closely: a book's levels are most of a feed's bytes.
+ * If that array is a row of another, it also goes on into the next rows.
+ */
+function skipStrings(data: DataView, from: number, end: number, isRow: boolean): number {
+  let at = from;
+  while (at < end - 12) {
+    const stops = stopsIn(data.getInt32(at, true));
+    if (stops === 0) {
+      at = (at + 4) | 0;
+      continue;
+    }
+    at = (at + firstOf(stops)) | 0;
+    const gap = data.getInt32(at, true);
+    if ((gap & 0xffffff) === Word.NextString) at = (at + 3) | 0;
+    else if (gap === Word.NextRow && isRow && data.getUint8((at + 4) | 0) === Char.Quote) at = (at + 5) | 0;
+    else break;
+  }
+  return skipString(data, at, end);
 }
 
 function skipRareString(data: DataView, from: number, end: number): number {
@@ -184,7 +216,9 @@ export function skipValue(data: DataView, from: number, end: number, outer: numb
       at = skipSpace(data, at, end);
       byte = peek(data, at, end);
     }
-    if (byte === Char.Quote) at = skipString(data, at + 1, end);
+    if (byte === Char.Quote && closer === Char.CloseArray)
+      at = skipStrings(data, at + 1, end, closers[depth - 1] === closer);
+    else if (byte === Char.Quote) at = skipString(data, at + 1, end);
     else if ((byte | Char.LowerCase) !== Char.OpenObject) at = skipBare(data, at, end, byte);
     else {
       if (depth >= Limit.Depth) {
