@@ -185,9 +185,9 @@ export class ValueWriter {
     this.bytes.fill(0, gap, start);
     this.bytes.set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), start);
     if (!this.isCanonical) return;
-    if (array instanceof Float64Array)
+    if (array instanceof Float64Array && array.includes(Number.NaN))
       settleNaNs(array, new BigUint64Array(this.bytes.buffer, start, array.length), NAN_64);
-    if (array instanceof Float32Array)
+    if (array instanceof Float32Array && array.includes(Number.NaN))
       settleNaNs(array, new Uint32Array(this.bytes.buffer, start, array.length), NAN_32);
   }
 
