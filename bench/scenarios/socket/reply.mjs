@@ -81,8 +81,11 @@ export function replyContenders(gapNs) {
   const traders = {
     slabrt: (url) => slabrtTrader(url, Infinity),
     'slabrt-spinning': (url) => slabrtTrader(url, 0),
-    'slabrt-queued': (url) => queuedTrader(url, Infinity),
-    'slabrt-queued-spinning': (url) => queuedTrader(url, 0),
+    // A paced row takes seconds for each contender.
+    ...(gapNs === 0 && {
+      'slabrt-queued': (url) => queuedTrader(url, Infinity),
+      'slabrt-queued-spinning': (url) => queuedTrader(url, 0),
+    }),
     ws: wsTrader,
     native: nativeTrader,
   };

@@ -17,7 +17,7 @@ import { Stamp } from '../tape/repeats.ts';
 import { copyTick, Kind, Tick } from '../tick.ts';
 
 /** A stream's ticks carry no id of their venue. */
-const NO_ID = Stamp.create({ id: Number.NaN });
+const NO_ID: Stamp = Stamp.create({ id: Number.NaN });
 
 /** A feed that connects at its first `fill`. It is its own `Input`. */
 export class StreamFeed implements Feed, Input {

@@ -70,7 +70,8 @@ export abstract class Link implements Connection {
     hub: Hub,
     socket: Socket,
     requestUrl: string,
-    createLane: (deliver: Deliver<LinkEvent>) => Lane<LinkEvent> = (deliver) => new Lane(hub.pump, deliver),
+    createLane: (deliver: Deliver<LinkEvent>, link: Link) => Lane<LinkEvent> = (deliver) =>
+      new Lane(hub.pump, deliver),
   ) {
     this.id = ++hub.lastId;
     this.remoteAddress = socket.remoteAddress ?? '';
@@ -78,7 +79,7 @@ export abstract class Link implements Connection {
     this.requestUrl = requestUrl;
     this.socket = socket;
     this.hub = hub;
-    this.lane = createLane((world, event) => this.deliver(world, event));
+    this.lane = createLane((world, event) => this.deliver(world, event), this);
     this.lane.push(this, 0);
     const tickMs = Math.ceil(hub.settings.idleTimeoutMs / Watch.TicksPerTimeout);
     this.watch = tickMs === Infinity ? undefined : setInterval((): void => this.tick(), tickMs);

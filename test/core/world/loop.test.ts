@@ -97,6 +97,16 @@ describe('the loop', () => {
     expect(await runModule(program)).toContain('3');
   });
 
+  test('spins, sleeps and lets go of a host that has no setImmediate', async () => {
+    const program = `
+      import { World } from 'slabrt';
+      delete globalThis.setImmediate;
+      const world = World.builder().build();
+      await world.run(() => (world.nextSequence() === 500 ? world.shutdownHandle().trigger() : +(world.currentSequence > 497)));
+      console.log(world.currentSequence);`;
+    expect(await runModule(program)).toContain('500');
+  });
+
   test('rejects with what the poll threw, and can run again', async () => {
     const world = newWorld();
     await expect(world.run(() => null.x)).rejects.toThrow(TypeError);

@@ -68,6 +68,41 @@ test('a WebSocket client runs in a worker', async () => {
   expect(await printed).toBe('tick');
 });
 
+test('a direct client takes a message and answers it without allocating', async () => {
+  // The peer is a worker, whose garbage is its own. It sends what it is asked for, and discards the answers.
+  const peer = `
+    const { parentPort } = require('node:worker_threads');
+    const frame = Buffer.concat([Buffer.of(0x81, 100), Buffer.alloc(100, 'x')]);
+    const server = new (require('ws').WebSocketServer)({ host: '127.0.0.1', port: 0 }, () => parentPort.postMessage(server.address().port));
+    server.on('connection', (_ws, { socket }) => {
+      socket.removeAllListeners('data');
+      parentPort.on('message', (count) => socket.write(Buffer.alloc(frame.length * count, frame)));
+    });`;
+  const source = `
+    import { once } from 'node:events';
+    import { Worker } from 'node:worker_threads';
+    import { defineHandler, World } from 'slabrt';
+    import { DirectWebSocketInstaller } from 'slabrt/io';
+    import { measureAsyncAllocation } from 'slabrt/measure';
+    const peer = new Worker(${JSON.stringify(peer)}, { eval: true, execArgv: [] });
+    let left, onDone;
+    const onMessage = defineHandler('onMessage', [], ({ connection, bytes, start, end }) => {
+      if (left % 4 === 0) connection.sendText(bytes, start, end);
+      if (--left === 0) onDone();
+    });
+    const builder = World.builder();
+    const feed = builder.installDriver(new DirectWebSocketInstaller({ onMessage }));
+    const world = builder.build();
+    feed.connect('ws://127.0.0.1:' + (await once(peer, 'message'))[0]);
+    await new Promise((resolve) => world.run(() => (feed.poll(world), feed.connection && resolve(), Infinity)));
+    const burst = (count) => new Promise((resolve) => ((onDone = resolve), peer.postMessage((left = count))));
+    const { bytesPerCall } = await measureAsyncAllocation(burst, { calls: 20_000, warmupMs: 1000 });
+    console.log(bytesPerCall);
+    process.exit();`;
+  // Reading the clock costs a few bytes for each read. One boxed number for each answer would make this 4.
+  expect(Number(await runModule(source))).toBeLessThan(3);
+});
+
 test('no declaration needs the types of ws', () => {
   const folder = `${root}dist/types/wire/io/`;
   const files = readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.d.ts'));

@@ -23,8 +23,9 @@ import type { DirectConnection, DirectMessage } from './events.ts';
 import { Handshake } from './handshake.ts';
 import { Input } from './input.ts';
 import type { DirectLink } from './link.ts';
-import { DirectTcpLink, DirectWebSocketLink } from './links.ts';
 import { loadSecurity, openSocket, type Security, type TlsOptions } from './socket.ts';
+import { DirectTcpLink } from './tcp-link.ts';
+import { DirectWebSocketLink } from './websocket-link.ts';
 
 interface DirectOptions extends Omit<ClientOptions, 'onOpen' | 'onMessage'> {
   readonly onOpen?: HandlerOf<DirectConnection> | undefined;

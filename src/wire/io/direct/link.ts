@@ -18,19 +18,24 @@ import { isUtf8 } from './utf8.ts';
 class DirectLane extends Lane<LinkEvent> {
   private readonly input: Input;
   private readonly onMessage: Deliver<DirectMessage>;
-  private link: DirectLink | undefined = undefined;
-  private message: (DirectMessage & Span) | undefined = undefined;
+  private readonly link: DirectLink;
+  private readonly message: DirectMessage & Span;
+  private isAnnounced: boolean = false;
 
-  constructor(hub: Hub, input: Input, deliver: Deliver<LinkEvent>) {
+  constructor(hub: Hub, link: DirectLink, input: Input, deliver: Deliver<LinkEvent>) {
     super(hub.pump, deliver);
     this.input = input;
+    this.link = link;
+    this.message = {
+      connection: link,
+      bytes: input.bytes,
+      start: 0,
+      end: 0,
+      isText: false,
+      receivedAt: Number.NaN,
+    };
     // A direct client's settings hold a handler of direct messages.
     this.onMessage = hub.onMessage as Deliver<unknown>;
-  }
-
-  override push(event: LinkEvent, bytes: number): void {
-    if (event instanceof DirectLink) this.link = event;
-    super.push(event, bytes);
   }
 
   /** Counts messages that a read has added. Hot path. */
@@ -42,16 +47,8 @@ class DirectLane extends Lane<LinkEvent> {
   /** The driver has no other connection to be fair to, so one turn takes many messages. Hot path. */
   override takeTurn(world: BaseWorld, budget: number): number {
     const { input, message, pump, onMessage } = this;
-    const link = this.link as DirectLink;
-    if (message === undefined || input.size === 0) {
-      this.message ??= {
-        connection: link,
-        bytes: input.bytes,
-        start: 0,
-        end: 0,
-        isText: false,
-        receivedAt: Number.NaN,
-      };
+    if (!this.isAnnounced || input.size === 0) {
+      this.isAnnounced = true;
       return super.takeTurn(world, budget);
     }
     const count = Math.min(budget, input.size);
@@ -65,7 +62,7 @@ class DirectLane extends Lane<LinkEvent> {
     } finally {
       this.isReady = false;
       this.getReady();
-      link.resumeIfLow();
+      this.link.resumeIfLow();
     }
     return count;
   }
@@ -85,7 +82,7 @@ export abstract class DirectLink extends Link implements DirectConnection {
   protected readonly output: Output;
 
   constructor(hub: Hub, socket: Socket, input: Input) {
-    super(hub, socket, '', (deliver) => new DirectLane(hub, input, deliver));
+    super(hub, socket, '', (deliver, link) => new DirectLane(hub, link as DirectLink, input, deliver));
     this.input = input;
     this.output = new Output(socket, () => this.joinBacklog());
     socket.on('end', () => this.onEnd());

@@ -3,11 +3,13 @@
  *
  * Invariants: bytes leave in order. Those that the socket still holds are never written over.
  */
-import { writeSync } from 'node:fs';
+import { writevSync } from 'node:fs';
 import type { Socket } from 'node:net';
 
 const enum Size {
   Block = 65_536,
+  /** A view is kept for each length of frame under this. */
+  Viewed = 2048,
 }
 
 /** The output of one connection. */
@@ -18,6 +20,8 @@ export class Output {
   private readonly socket: Socket;
   private readonly descriptor: number;
   private readonly joinBacklog: () => (() => void) | undefined;
+  /** By length, the start of `bytes` as `writevSync` takes it. `writeSync` needs no view, but makes an object. */
+  private readonly views: (readonly Buffer[] | undefined)[] = new Array(Size.Viewed).fill(undefined);
   private used: number = 0;
 
   constructor(socket: Socket, joinBacklog: () => (() => void) | undefined) {
@@ -31,6 +35,7 @@ export class Output {
     if (this.socket.writableLength === 0) this.used = 0;
     if (this.used + length > this.bytes.length) {
       this.bytes = Buffer.alloc(Math.max(length, Size.Block));
+      this.views.fill(undefined);
       this.used = 0;
     }
     return this.used;
@@ -39,17 +44,18 @@ export class Output {
   /** Sends the frame that was built since `reserve`, and ends at `end`. Hot path. */
   send(end: number): void {
     const { socket } = this;
-    let start = this.used;
-    if (this.descriptor >= 0 && socket.writableLength === 0) start += this.writeAtOnce(start, end);
+    const start = this.descriptor >= 0 && socket.writableLength === 0 ? this.writeAtOnce(end) : this.used;
     if (start === end || this.failure !== undefined) return;
     this.used = end;
     socket.write(this.bytes.subarray(start, end), this.joinBacklog());
   }
 
   /** Saves the view, the request object and the callback that `socket.write` makes. Returns how much was taken. */
-  private writeAtOnce(start: number, end: number): number {
+  private writeAtOnce(length: number): number {
+    const view = (length < Size.Viewed && this.views[length]) || [this.bytes.subarray(0, length)];
+    if (length < Size.Viewed) this.views[length] = view;
     try {
-      return writeSync(this.descriptor, this.bytes, start, end - start);
+      return writevSync(this.descriptor, view);
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') this.failure = error as Error;
       return 0;

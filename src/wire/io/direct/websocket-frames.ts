@@ -148,8 +148,8 @@ function longLength(bytes: Buffer, at: number): number {
 }
 
 /** Masks must be unpredictable (section 10.3), so they come from the system's generator, many at a time. */
-const MASKS = new Int32Array(2048);
-let nextMask = MASKS.length;
+const MASKS: Int32Array = new Int32Array(2048);
+let nextMask: number = MASKS.length;
 
 /** Builds one masked frame in `out` from `at`, and returns where it ends. Hot path. */
 export function writeFrame(

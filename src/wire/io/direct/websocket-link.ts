@@ -1,45 +1,10 @@
-/** The direct TCP and WebSocket connections: what joins each protocol to its socket. */
+/** A direct WebSocket connection: what joins the frames to their socket, with pings and the closing handshake. */
 import type { Socket } from 'node:net';
 import type { Hub } from '../link.ts';
-import { cutShort, type Framing, Wire } from '../tcp/framing.ts';
 import { CloseCode } from '../wire.ts';
 import type { Input } from './input.ts';
 import { DirectLink } from './link.ts';
-import { Framer } from './tcp-frames.ts';
 import { type FrameListener, FrameReader, Header, Opcode, writeFrame } from './websocket-frames.ts';
-
-/** Wraps a socket that has just connected. */
-export class DirectTcpLink extends DirectLink {
-  private readonly framer: Framer;
-
-  constructor(hub: Hub, socket: Socket, input: Input, framing: Framing) {
-    super(hub, socket, input);
-    this.framer = new Framer(framing, hub.settings.maxMessageBytes);
-  }
-
-  protected findMessages(): void {
-    if (!this.framer.read(this.input)) this.endAsTooLarge();
-  }
-
-  protected writeRange(bytes: Uint8Array, start: number, end: number): void {
-    const { output } = this;
-    const at = output.reserve(Wire.PrefixBytes + end - start);
-    output.send(this.framer.write(output.bytes, at, bytes, start, end));
-  }
-
-  protected onEnd(): void {
-    if (this.output.failure !== undefined) this.endAsLost(this.output.failure);
-    else if (this.input.cursor < this.input.tail) this.endAsBroken(cutShort(this.framer.framing));
-    else this.end(CloseCode.Normal, '', undefined);
-  }
-
-  /** TCP has no ping that the peer's program would answer. */
-  protected ping(): void {}
-
-  protected sayGoodbye(): void {
-    this.socket.end();
-  }
-}
 
 /** Wraps a socket whose handshake has just ended. */
 export class DirectWebSocketLink extends DirectLink implements FrameListener {
