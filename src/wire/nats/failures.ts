@@ -74,7 +74,9 @@ export function remedyFor(error: unknown): string | undefined {
 
 /** Says what failed at the address `label`, in words that hold no credentials. */
 export function describe(error: unknown, label: string): string {
-  return `${label}: ${error instanceof Error ? error.message : 'the connection closed'}`;
+  if (!(error instanceof Error)) return `${label}: the connection closed`;
+  // The client says "not enabled" of any request that finds nobody to answer it.
+  return `${label}: ${error.message}${error.name === 'JetStreamNotEnabled' ? ', or has no leader yet' : ''}`;
 }
 
 /** Throws, as a `SlabrtError`, any failure that another attempt would only repeat. */

@@ -76,7 +76,7 @@ export class Lane {
 
   /** Makes a consumer that starts after the last message received. */
   addConsumer(session: Session, { config }: StreamInfo): Promise<ConsumerInfo> {
-    return session.manager.consumers.add(session.stream, {
+    return session.consumers.add(session.stream, {
       ...(this.key !== undefined && { filter_subject: this.settings.wire.subjectOf(this.key) }),
       ack_policy: 'none',
       deliver_policy: 'by_start_sequence',

@@ -22,7 +22,7 @@ const enum Batch {
 }
 
 /** So many consumers are made at once. On a cluster, each waits for an election. */
-const OPENED_TOGETHER = 32;
+const OPENED_TOGETHER = 256;
 /** How long to wait for consumers to be deleted. Those that remain expire by themselves. */
 const DELETE_MS = 500;
 

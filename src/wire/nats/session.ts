@@ -5,6 +5,7 @@
  * server remembers of a client.
  */
 import type {
+  ConsumerAPI,
   JetStreamClient,
   JetStreamManager,
   MsgRequest,
@@ -16,20 +17,31 @@ import { loadClient } from './client.ts';
 import { Api, codeOf } from './failures.ts';
 import { ANSWER_MS, type Servers } from './servers.ts';
 
+/** A new consumer whose first choice of leader is down waits for an election, which can take 9 s and be repeated. */
+const ELECTION_MS = 20_000;
+
 /** A connection, with the calls on its stream. */
 export class Session {
   readonly stream: string;
   readonly client: JetStreamClient;
   readonly manager: JetStreamManager;
+  /** For making consumers, with the patience that this needs. */
+  readonly consumers: ConsumerAPI;
   /** The most bytes that the server takes in one message. */
   readonly maxPayload: number;
   readonly isClustered: boolean;
   private readonly connection: NatsConnection;
 
-  private constructor(stream: string, connection: NatsConnection, manager: JetStreamManager) {
+  private constructor(
+    stream: string,
+    connection: NatsConnection,
+    manager: JetStreamManager,
+    consumers: ConsumerAPI,
+  ) {
     this.stream = stream;
     this.connection = connection;
     this.manager = manager;
+    this.consumers = consumers;
     this.client = manager.jetstream();
     this.maxPayload = connection.info?.max_payload ?? Infinity;
     this.isClustered = Boolean(connection.info?.cluster);
@@ -39,8 +51,9 @@ export class Session {
   static async open(servers: Servers, stream: string): Promise<Session> {
     const { jetstream } = await loadClient();
     const connection = await servers.connect();
-    const manager = await jetstream.jetstreamManager(connection, { checkAPI: false, timeout: ANSWER_MS });
-    return new Session(stream, connection, manager);
+    const manage = (timeout: number): Promise<JetStreamManager> =>
+      jetstream.jetstreamManager(connection, { checkAPI: false, timeout });
+    return new Session(stream, connection, await manage(ANSWER_MS), (await manage(ELECTION_MS)).consumers);
   }
 
   /** The stream's settings and extent, or undefined if there is no such stream. */

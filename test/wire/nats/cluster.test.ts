@@ -14,7 +14,8 @@ describeNats('on a cluster of three', () => {
     expect(config.num_replicas).toBe(3);
     const victim = nodes[(Number(cluster.leader) + (isLeader ? 0 : 1)) % 3];
     const events = fills(6000);
-    const readers = [reader(victim.url), reader(victim.url, { keys: ['a', 'c'] })];
+    // Each key takes a consumer, and of so many, some will be given to the lost node.
+    const readers = [reader(victim.url), reader(victim.url, { keys: [...'acdefghijklm'] })];
     for (const each of readers) await each.readAll();
 
     const publisher = await openPublisher(victim.url);
