@@ -51,25 +51,28 @@ const folder = mkdtempSync(join(tmpdir(), 'slabrt-bench-'));
 await frame.open(folder);
 
 const tick = Tick.create();
-function feed(index, ordersEvery) {
+let ordersEvery = 3;
+function feed(index) {
   tick.price = 100.5 + (index & 63);
   tick.isSignal = index % ordersEvery === 0;
   ticks.submit(tick);
   if ((index & 15) === 15) frame.flush();
 }
 
-function measure(frames) {
+function measure(frames, step = feed) {
   const heapBefore = getHeapStatistics().used_heap_size;
   const start = performance.now();
-  for (let index = 0; index < frames; index++) feed(index, 100);
+  for (let index = 0; index < frames; index++) step(index);
   const nanoseconds = (performance.now() - start) * 1e6;
   return { nanoseconds, bytes: getHeapStatistics().used_heap_size - heapBefore };
 }
 
 const warmUpStart = performance.now();
-if (process.argv[2] === 'warm') warmUp(world, (index) => feed(index, 3));
+if (process.argv[2] === 'warm') warmUp(world, feed);
 const warmUpMs = performance.now() - warmUpStart;
-const looking = times(2, () => measure(0))[1];
+ordersEvery = 100;
+// The timing loop has its own first runs, and the look at the heap its own bytes.
+const looking = times(3, () => measure(500, Boolean))[2];
 const first = measure(FRAMES);
 frame.flush();
 const checksum = stateDigest(world);

@@ -54,6 +54,8 @@ export function warmUp(world: World, sample: (index: number) => unknown, options
     }
     const putBack = remember(inventory, new Snapshot({ reactors }));
     reality.isMuted = true;
+    // Once V8 has seen several functions called there, it optimises the sample itself, and not a copy inside our loop.
+    for (const other of [Boolean, Number]) runRound(other, 1000, []);
     let done = 0;
     let share = 0;
     for (const part of ROUNDS) {
