@@ -82,6 +82,11 @@ export class BitSet {
     this.isTouched = true;
   }
 
+  /** Adds some of 32 slots. */
+  addWord(word: number, bits: number): void {
+    this.setWord(word, this.words[word] | bits);
+  }
+
   /** The first word from `from` on that is not empty, or `Bits.End`. */
   nextWord(from: number): number {
     const { summary } = this;
@@ -102,7 +107,7 @@ export class BitSet {
   /** Adds every slot of `other`. */
   addAll(other: BitSet): void {
     for (let word = other.nextWord(0); word !== Bits.End; word = other.nextWord(word + 1)) {
-      this.setWord(word, this.words[word] | other.words[word]);
+      this.addWord(word, other.words[word]);
     }
   }
 

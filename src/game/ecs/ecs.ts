@@ -129,7 +129,7 @@ export class Ecs implements Saveable<SavedEcs> {
 
   /** `spawn(prefab)`, `count` times or not at all. The handles go into `into`, from its start. Hot path. */
   spawnMany(prefab: Prefab, count: number, into?: EntityList): void {
-    this.storages.kitOf(prefab).makeMany(this.table, count, into);
+    this.storages.kitOf(prefab).makeMany(count, into, false);
   }
 
   /** Starts an entity, from a prefab or from nothing: `createEntity().with(Position, { x: 1 }).build()`. */

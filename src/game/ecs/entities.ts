@@ -1,4 +1,5 @@
 /** Creation and deletion that wait for `maintain`, and so are safe in the middle of any loop. */
+import { show, UsageError } from '../../core/errors.ts';
 import { printAs } from '../../core/inspect.ts';
 import { Bits, lowestBit } from './bit-set.ts';
 import { EntityBuilder } from './entity-builder.ts';
@@ -36,7 +37,7 @@ export class Entities {
 
   /** `create(prefab)`, `count` times or not at all. The handles go into `into`, from its start. Hot path. */
   createMany(prefab: Prefab, count: number, into?: EntityList): void {
-    this.storages.kitOf(prefab).makeMany(this, count, into);
+    this.storages.kitOf(prefab).makeMany(count, into, true);
   }
 
   /** Like `create`, with a builder. */
@@ -48,6 +49,17 @@ export class Entities {
   delete(entity: Entity): void {
     const { table } = this;
     table.doomed.add(table.checkedSlot(entity));
+  }
+
+  /** `delete` for each, as in `deleteMany(found.entities)`, up to the first stale handle. Hot path. */
+  deleteMany(entities: ArrayLike<Entity> | Int32Array): void {
+    if (!Array.isArray(entities) && !(entities instanceof Int32Array)) {
+      throw new UsageError(
+        'BAD_VALUE',
+        `deleteMany() takes an array, an Int32Array or the entities of a query, not ${show(entities)}.`,
+      );
+    }
+    this.table.doomAll(entities as ArrayLike<Entity>);
   }
 
   /** Those that are alive now, in the order of their slots. It allocates; a query does not. */

@@ -7,6 +7,7 @@
 import { LimitError, SlabrtError, show, UsageError } from '../../core/errors.ts';
 import { resized } from '../../core/memory/grow.ts';
 import { type Handle, Handles, HandleTable } from '../../core/memory/handles.ts';
+import { Batch } from './batch.ts';
 import { BitSet, Bits, countBits, lowestBit } from './bit-set.ts';
 
 /** A small integer that names an entity, and goes stale when that is deleted. It fits an `i32` field. */
@@ -24,7 +25,7 @@ export function slotOf(entity: Entity): number {
 export class WrongGenerationError extends SlabrtError {
   override readonly name: string = 'WrongGenerationError';
   readonly entity: Entity;
-  /** From `deleteEntities`: the handle's place in the list. Those before it are deleted, the rest are not. */
+  /** From `deleteEntities` and `deleteMany`: the handle's place in the list. Those before it are deleted, the rest are not. */
   readonly index: number | undefined;
 
   /** @internal */
@@ -51,6 +52,7 @@ export class EntityTable {
   /** To be deleted by `maintain`. */
   readonly doomed: BitSet;
   unbornCount: number = 0;
+  private batch: Batch | undefined = undefined;
 
   /** Cold path. */
   constructor(capacity: number) {
@@ -97,6 +99,60 @@ export class EntityTable {
     return entity;
   }
 
+  /** The entities that `count` calls of `create` or `createUnborn` would give. There must be room for them. */
+  createBatch(count: number, isUnborn: boolean): Batch {
+    const { handles } = this;
+    const { entries } = handles;
+    this.batch ??= new Batch();
+    const { batch } = this;
+    batch.clear();
+    const reused = Math.min(count, handles.slotsUsed - handles.size - Handles.Quarantine);
+    while (batch.size < reused) {
+      const start = handles.oldestReleased;
+      const most = start + reused - batch.size;
+      let slot = start;
+      let next: number;
+      // Stepping on while the list does, and not by what it holds, lets the processor run ahead.
+      do {
+        const entry = entries[slot];
+        entries[slot] = (entry & Handles.GenerationMask) | slot;
+        next = entry & Handles.SlotMask;
+      } while (++slot === next && slot < most);
+      handles.oldestReleased = next;
+      handles.size += slot - start;
+      batch.addRun(start, slot);
+    }
+    const firstUnused = handles.slotsUsed + 1;
+    for (let made = batch.size; made < count; made++) handles.allocate();
+    if (batch.size < count) batch.addRun(firstUnused, handles.slotsUsed + 1);
+    batch.addTo(isUnborn ? this.unborn : this.alive);
+    if (isUnborn) this.unbornCount += count;
+    return batch;
+  }
+
+  /** Dooms in order, up to the first stale handle. */
+  doomAll(entities: ArrayLike<Entity>): void {
+    const { doomed } = this;
+    const { entries } = this.handles;
+    const { length } = entities;
+    let word = 0;
+    let bits = 0;
+    let index = 0;
+    for (; index < length; index++) {
+      const entity = entities[index];
+      const slot = entity & Handles.SlotMask;
+      if (entries[slot] !== entity) break;
+      if (slot >> Bits.Shift !== word) {
+        doomed.addWord(word, bits);
+        word = slot >> Bits.Shift;
+        bits = 0;
+      }
+      bits |= 1 << slot;
+    }
+    doomed.addWord(word, bits);
+    if (index < length) throw new WrongGenerationError(entities[index], index);
+  }
+
   /** `entity` must be alive or unborn, and have no components. */
   release(entity: Entity): void {
     const slot = entity & Handles.SlotMask;
@@ -118,17 +174,34 @@ export class EntityTable {
 
   /** `release` for each of `slots`, which may be `doomed` itself. */
   releaseAll(slots: BitSet): void {
-    const { alive, unborn, doomed, handles } = this;
+    const { alive, unborn, doomed } = this;
     for (let word = slots.nextWord(0); word !== Bits.End; word = slots.nextWord(word + 1)) {
       const leaving = slots.words[word];
       this.unbornCount -= countBits(unborn.words[word] & leaving);
       unborn.setWord(word, unborn.words[word] & ~leaving);
       alive.setWord(word, alive.words[word] & ~leaving);
       doomed.setWord(word, doomed.words[word] & ~leaving);
-      for (let bits = leaving; bits !== 0; bits &= bits - 1) {
-        handles.release(handles.entries[(word << Bits.Shift) | lowestBit(bits)] as Entity);
-      }
+      this.releaseHandles(word << Bits.Shift, leaving);
     }
+  }
+
+  /** `handles.release` for some of 32 slots. All 32 are linked to each other with one write each. */
+  private releaseHandles(first: number, leaving: number): void {
+    const { handles } = this;
+    const { entries } = handles;
+    if (leaving !== Bits.All) {
+      for (let bits = leaving; bits !== 0; bits &= bits - 1)
+        handles.release(entries[first | lowestBit(bits)] as Entity);
+      return;
+    }
+    const last = first | (Bits.PerWord - 1);
+    handles.release(entries[first] as Entity);
+    entries[first] |= first + 1;
+    for (let slot = first + 1; slot <= last; slot++)
+      entries[slot] = ((entries[slot] + Handles.GenerationStep) & Handles.GenerationMask) | (slot + 1);
+    entries[last] &= Handles.GenerationMask;
+    handles.newestReleased = last;
+    handles.size -= Bits.PerWord - 1;
   }
 
   /** Refuses unless `count` more entities can exist. */

@@ -4,6 +4,7 @@
  * Invariant: it makes a whole entity or nothing, and add hooks see the whole.
  */
 import { show, UsageError } from '../../core/errors.ts';
+import { Batch } from './batch.ts';
 import { type Entity, slotOf } from './entity-table.ts';
 import { Prefab } from './prefab.ts';
 import type { Storage } from './storage/storage.ts';
@@ -54,39 +55,40 @@ export class Kit {
   }
 
   make(origin: Origin): Entity {
+    const { parts } = this;
     const { hooks } = this.storages;
     this.checkRoom(1);
+    if (this.hasFactories) this.runFactories();
     hooks.hold();
     try {
-      return this.assemble(origin);
+      const entity = origin.create();
+      for (let index = 0; index < parts.length; index++)
+        parts[index].storage.put(slotOf(entity), parts[index].checked);
+      return entity;
     } finally {
       hooks.release();
     }
   }
 
   /** Makes none unless there is room for all. */
-  makeMany(origin: Origin, count: number, into: EntityList | undefined): void {
-    const { hooks } = this.storages;
+  makeMany(count: number, into: EntityList | undefined, isDeferred: boolean): void {
+    const { parts } = this;
+    const { hooks, table } = this.storages;
+    const step = this.hasFactories ? 1 : Batch.capacity;
     checkBulk(count, into);
     this.checkRoom(count);
     hooks.hold();
     try {
-      for (let index = 0; index < count; index++) {
-        const entity = this.assemble(origin);
-        if (into !== undefined) into[index] = entity;
+      for (let made = 0; made < count; made += step) {
+        if (this.hasFactories) this.runFactories();
+        const batch = table.createBatch(Math.min(step, count - made), isDeferred);
+        for (let index = 0; index < parts.length; index++)
+          parts[index].storage.putBatch(batch, parts[index].checked);
+        if (into !== undefined) batch.gather(table.handles.entries, into, made);
       }
     } finally {
       hooks.release();
     }
-  }
-
-  private assemble(origin: Origin): Entity {
-    const { parts } = this;
-    if (this.hasFactories) this.runFactories();
-    const entity = origin.create();
-    for (let index = 0; index < parts.length; index++)
-      parts[index].storage.put(slotOf(entity), parts[index].checked);
-    return entity;
   }
 
   private runFactories(): void {

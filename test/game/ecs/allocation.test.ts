@@ -110,7 +110,7 @@ test('prefabs, relations, hooks and every type of column allocate nothing', asyn
       for (let child = childOf.firstSourceOf(root); child; child = childOf.nextSourceOf(child))
         if (ecs.targetOf(child, ChildOf) === root) seen[2] += tree.refresh().size;
       ecs.deleteEntity(made[1]);
-      ecs.entities.delete(root);
+      ecs.entities.deleteMany(tree.refresh().entities);
       ecs.maintain();
     }
     const { bytesPerCall } = measureAllocation(frame, { calls: 100_000 });

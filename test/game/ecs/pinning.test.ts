@@ -2,6 +2,7 @@ import { inspect } from 'node:util';
 import { f32 } from 'slabrt';
 import { defineComponent, Ecs } from 'slabrt/ecs';
 import { expect, test } from 'vitest';
+import { runModule } from '../../support/processes.ts';
 
 test("a component's first world and its later ones hand out columns and lists that behave alike", () => {
   const Fuel = defineComponent('Fuel', { litres: f32, reserve: f32 });
@@ -20,4 +21,16 @@ test("a component's first world and its later ones hand out columns and lists th
     expect(() => Object.assign(tanks.fuel, { litres: new Float32Array(4) })).toThrow(TypeError);
     expect(() => Object.assign(tanks, { slots: new Int32Array(4) })).toThrow(TypeError);
   }
+});
+
+test('optimised code too sees the length of a list', async () => {
+  const source = `
+    import { Ecs } from 'slabrt/ecs';
+    const ecs = new Ecs();
+    ecs.spawn();
+    const found = ecs.query({}).refresh();
+    let sum = 0;
+    for (let turn = 0; turn < 3e6; turn++) sum += found.slots.length;
+    console.log(sum);`;
+  expect(await runModule(source)).toBe('3000000');
 });

@@ -1,6 +1,7 @@
-import { array, bool, f32, i16, u8 } from 'slabrt';
-import { defineComponent, definePrefab } from 'slabrt/ecs';
-import { Snapshot } from 'slabrt/snapshot';
+import fc from 'fast-check';
+import { array, bool, f32, f64, i16, u8 } from 'slabrt';
+import { defineComponent, definePrefab, slotOf } from 'slabrt/ecs';
+import { Snapshot, stateDigest } from 'slabrt/journal';
 import { expect, test } from 'vitest';
 import { expectError } from '../../support/worlds.ts';
 import { Boss, ChildOf, Frozen, Health, Name, worldWith } from './support.ts';
@@ -59,6 +60,45 @@ test('a prefab makes entities singly, in bulk, deferred and through a builder', 
     1,
     7,
   ]);
+});
+
+test('bulk calls leave the state that single ones do', () => {
+  const Dust = definePrefab('Dust')
+    .with(Look)
+    .with(Health, { points: 4 })
+    .with(defineComponent('Age', { years: f64 }, { years: 0.1 }));
+  const anyStep = fc.tuple(fc.nat(5000), fc.boolean(), fc.constantFrom(1, 2, 7, 70, 1e9));
+  fc.assert(
+    fc.property(fc.array(anyStep, { minLength: 4, maxLength: 6 }), (steps) => {
+      const [bulk, single] = [0, 1].map(() => worldWith(Dust.components, { capacity: 30_000 }));
+      for (const [count, isDeferred, spared] of steps) {
+        const made = [];
+        if (isDeferred) bulk.ecs.entities.createMany(Dust, count, made);
+        else bulk.ecs.spawnMany(Dust, count, made);
+        const makeOne = () => (isDeferred ? single.ecs.entities.create(Dust) : single.ecs.spawn(Dust));
+        expect(made.join()).toBe(Array.from({ length: count }, makeOne).join());
+        expect(stateDigest(bulk.world)).toBe(stateDigest(single.world));
+        const leaving = made.filter((_, index) => (index + 1) % spared !== 0);
+        bulk.ecs.entities.deleteMany(leaving);
+        single.ecs.deleteEntities(leaving.sort((a, b) => slotOf(a) - slotOf(b)));
+        for (const { ecs } of [bulk, single]) ecs.maintain();
+      }
+      expect(stateDigest(bulk.world)).toBe(stateDigest(single.world));
+    }),
+    { numRuns: 15 },
+  );
+});
+
+test('deleteMany takes the entities of a query, and stops at a stale handle', () => {
+  const { ecs } = worldWith(Orc.components);
+  const [a, gone, b] = ecs.createIter(3);
+  ecs.spawnMany(Orc, 3);
+  ecs.deleteEntity(gone);
+  ecs.entities.deleteMany(ecs.query({ with: [Frozen] }).refresh().entities);
+  expect(expectError(() => ecs.entities.deleteMany([a, gone, b]), 'WRONG_GENERATION').index).toBe(1);
+  expectError(() => ecs.entities.deleteMany(b), 'BAD_VALUE', 'deleteMany()');
+  ecs.maintain();
+  expect([...ecs.entities]).toEqual([b]);
 });
 
 test('what cannot be made is refused, and nothing is', () => {

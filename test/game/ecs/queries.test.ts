@@ -1,4 +1,12 @@
-import { defineHandler, defineReactor, defineSystem, optional, ReactorNotify, write } from 'slabrt';
+import {
+  defineContextHandler,
+  defineHandler,
+  defineReactor,
+  defineSystem,
+  optional,
+  ReactorNotify,
+  write,
+} from 'slabrt';
 import { defineTag, Ecs, Entities, ecsPlugin, query, readStorage, slotOf, writeStorage } from 'slabrt/ecs';
 import { expect, test } from 'vitest';
 import { describeBothPaths, expectError } from '../../support/worlds.ts';
@@ -62,6 +70,24 @@ describeBothPaths('queries', ({ builder }) => {
       false,
       '[1,3]',
     ]);
+  });
+
+  test('of a context handler are not disturbed by a nested call of its template', () => {
+    const { world, ecs } = game({ builder: builder() });
+    const all = [1, 2, 3, 4].map(() => ecs.createEntity().with(Health).build());
+    const template = defineContextHandler('visit', [query({ with: [Health] })], (visit, found) => {
+      for (let index = 0; index < found.size; index++) visit(found.entities[index]);
+    }).intoTemplate(world.registry);
+    const [outer, inner] = [[], []];
+    const nested = template.create((entity) => inner.push(entity));
+    template
+      .create((entity) => {
+        outer.push(entity);
+        ecs.writeStorage(Health).remove(entity);
+        nested.run(world);
+      })
+      .run(world);
+    expect([outer, inner.length]).toEqual([all, 3 + 2 + 1]);
   });
 
   test('a component may be registered before build, after it, or by the query alone', () => {

@@ -26,7 +26,12 @@ export class MatchList extends Int32Array<ArrayBuffer> {
   ) {
     super(buffer as ArrayBuffer, byteOffset, capacity);
     this.room = new Int32Array(buffer, byteOffset, capacity);
-    Object.defineProperties(this, { room: { enumerable: false }, size: { enumerable: false } });
+    // On the instance, since optimised code in Node 24 overlooks a `length` on the prototype of a typed array.
+    Object.defineProperties(this, {
+      room: { enumerable: false },
+      size: { enumerable: false },
+      length: { get: getLength },
+    });
   }
 
   /** Hot path. */
@@ -47,16 +52,16 @@ export class MatchList extends Int32Array<ArrayBuffer> {
       }
       Object.defineProperty(prototype, key, { value: onMatches });
     }
-    function length(this: MatchList): number {
-      return this.size;
-    }
     function describe(this: MatchList): number[] {
       return [...matchesOf(this)];
     }
     Object.defineProperties(prototype, {
-      length: { get: length },
       toJSON: { value: describe },
       [INSPECT]: { value: describe },
     });
   }
+}
+
+function getLength(this: MatchList): number {
+  return this.size;
 }

@@ -150,8 +150,9 @@ export class Matcher {
     const { entries } = this.table.handles;
     if (matches === Bits.All) {
       for (let bit = 0; bit < Bits.PerWord; bit++) {
-        slots[start + bit] = firstSlot + bit;
-        entities[start + bit] = entries[firstSlot + bit];
+        const at = (start + bit) | 0;
+        slots[at] = firstSlot | bit;
+        entities[at] = entries[firstSlot | bit];
       }
       return start + Bits.PerWord;
     }

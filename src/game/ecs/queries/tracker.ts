@@ -116,6 +116,7 @@ export class Tracker {
     const { words, bytes } = this.previous;
     const first = word << Bits.Shift;
     return (
+      compareLanes(slab.cells, slab.words, words, first, present, sparse?.rowOfSlot) |
       compareLanes(slab.wordLanes, slab.words, words, first, present, sparse?.rowOfSlot) |
       compareLanes(slab.byteLanes, slab.bytes, bytes, first, present, sparse?.rowOfSlot)
     );
@@ -132,11 +133,11 @@ function compareLanes<Elements extends Int32Array | Uint8Array>(
 ): number {
   let differing = 0;
   for (let lane = lanes; lane !== undefined; lane = lane.next) {
-    const { start, stride } = lane;
+    const { start, stride, length } = lane;
     for (let bits = present; bits !== 0; bits &= bits - 1) {
       const slot = firstSlot | lowestBit(bits);
       const at = start + Math.imul(rowOfSlot === undefined ? slot : rowOfSlot[slot], stride);
-      for (let part = at; part < at + stride; part++) {
+      for (let part = at; part < at + length; part++) {
         if (current[part] === previous[part]) continue;
         previous[part] = current[part];
         differing |= bits & -bits;

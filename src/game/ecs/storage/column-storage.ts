@@ -1,4 +1,5 @@
 /** The storage of a component with fields, or of a tag. */
+import type { Batch } from '../batch.ts';
 import type { Component } from '../component.ts';
 import { type Entity, NO_ENTITY } from '../entity-table.ts';
 import type { ColumnMemory } from './column-memory.ts';
@@ -61,6 +62,16 @@ export class ColumnStorage<C extends Component = Component> extends Storage<C> {
 
   store(slot: number, image: unknown): void {
     this.slab.writeRow(this.rowFor(slot), image as Int32Array);
+  }
+
+  override putBatch(batch: Batch, image: unknown): void {
+    if (this.sparse !== undefined || this.hooks !== undefined) super.putBatch(batch, image);
+    else {
+      batch.addTo(this.members);
+      this.size += batch.size;
+      for (let run = 0; run < batch.runCount; run++)
+        this.slab.writeRows(batch.starts[run], batch.ends[run], image as Int32Array);
+    }
   }
 
   lend(entity: Entity): unknown {

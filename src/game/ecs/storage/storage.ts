@@ -7,6 +7,7 @@
  */
 import { show, UsageError } from '../../../core/errors.ts';
 import { Handles } from '../../../core/memory/handles.ts';
+import type { Batch } from '../batch.ts';
 import { BitSet, Bits, countBits, lowestBit } from '../bit-set.ts';
 import type { AnyComponent } from '../component.ts';
 import type { Entity, EntityTable } from '../entity-table.ts';
@@ -102,6 +103,12 @@ export abstract class Storage<C extends AnyComponent = AnyComponent> {
   put(slot: number, checked: unknown): void {
     if (this.hooks === undefined) this.store(slot, checked);
     else this.putWithHooks(this.hooks, slot, checked);
+  }
+
+  /** `put` for new entities. */
+  putBatch({ starts, ends, runCount }: Batch, checked: unknown): void {
+    for (let run = 0; run < runCount; run++)
+      for (let slot = starts[run]; slot < ends[run]; slot++) this.put(slot, checked);
   }
 
   remove(entity: Entity): boolean {
