@@ -20,7 +20,7 @@ function contendersOf(libraries, setUp) {
   return Object.fromEntries(entries.map(([name, load]) => [name, async () => setUp(await load())]));
 }
 
-function row(name, description, shape, unitsPerPass, targets) {
+function row(name, description, shape, unitsPerPass, targets, variants = {}) {
   return {
     name,
     description,
@@ -30,8 +30,9 @@ function row(name, description, shape, unitsPerPass, targets) {
     checkPasses: 21,
     // Node 24 holds a schedule in its middle tier for some thousand passes, at a steady but lower speed.
     warmupMs: 400,
+    oneCore: true,
     singleRound: ['bitecs', 'koota'],
-    contenders: contendersOf(PEERS, (library) => library(shape)),
+    contenders: contendersOf({ ...variants, ...PEERS }, (library) => library(shape)),
     targets,
   };
 }
@@ -45,6 +46,7 @@ function scale(name, count) {
     unitsPerPass: count,
     checkPasses: 3,
     rounds: 1,
+    oneCore: true,
     contenders: contendersOf({ ...variants, ...PEERS }, (library) => {
       const { built, milliseconds, bytes } = costOf(() => {
         const contender = library(moving(count));
@@ -76,10 +78,11 @@ export default [
   ),
   row(
     'entity-cycle',
-    'for each of 1,000 A create an entity with B, then destroy every B',
+    'for each of 1,000 A create an entity with B, then destroy every B. slabrt does both in bulk; singly, by a call for each',
     entityCycle,
     1000,
     changeTargets,
+    { 'slabrt-singly': () => (shape) => slabrt(shape, { singly: true }) },
   ),
   row('add-remove', 'add B to 1,000 entities with A, then remove it', addRemove, 1000, changeTargets),
   scale('100k', 100_000),

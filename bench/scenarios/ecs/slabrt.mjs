@@ -1,9 +1,32 @@
 // The ECS workloads on slabrt: systems with queries in a scheduler, and `maintain` after each pass.
 import { defineSystem, i32, SchedulerInstaller, World, write } from 'slabrt';
-import { defineComponent, Ecs, Entities, ecsPlugin, query, writeStorage } from 'slabrt/ecs';
+import {
+  defineComponent,
+  definePrefab,
+  Ecs,
+  Entities,
+  ecsPlugin,
+  query,
+  slotOf,
+  writeStorage,
+} from 'slabrt/ecs';
 import { ARITHMETIC, byName, compileSystem, populate } from './shapes.mjs';
 
 const loop = (body) => `for (let index = 0; index < size; index++) { ${body} }`;
+
+/** The kinds of system that have a form in bulk. */
+const IN_BULK = {
+  spawn: `({ size, slots, A }, entities, B) => {
+    const a = A.value, b = B.columns.value;
+    entities.createMany(prefab, size, made);
+    ${loop('b[slotOf(made[index])] = a[slots[index]];')}
+  }`,
+  destroy: `({ size, slots, entities, A }, all) => {
+    const a = A.value;
+    ${loop('tally[0] += a[slots[index]];')}
+    all.deleteMany(entities);
+  }`,
+};
 
 /** The params and the source of a system of this kind, on the components `A` and `B`. */
 function describe(kind, A, B) {
@@ -43,14 +66,20 @@ function describe(kind, A, B) {
   }
 }
 
-/** With `relists`, an entity loses and regains a component before each pass, so that no query can keep its list. */
-export function slabrt(shape, { relists = false } = {}) {
+/**
+ * With `relists`, an entity loses and regains a component before each pass, so that no query can keep its list. With
+ * `singly`, entities are created and deleted by a call each.
+ */
+export function slabrt(shape, { relists = false, singly = false } = {}) {
   const tally = new Int32Array(1);
   const components = byName(shape.components, (name) => defineComponent(name, { value: i32 }));
   const installer = new SchedulerInstaller();
   for (const system of shape.systems) {
     const [params, source] = describe(system.kind, components[system.a], components[system.b]);
-    installer.add(defineSystem(system.kind, params, compileSystem(system, { tally }, source)));
+    const prefab = system.kind === 'spawn' && definePrefab('Spawned').with(components[system.b]);
+    const scope = { tally, slotOf, prefab, made: prefab && new Int32Array(shape.population) };
+    const body = compileSystem(system, scope, (!singly && IN_BULK[system.kind]) || source);
+    installer.add(defineSystem(system.kind, params, body));
     // What is spawned must be alive before the next system looks for it.
     if (system.kind === 'spawn')
       installer.add(defineSystem('maintain', [write(Ecs)], (ecs) => ecs.maintain()));
