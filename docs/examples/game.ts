@@ -1,16 +1,18 @@
-// A hero runs into lava and dies. The server rolls back, wets the hero first, and a replica follows it all.
+// A hero runs into lava, dies and drops a sword. The server rolls back and wets the hero first. A replica follows it all.
 import * as rt from 'slabrt';
 import { defineHandler, defineSystem, f32, read, World, write } from 'slabrt';
 import { BuffKind, Buffs, buffsPlugin, Dead, Health, Stats } from 'slabrt/buffs';
-import { defineComponent, ecsPlugin, query } from 'slabrt/ecs';
+import { defineComponent, definePrefab, defineRelation, Ecs, ecsPlugin, query } from 'slabrt/ecs';
 import { Snapshot } from 'slabrt/snapshot';
 import { Sync, syncPlugin } from 'slabrt/sync';
 
 const LAVA_FROM = 10;
 const BURN = { strength: 50, duration: 1 }; // Buffs count in seconds, and clocks in milliseconds.
 const Position = defineComponent('Position', { x: f32 });
-const Velocity = defineComponent('Velocity', { x: f32 });
-const replicated = { components: [Position, Health, Dead] };
+const Velocity = defineComponent('Velocity', { x: f32 }, { x: 10 });
+const CarriedBy = defineRelation('CarriedBy', { onTargetDeleted: 'delete' });
+const Runner = definePrefab('Runner').with(Position).with(Velocity);
+const replicated = { components: [Position, Health, Dead, CarriedBy] };
 
 const move = defineSystem(
   'move',
@@ -35,9 +37,6 @@ const scorch = defineSystem(
     }
   },
 );
-const mourn = defineSystem('mourn', [query({ added: [Dead] }), read(rt.FixedStep)], (dead, step) => {
-  if (dead.size > 0) console.log(`step ${step.stepCount}: ${dead.size} died`);
-});
 const onStep = defineHandler('onStep', [write(Buffs), write(Sync)], (buffs, sync, step: rt.StepEvent) => {
   buffs.tick(step);
   scheduler.run(server);
@@ -50,14 +49,22 @@ const builder = withEntities().installPlugin(buffsPlugin()).installPlugin(syncPl
 // For real time, leave out the option, and poll in `server.run`.
 const time = builder.installDriver(new rt.TimeInstaller({ clock: 'manual' }));
 const step = builder.installDriver(new rt.FixedStepInstaller(onStep, { hz: 20 }));
-const schedule = new rt.SchedulerInstaller().add(move).add(scorch, { after: [move] });
-const scheduler = builder.installDriver(schedule.add(mourn));
+const schedule = new rt.SchedulerInstaller().add(move).add(scorch, { follows: [move] });
+const scheduler = builder.installDriver(schedule);
 const server = builder.build();
 
+const ecs = server.resourceMut(Ecs);
 const sync = server.resourceMut(Sync);
 const buffs = server.resourceMut(Buffs);
-const hero = sync.createEntitySynced().with(Position).with(Velocity, { x: 10 }).build();
+ecs.onAdd(Dead, (fallen) => {
+  console.log(`step ${step.stepCount}: the hero died`);
+  for (const item of ecs.sourcesOf(fallen, CarriedBy)) ecs.unrelate(item, CarriedBy);
+});
+
+const hero = sync.spawnSynced(Runner);
+const sword = sync.spawnSynced();
 buffs.enrol(hero);
+ecs.relate(sword, CarriedBy, hero);
 replica.apply(sync.encodeFull());
 
 /** Plays up to a step, and prints the hero as the replica sees it. */
@@ -70,7 +77,10 @@ function playTo(stepCount: number): void {
   const twin = uid && replica.entityFromUid(uid);
   if (!twin) throw new Error('The replica has lost the hero.');
   const [position, health] = [replica.ecs.readStorage(Position), replica.ecs.readStorage(Health)];
-  console.log(`step ${stepCount}: x ${position.get(twin)?.x}, health ${health.get(twin)?.current}`);
+  const items = [...replica.ecs.sourcesOf(twin, CarriedBy)].length;
+  console.log(
+    `step ${stepCount}: x ${position.get(twin)?.x}, health ${health.get(twin)?.current}, items ${items}`,
+  );
 }
 
 playTo(10);

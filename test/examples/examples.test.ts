@@ -59,10 +59,10 @@ test("the game's replica follows a death, a rollback and another ending", async 
     status: 0,
     // The fire starts at step 20, and on the wet hero at step 50. It takes 2.5 health a step.
     lines: [
-      'step 10: x 5, health 100',
-      'step 60: 1 died',
-      'step 70: x 29.5, health 0',
-      'step 70: x 35, health 50',
+      'step 10: x 5, health 100, items 1',
+      'step 60: the hero died',
+      'step 70: x 29.5, health 0, items 0',
+      'step 70: x 35, health 50, items 1',
     ],
   });
 });

@@ -1,10 +1,11 @@
+import { readFileSync } from 'node:fs';
 import { inspect } from 'node:util';
 import { array, defineStruct, f32, f64, i32, i64, list, map, text, u8, u64 } from 'slabrt';
 import { defineComponent, definePrefab, entity, NO_ENTITY, savedValues, slotOf } from 'slabrt/ecs';
 import { Snapshot, stateDigest } from 'slabrt/journal';
 import { describe, expect, test } from 'vitest';
 import { expectError } from '../../support/worlds.ts';
-import { churn, worldWith } from './support.ts';
+import { ChildOf, churn, worldWith } from './support.ts';
 
 const Point = defineStruct({ x: f32, y: f32 });
 const Item = defineStruct({ kind: u8, note: text(4) });
@@ -16,7 +17,7 @@ const Hero = defineComponent(
     name: text(6),
     box: defineStruct({ min: Point, max: Point, label: text(3) }),
     bag: list(Item, 3),
-    friends: list(i32, 2),
+    friends: list(entity, 2),
     prices: map(text(4), Point, 2),
     rival: entity,
     stamps: array(u64, 2),
@@ -128,6 +129,15 @@ test('a query holds their columns, which are shared on request', () => {
   expect([hero.name.at(slots[0]), hero.box.max.x[slots[0]]]).toEqual(['Zoë', 1]);
   expect(hero.box.max.x.buffer).toBeInstanceOf(SharedArrayBuffer);
   expectError(() => defineComponent('Twice', { 'a.x': f32, a: Point }), 'BAD_FIELD', '"a.x"');
+});
+
+test('a snapshot of version 2 opens whole', () => {
+  const { world, ecs } = worldWith([Hero, ChildOf]);
+  Snapshot.fromBytes(readFileSync(new URL('fixtures/version-2.snapshot', import.meta.url))).restore(world);
+  const [hero, younger, elder] = ecs.entities;
+  const twin = ecs.createEntity().with(Hero, VALUES).build();
+  expect(ecs.readStorage(Hero).get(hero).toJSON()).toEqual(ecs.readStorage(Hero).get(twin).toJSON());
+  expect([[...ecs.sourcesOf(hero, ChildOf)], ecs.saveState().version]).toEqual([[elder, younger], 2]);
 });
 
 test('a snapshot loads into more room and more fields, and into anything else through a migration', () => {

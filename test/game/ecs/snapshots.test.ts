@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { defineHandler, defineObject, defineStruct, f32, f64, i32, transient, World } from 'slabrt';
@@ -53,6 +53,17 @@ describe.each([true, false])('a world with entities (codegen: %s)', (codegen) =>
       readSnapshot(${JSON.stringify(path)}).restore(world);
       console.log(stateDigest(world), frames(40));`);
     expect(printed).toBe(`${stateDigest(world)} ${frames(40)}`);
+  });
+
+  test('goes on from a snapshot of version 1, and would save the same', () => {
+    const [fresh, restored] = [arena({ codegen }), arena({ codegen })];
+    fresh.frames(7);
+    Snapshot.fromBytes(readFileSync(new URL('fixtures/version-1.snapshot', import.meta.url))).restore(
+      restored.world,
+    );
+    expect(restored.world.resource(Ecs).saveState().version).toBe(1);
+    expect(stateDigest(restored.world)).toBe(stateDigest(fresh.world));
+    expect(restored.frames(20)).toBe(fresh.frames(20));
   });
 
   test('comes back from a journal in a fresh process', async () => {
