@@ -155,6 +155,7 @@ export const bookRow = {
   unit: 'update',
   unitsPerPass: UPDATES,
   checkPasses: 2,
+  oneCore: true,
   contenders: {
     slabrt: playing(slabrt),
     'sorted-arrays': playing(byHand(SortedSide)),

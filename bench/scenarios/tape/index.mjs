@@ -54,6 +54,7 @@ export default [
       "and each latency includes the clock's cost",
     skip: missing,
     unit: 'event',
+    oneCore: true,
     warmupMs: 600,
     checkPasses: CHECK_FRAMES,
     contenders: {

@@ -12,7 +12,8 @@ import type { Venue } from '../venues/venue.ts';
 
 const enum Sample {
   MicrosecondsApart = 2000,
-  Messages = 20_000,
+  Rounds = 40,
+  MessagesPerRound = 400,
 }
 
 /** Plays a generated tape through `stepper`, and puts the bot back. A failure costs only speed, so it is just noted. */
@@ -38,18 +39,19 @@ export function warmUpBot(bot: Bot, stepper: Pick<Bot, 'step'>, onNote?: (note: 
   }
 }
 
-/** Decodes a venue's examples with a reader that is then thrown away. */
+/** Decodes a venue's examples. Readers and buffers change, since V8 drops code that meets a path it has not seen. */
 export function warmUpVenue(venue: Venue, books: number): void {
   const examples = (venue.examples ?? []).map((text) => Buffer.from(text));
-  if (examples.length === 0) return;
-  const bytes = Buffer.concat(examples);
-  const reader = new MessageReader(new Symbols(), { venue, books });
   const tick = Tick.create();
-  for (let count = 0, start = 0; count < Sample.Messages; count++) {
-    const end = start + examples[count % examples.length].length;
-    reader.times.receipt = hostTime();
-    reader.read(bytes, start, end);
+  for (let round = 0; round < Sample.Rounds && examples.length > 0; round++) {
+    const reader = new MessageReader(new Symbols(), { venue, books });
+    const bytes = Buffer.concat(examples);
+    for (let count = 0, start = 0; count < Sample.MessagesPerRound; count++) {
+      const end = start + examples[count % examples.length].length;
+      reader.times.receipt = hostTime();
+      reader.read(bytes, start, end);
+      start = end % bytes.length;
+    }
     while (reader.next(tick));
-    start = end % bytes.length;
   }
 }

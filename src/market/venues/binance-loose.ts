@@ -23,7 +23,7 @@ const TICK_STREAM = /@(trade|aggTrade|bookTicker)$/;
 export function decodeLoosely(bytes: Uint8Array, start: number, end: number, output: VenueOutput): boolean {
   const message = parseObject(Buffer.from(bytes.buffer, bytes.byteOffset + start, end - start).toString());
   const { stream } = message;
-  const data = stream === undefined ? message : message.data;
+  const data = stream !== undefined || isEvent(message.data) ? message.data : message;
   if (!isObject(data)) throw badField('"data" of a combined stream', data, 'an object');
   if (!(Array.isArray(data) && data.some(isTick))) return readEvent(data, stream, output);
   // A recorder may save several ticks as one array.
@@ -32,6 +32,10 @@ export function decodeLoosely(bytes: Uint8Array, start: number, end: number, out
     readEvent(event, stream, output);
   }
   return true;
+}
+
+function isEvent(data: unknown): boolean {
+  return isTick(data) || (isObject(data) && (data.e === 'depthUpdate' || 'lastUpdateId' in data));
 }
 
 function isTick(event: unknown): boolean {

@@ -1,9 +1,18 @@
 /** Binance's market streams: spot or futures, raw or combined. */
 import { bool, defineStruct, f64, i8, text } from '../../core/index.ts';
-import { CodecError, defineDecoder, is, maybe, named, oneOf, type Pattern } from '../../wire/codec/index.ts';
+import {
+  CodecError,
+  defineDecoder,
+  is,
+  maybe,
+  named,
+  type OneOf,
+  oneOf,
+  type Pattern,
+} from '../../wire/codec/index.ts';
 import { Side } from '../tick.ts';
 import { decodeLoosely, MICROSECONDS_FROM, OFF_BOOK, PARTIAL_DEPTH } from './binance-loose.ts';
-import { eachLevel, giveLevels, levels, once, SYMBOL } from './parts.ts';
+import { eachLevel, giveLevels, levels, SYMBOL } from './parts.ts';
 import { TextCache } from './text-cache.ts';
 import type { Venue, VenueOutput } from './venue.ts';
 
@@ -15,6 +24,11 @@ const SNAPSHOTS: ReadonlyMap<string, string> = new Map([
   ['fstream.binance.com', 'https://fapi.binance.com/fapi/v1/depth'],
   ['dstream.binance.com', 'https://dapi.binance.com/dapi/v1/depth'],
 ]);
+
+const enum Letter {
+  S = 0x73,
+  T = 0x74,
+}
 
 const Trade = defineStruct({
   symbol: SYMBOL,
@@ -72,37 +86,40 @@ const UPDATE = {
   a: eachLevel('asks'),
 };
 
-const ENVELOPE = new TextEncoder().encode('{"stream"');
-
 const trade = Trade.create();
 const quote = Quote.create();
 const skipped = Skipped.create();
 const update = Update.create();
+const VIEWS = [trade, quote, skipped, Skipped.create()];
+const DEPTH_VIEWS = [trade, quote, update];
 const partialStreams = new TextCache((stream) => Number(PARTIAL_DEPTH.test(stream)));
 
-/** Hot path. Reads the usual messages of one form. False leaves the message to `decodeLoosely`. */
-function readerOf(isCombined: boolean, wantsDepth: boolean): Venue['decode'] {
+/** The decoders by form: raw, combined, and those two with depth. Each is generated at its first use. */
+const decoders: (OneOf | undefined)[] = [undefined, undefined, undefined, undefined];
+
+function decoderOf(isCombined: boolean, wantsDepth: boolean): OneOf {
   const within = (data: Pattern, stream: Pattern = null): Pattern => (isCombined ? { stream, data } : data);
-  const decoders = [
-    defineDecoder(Trade, within(TRADE)),
-    defineDecoder(Quote, within(QUOTE)),
-    wantsDepth ? defineDecoder(Update, within(UPDATE, 'stream')) : defineDecoder(Skipped, within(SKIPPED)),
-  ];
-  // The third pattern and its view go together, which the types cannot tell.
-  const decoder = oneOf(decoders as never);
-  const views = [trade, quote, wantsDepth ? update : skipped] as never;
-  const giveDepth = wantsDepth ? giveUpdate : giveSkipped;
-  return (bytes, start, end, output) => {
-    const kind = decoder.decode(bytes, start, end, views);
-    if (kind === 0) return giveTrade(output);
-    return kind === 1 ? giveQuote(output) : kind === 2 && giveDepth(output);
-  };
+  const ticks = [defineDecoder(Trade, within(TRADE)), defineDecoder(Quote, within(QUOTE))];
+  const depth = wantsDepth
+    ? [defineDecoder(Update, within(UPDATE, 'stream'))]
+    : [defineDecoder(Skipped, within(SKIPPED)), defineDecoder(Skipped, within({ lastUpdateId: 'time' }))];
+  // Which views go with it depends on `wantsDepth`, which the types cannot tell.
+  return oneOf([...ticks, ...depth] as never) as OneOf;
 }
 
-function opensEnvelope(bytes: Uint8Array, start: number): boolean {
-  let at = 0;
-  while (at < ENVELOPE.length && bytes[start + at] === ENVELOPE[at]) at++;
-  return at === ENVELOPE.length;
+/** Hot path. Reads the usual messages. False leaves the message to `decodeLoosely`. */
+function decodeUsual(bytes: Uint8Array, start: number, end: number, output: VenueOutput): boolean {
+  const { wantsDepth } = output;
+  // An envelope opens with "stream". If this guess is wrong, no pattern fits.
+  const isCombined = bytes[start + 2] === Letter.S && bytes[start + 3] === Letter.T;
+  const form = (isCombined ? 1 : 0) + (wantsDepth ? 2 : 0);
+  const decoder = decoders[form] ?? decoderOf(isCombined, wantsDepth);
+  decoders[form] = decoder;
+  const kind = decoder.decode(bytes, start, end, (wantsDepth ? DEPTH_VIEWS : VIEWS) as never);
+  if (kind === 0) return giveTrade(output);
+  if (kind === 1) return giveQuote(output);
+  if (kind === 2) return wantsDepth ? giveUpdate(output) : giveTime(skipped, output);
+  return kind === 3;
 }
 
 function giveTrade(output: VenueOutput): boolean {
@@ -123,10 +140,6 @@ function giveQuote(output: VenueOutput): boolean {
   return true;
 }
 
-function giveSkipped(output: VenueOutput): boolean {
-  return giveTime(skipped, output);
-}
-
 function giveUpdate(output: VenueOutput): boolean {
   if (partialStreams.get(update.$raw.stream) || !giveTime(update, output)) return false;
   output.update(update.$raw.symbol, update);
@@ -141,13 +154,15 @@ function giveTime({ time }: { readonly time: number }, output: VenueOutput): boo
   return true;
 }
 
-const READERS = [0, 1, 2, 3].map((form) => once(() => readerOf(form % 2 === 1, form >= 2)));
-
+/** Numbers of several lengths take each of the decoder's loops. */
 const EXAMPLES = [
   '{"e":"trade","E":1700000000001,"s":"AAABBB","t":3000000001,"p":"50000.25000000","q":"0.02000000","T":1700000000000,"m":true,"M":true}',
-  '{"e":"trade","E":1700000000001,"s":"CCCBBB","t":1000000001,"p":"2500.75000000","q":"1.50000000","T":1700000000000,"m":false,"M":true}',
+  '{"e":"trade","E":1700000000001,"s":"CCCDDDD","t":1000000001,"p":"250000.750001","q":"150000.500001","T":1700000000000,"m":false,"M":true}',
   '{"u":50000000001,"s":"AAABBB","b":"50000.25000000","B":"3.75000000","a":"50000.26000000","A":"1.54000000"}',
-  '{"e":"depthUpdate","E":1700000000002,"s":"AAABBB","U":50000000002,"u":50000000009,"b":[["50000.25000000","0.00000000"],["49999.10000000","1.50000000"]],"a":[["50000.26000000","1.54000000"]]}',
+  '{"e":"depthUpdate","E":1700000000002,"s":"AAABBB","U":50000000002,"u":50000000009,"b":[["50000.25000000","0.00000000"],["499999.100001","150000.500001"]],"a":[]}',
+  '{"e":"depthUpdate","E":1700000000002,"s":"CCCDDDD","U":30000000002,"u":30000000009,"b":[],"a":[["250000.760001","120000.000101"]]}',
+  '{"u":30000000001,"s":"CCCDDDD","b":"250000.750001","B":"310000.439501","a":"250000.760001","A":"120000.000101"}',
+  '{"lastUpdateId":50000000001,"bids":[["50000.25000000","3.75000000"]],"asks":[["50000.26000000","1.54000000"]]}',
 ];
 
 /** It needs no keep-alive: the server pings, and the socket answers. */
@@ -170,11 +185,8 @@ export const binance: Venue = {
   examples: EXAMPLES.flatMap((data) => [data, `{"stream":"aaabbb@example","data":${data}}`]),
 
   decode(bytes, start, end, output) {
-    // An envelope with its keys in another order fits no pattern, and is left to the loose reader.
-    const isCombined = opensEnvelope(bytes, start);
-    const read = READERS[Number(isCombined) + 2 * Number(output.wantsDepth)]();
     try {
-      if (read(bytes, start, end, output)) return true;
+      if (decodeUsual(bytes, start, end, output)) return true;
     } catch (error) {
       if (!(error instanceof CodecError)) throw error;
     }

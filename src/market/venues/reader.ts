@@ -1,5 +1,6 @@
 /** Turns the messages of one file or connection into ticks, through a venue. It knows nothing of files or sockets. */
 import { InputError, LimitError, messageOf } from '../../core/errors.ts';
+import { CodecError } from '../../wire/codec/index.ts';
 import type { Symbols } from '../symbols.ts';
 import { Stamp } from '../tape/repeats.ts';
 import { excerpt, printable } from '../text.ts';
@@ -80,7 +81,7 @@ export class MessageReader {
       return output.commit() ? Message.Ticks : Message.Other;
     } catch (error) {
       output.rollBack();
-      throw this.#blame(error);
+      throw this.#blame(error, start);
     }
   }
 
@@ -120,7 +121,12 @@ export class MessageReader {
   }
 
   /** Whatever a venue throws is about its message, and must not end a live bot. */
-  #blame(error: unknown): InputError | LimitError {
+  #blame(error: unknown, start: number): InputError | LimitError {
+    if (error instanceof CodecError) {
+      // The codec counts from the start of the buffer, which means nothing to a user.
+      const problem = error.message.replace(/^At byte \d+/, `At byte ${error.offset - start} of the message`);
+      return new InputError(error.code, problem, { cause: error });
+    }
     if (error instanceof InputError || error instanceof LimitError) return error;
     const problem = `The venue ${excerpt(this.venue.name)} failed on the message: ${printable(messageOf(error))}`;
     return new InputError('BAD_LINE', problem, { cause: error });

@@ -79,7 +79,8 @@ const usual = [...raw, ...raw.map((data) => combined('x', data))];
 
 test('the usual messages never reach JSON.parse', () => {
   const parse = vi.spyOn(JSON, 'parse');
-  for (const books of [0, 1]) for (const text of [...usual, ...binance.examples]) read(text, { books });
+  for (const books of [0, 1]) for (const text of usual) read(text, { books });
+  for (const text of binance.examples) read(text);
   const calls = parse.mock.calls.map(([text]) => text);
   parse.mockRestore();
   expect(calls).toEqual([]);

@@ -130,7 +130,7 @@ test.each([
   [match({ time: '2999-01-01T00:00:00Z' }), 'between the years 1970 and 2255'],
   [json({ type: 'l2update', product_id: 'A-B' }), 'The depth message lacks'],
   [rows('trades', row, { ...row, px: undefined }), 'The trade lacks one of'],
-  [rows('trades', { ...row, px: 'x' }), '"price" takes a number'],
+  [rows('trades', { ...row, px: 'x' }), 'At byte 86 of the message'],
   [rows('trades', { ...row, ts: '1e300' }), 'between the years 1970 and 2255'],
   [rows('books', {}), 'The book lacks one of'],
 ])('%s is refused', (text, cause) => expect(() => read(text, { books: 1 })).toThrow(cause));
