@@ -141,6 +141,7 @@ export default [
       '5,000 moving entities, and 100 clients that see 100 each; the server moves them, and encodes',
     unit: 'tick',
     checkPasses: CHECK_PASSES,
+    oneCore: true,
     singleRound: ['slabrt-lossy', 'colyseus-quantised'],
     contenders: {
       slabrt: () => slabrt(),
@@ -161,6 +162,7 @@ export default [
     unit: 'tick',
     checkPasses: CHECK_PASSES,
     rounds: 1,
+    oneCore: true,
     unequalWork: true,
     contenders: {
       slabrt: () => slabrt({ isQuantised: true, isNear: true }),

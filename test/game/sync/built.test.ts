@@ -91,7 +91,7 @@ test("it bundles for a browser, and runs with none of Node's globals", async () 
     { TextEncoder, TextDecoder, report },
     { contextCodeGeneration: { strings: false } },
   );
-  expect(report).toHaveBeenCalledWith(1, -0.25);
+  expect(report).toHaveBeenCalledWith(2, -0.25);
 });
 
 test('one tick is broadcast to WebSocket clients that join at different times', async () => {

@@ -63,7 +63,9 @@ describe('an interpolation', () => {
     server.ecs.writeStorage(Body).insert(ship, { x: 50 });
     spawn().body.x = 70;
     send();
+    const local = client.ecs.createEntity().with(Body, { x: 9 }).build();
     smooth.sample(1.5);
+    expect(smooth.columns.x[slotOf(local)]).toBe(9);
     expect([1, 2].map((uid) => smooth.columns.x[slotOf(client.entityFromUid(uid))])).toEqual([50, 70]);
   });
 

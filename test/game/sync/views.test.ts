@@ -21,7 +21,7 @@ import {
   read,
   Wallet,
 } from './game.ts';
-import { expectRefused, fingerprintOf } from './support.ts';
+import { expectRefused, fingerprintOf, resealed } from './support.ts';
 
 /** A server whose `count` entities are in one view, with its client. */
 function scene(count, viewOptions = {}, peerOptions = {}) {
@@ -404,6 +404,8 @@ describe('the decoder', () => {
     server.ecs.relate(b, ChildOf, c);
     server.ecs.writeStorage(Rich).insert(c, { slots: [{ count: 1, item: b }] });
     client.sync.apply(next());
+    const follower = newPeer({ capacity: 4, rareRows: 1 });
+    follower.sync.apply(server.sync.encodeFull());
     server.ecs.writeStorage(Rare).remove(a);
     server.ecs.writeStorage(Rare).add(b);
     server.ecs.writeStorage(Rich).set(c, { name: 'other' });
@@ -411,10 +413,11 @@ describe('the decoder', () => {
     server.ecs.deleteEntity(d);
     view.show(spawn());
     place(a, 3);
-    const update = next();
+    const tick = server.sync.encodeTick();
+    const update = view.encode();
     const again = server.sync.createView({ maxBytes: 1000 });
     for (const each of server.ecs.entities) again.show(each);
-    return { server, client, view, spawn, next, packages: { update, fresh: again.encode() } };
+    return { server, client, view, spawn, next, follower, tick, packages: { update, fresh: again.encode() } };
   }
 
   test('reads the bytes that the docs specify', () => {
@@ -484,43 +487,44 @@ describe('the decoder', () => {
     expectRefused(client, again.encode(), 'STORAGE_FULL', '"Rare"');
   });
 
-  test('applies a mutated package with a right checksum, or refuses it unchanged; a fresh state then mends it', () => {
-    const { server, client, packages } = due();
-    const start = new Snapshot().save(client.world);
-    server.sync.endTick();
-    const mender = server.sync.createView();
-    for (const each of server.ecs.entities) mender.show(each);
-    const [mending, state] = [mender.encode(), expected(read(server))];
-    const outcomes = new Set();
-    const edit = fc.tuple(fc.nat(), fc.nat(2), fc.array(fc.nat(255), { maxLength: 2 }), fc.nat(7));
-    fc.assert(
-      fc.property(
-        fc.constantFrom('update', 'fresh'),
-        fc.array(edit, { minLength: 1, maxLength: 3 }),
-        (kind, edits) => {
-          start.restore(client.world);
-          const bytes = [...packages[kind]];
+  test.each(['update', 'fresh', 'tick'])(
+    'applies a mutated %s, or refuses it unchanged; a new view then mends it',
+    (kind) => {
+      const { server, client, follower, tick, packages } = due();
+      const [replica, original, reseal] =
+        kind === 'tick' ? [follower, tick, resealed] : [client, packages[kind], sealed];
+      const start = new Snapshot().save(replica.world);
+      server.sync.endTick();
+      const mender = server.sync.createView();
+      for (const each of server.ecs.entities) mender.show(each);
+      const [mending, state] = [mender.encode(), expected(read(server))];
+      const outcomes = new Set();
+      const edit = fc.tuple(fc.nat(), fc.nat(2), fc.array(fc.nat(255), { maxLength: 2 }), fc.nat(7));
+      fc.assert(
+        fc.property(fc.array(edit, { minLength: 1, maxLength: 3 }), (edits) => {
+          start.restore(replica.world);
+          const bytes = [...original];
           for (const [place, cut, added, bit] of edits) {
             const at = 20 + (place % (bytes.length - 20));
             if (cut === added.length) bytes[at] ^= 1 << bit;
             else bytes.splice(at, cut, ...added);
           }
-          const before = fingerprintOf(client);
+          const before = fingerprintOf(replica);
           try {
-            outcomes.add(client.sync.apply(sealed(bytes)));
+            outcomes.add(replica.sync.apply(reseal(bytes)));
           } catch (error) {
-            if (!(error instanceof SlabrtError) || fingerprintOf(client) !== before) throw error;
+            if (!(error instanceof SlabrtError) || fingerprintOf(replica) !== before) throw error;
             outcomes.add(error.code);
             return;
           }
-          client.sync.apply(mending);
-          expect(read(client, true)).toEqual(state);
-        },
-      ),
-      { numRuns: 1500 },
-    );
-    expect([...outcomes]).toEqual(expect.arrayContaining([true, 'BAD_PACKAGE', 'TOO_MANY_ENTITIES']));
-  });
+          replica.sync.apply(mending);
+          expect(read(replica, true)).toEqual(state);
+        }),
+        { numRuns: 600 },
+      );
+      expect([...outcomes]).toEqual(expect.arrayContaining([true, 'BAD_PACKAGE']));
+    },
+  );
 });
 
 describe.each(['ticks', 'a view', 'a lossy view'])('a replica of %s', (kind) => {

@@ -111,29 +111,16 @@ export class Interpolation<S extends Schema = Schema> {
 
   /** Keeps the replica's present tick, unless it has that already. */
   record(): void {
-    const { ticks, owners, firsts, lasts, tracks, storage, rows } = this;
+    const { ticks } = this;
+    const { members } = this.storage;
     const { tick } = this.sync;
     const before = ticks[this.newest % ticks.length];
     if (tick === before) return;
-    const record = ++this.newest;
-    this.oldest = tick < before ? record : Math.max(this.oldest, record - ticks.length + 1);
-    ticks[record % ticks.length] = tick;
-    const frame = this.frameOf(record);
-    const { entries } = storage.table.handles;
-    for (
-      let slot = slotAfter(storage.members, 0);
-      slot !== Handles.None;
-      slot = slotAfter(storage.members, slot)
-    ) {
-      if (owners[slot] !== entries[slot] || lasts[slot] !== record - 1) firsts[slot] = record;
-      owners[slot] = entries[slot];
-      lasts[slot] = record;
-      for (let index = 0; index < tracks.length; index++) {
-        const { start, isSingle, past } = tracks[index];
-        const at = start + storage.rowAt(slot);
-        past[frame + slot] = isSingle ? rows.singles[at] : rows.doubles[at];
-      }
-    }
+    this.newest++;
+    this.oldest = tick < before ? this.newest : Math.max(this.oldest, this.newest - ticks.length + 1);
+    ticks[this.newest % ticks.length] = tick;
+    for (let slot = slotAfter(members, 0); slot !== Handles.None; slot = slotAfter(members, slot))
+      this.keep(slot);
   }
 
   /** Fills `columns` as of `tick`, which may have a fraction. Outside the kept ticks it gives the nearest. */
@@ -147,13 +134,15 @@ export class Interpolation<S extends Schema = Schema> {
   private blend(): void {
     this.record();
     const { ticks, firsts, tracks, newest } = this;
-    const { members } = this.storage;
+    const { members, table } = this.storage;
     let from = newest;
     while (from > this.oldest && ticks[from % ticks.length] > this.wanted) from--;
     const to = Math.min(from + 1, newest);
     const span = ticks[to % ticks.length] - ticks[from % ticks.length];
     const share = span === 0 ? 0 : Math.max(0, (this.wanted - ticks[from % ticks.length]) / span);
     for (let slot = slotAfter(members, 0); slot !== Handles.None; slot = slotAfter(members, slot)) {
+      // The replica may have made it since the record.
+      if (this.lasts[slot] !== newest || this.owners[slot] !== table.handles.entries[slot]) this.keep(slot);
       const early = this.frameOf(Math.max(from, firsts[slot])) + slot;
       const late = this.frameOf(Math.max(to, firsts[slot])) + slot;
       const isStill = share === 0 || this.jumps(early, late, span);
@@ -163,6 +152,20 @@ export class Interpolation<S extends Schema = Schema> {
         const way = isAngle ? change - TURN * Math.round(change / TURN) : change;
         sampled[slot] = isStill ? past[early] : past[early] + way * share;
       }
+    }
+  }
+
+  /** Puts a slot into the newest record. */
+  private keep(slot: number): void {
+    const { owners, lasts, tracks, storage, rows, newest } = this;
+    const entity = storage.table.handles.entries[slot];
+    if (owners[slot] !== entity || lasts[slot] !== newest - 1) this.firsts[slot] = newest;
+    owners[slot] = entity;
+    lasts[slot] = newest;
+    for (let index = 0; index < tracks.length; index++) {
+      const { start, isSingle, past } = tracks[index];
+      const at = start + storage.rowAt(slot);
+      past[this.frameOf(newest) + slot] = isSingle ? rows.singles[at] : rows.doubles[at];
     }
   }
 
