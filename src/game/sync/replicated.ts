@@ -26,6 +26,8 @@ const FINITE: Rule = ['a finite number', Number.isFinite];
 /** A component with its options, which `Sync` takes wherever it takes a component. */
 export class Replicated {
   readonly component: Component;
+  /** @internal What an error calls it, where the bare component was due. */
+  readonly name: string;
   /** @internal */
   readonly isOwnerOnly: boolean;
   /** @internal */
@@ -42,6 +44,7 @@ export class Replicated {
       ],
     });
     this.component = component;
+    this.name = `replicate(${component.name})`;
     this.isOwnerOnly = ownerOnly;
     this.quantised = new Map(
       Object.entries(quantise).map(([name, range]) => [

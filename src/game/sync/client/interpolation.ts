@@ -5,6 +5,7 @@
  * there, so nothing glides in from where another stood.
  */
 import { show, UsageError } from '../../../core/errors.ts';
+import { printAs } from '../../../core/inspect.ts';
 import { f32, f64, type ScalarType, type Schema } from '../../../core/memory/fields.ts';
 import { Handles } from '../../../core/memory/handles.ts';
 import { checkOptions, wholeNumber } from '../../../core/world/options.ts';
@@ -182,3 +183,7 @@ export class Interpolation<S extends Schema = Schema> {
     return (record % this.ticks.length) * this.owners.length;
   }
 }
+
+printAs<Interpolation>('Interpolation', Interpolation.prototype, ({ columns }) => ({
+  fields: Object.keys(columns),
+}));

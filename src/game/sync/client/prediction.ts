@@ -5,6 +5,7 @@
  * kept, `history` holds the state after it.
  */
 import { show, UsageError } from '../../../core/errors.ts';
+import { printAs } from '../../../core/inspect.ts';
 import { Struct } from '../../../core/memory/struct.ts';
 import type { View } from '../../../core/memory/view.ts';
 import { checkOptions, FUNCTION, wholeNumber } from '../../../core/world/options.ts';
@@ -178,6 +179,12 @@ export class Prediction<Named extends Components, Input> {
     }
   }
 }
+
+printAs<Prediction<Components, unknown>>(
+  'Prediction',
+  Prediction.prototype,
+  ({ state, latest, confirmed }) => ({ state, latest, confirmed }),
+);
 
 /** Where each field lies, by its path. */
 function offsetsIn({ layout }: Struct, prefix: string, start: number): [string, number][] {

@@ -4,6 +4,7 @@
  * Invariant: it reads no clock, and keeps only running means. Its caller passes times from one steady clock.
  */
 import { show, UsageError } from '../../../core/errors.ts';
+import { printAs } from '../../../core/inspect.ts';
 
 /** A mean follows about this many samples. */
 const MEMORY = 30;
@@ -73,6 +74,8 @@ export class ServerClock {
     return this.drawnOffset + nowMs * this.ticksPerMs;
   }
 }
+
+printAs<ServerClock>('ServerClock', ServerClock.prototype, ({ roundTripMs }) => ({ roundTripMs }));
 
 function refuse(expectation: string, value: unknown): never {
   throw new UsageError('BAD_VALUE', `${expectation}, not ${show(value)}.`);
