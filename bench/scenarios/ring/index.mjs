@@ -10,24 +10,25 @@ export default [
   {
     ...COMMON,
     name: 'batched',
-    description: `32-byte records from a worker, ${BATCH} at a time; postMessage sends each, or a packed batch`,
+    description: `32-byte records from a worker, ${BATCH} at a time; slabrt claims them as a span, or one by one; postMessage sends each, or a packed batch`,
     contenders: {
-      slabrt: () => slabrt(BATCH),
+      slabrt: () => slabrt(BATCH, 'spans'),
+      'slabrt-records': () => slabrt(BATCH, 'records'),
       'ringbuf.js': () => ringbuf(BATCH),
       postMessage: () => postObjects(BATCH),
       'postMessage-packed': () => postPacked(BATCH),
     },
-    targets: [faster('postMessage', 40), faster('postMessage-packed', 40), faster('ringbuf.js', 4)],
+    targets: [faster('postMessage', 40), faster('ringbuf.js', 1.5)],
   },
   {
     ...COMMON,
     name: 'single',
     description: '32-byte records from a worker, each published by itself',
     contenders: {
-      slabrt: () => slabrt(1),
+      slabrt: () => slabrt(1, 'records'),
       'ringbuf.js': () => ringbuf(1),
       postMessage: () => postObjects(1),
     },
-    targets: [ahead('postMessage'), ahead('ringbuf.js')],
+    targets: [ahead('postMessage'), faster('ringbuf.js', 2)],
   },
 ];

@@ -22,11 +22,12 @@ async function contender(workerData, totals, receive) {
   };
 }
 
-export async function slabrt(batch) {
+/** `sender` claims `'records'` one by one, or whole `'spans'`. */
+export async function slabrt(batch, sender) {
   const { Ring } = await import('slabrt/threads');
   const ring = Ring.create(defineTrade(await import('slabrt')), CAPACITY);
   const [consumer, totals] = [ring.consumer(), { worth: 0 }];
-  return contender({ sender: 'ring', batch, shared: ring.share() }, totals, (count) => {
+  return contender({ sender, batch, shared: ring.share() }, totals, (count) => {
     let worth = 0;
     for (let left = count; left > 0; ) {
       const trade = consumer.next();

@@ -4,23 +4,39 @@ import { defineTrade, FIELDS, fillTrades, priceOf, sizeOf, symbolOf, timeOf } fr
 
 const { sender, batch, shared } = workerData;
 
+async function takeProducer() {
+  const { Ring } = await import('slabrt/threads');
+  return Ring.attach(defineTrade(await import('slabrt')), shared).producer();
+}
+
+function fill(trade, number) {
+  trade.time = timeOf(number);
+  trade.price = priceOf(number);
+  trade.size = sizeOf(number);
+  trade.symbol = symbolOf(number);
+}
+
 /** Each returns a function that sends the batch which starts at trade `first`. */
 const SENDERS = {
-  async ring() {
-    const { Ring } = await import('slabrt/threads');
-    const producer = Ring.attach(defineTrade(await import('slabrt')), shared).producer();
+  async records() {
+    const producer = await takeProducer();
     return (first) => {
       for (let number = first; number < first + batch; ) {
         const trade = producer.claim();
-        if (trade === undefined) {
-          producer.spin();
-          continue;
-        }
-        trade.time = timeOf(number);
-        trade.price = priceOf(number);
-        trade.size = sizeOf(number);
-        trade.symbol = symbolOf(number);
-        number++;
+        if (trade === undefined) producer.spin();
+        else fill(trade, number++);
+      }
+      producer.publish();
+    };
+  },
+
+  async spans() {
+    const producer = await takeProducer();
+    return (first) => {
+      for (let number = first; number < first + batch; ) {
+        const size = producer.claimSpan(first + batch - number);
+        if (size === 0) producer.spin();
+        for (let index = 0; index < size; index++) fill(producer.at(index), number++);
       }
       producer.publish();
     };

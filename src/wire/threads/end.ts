@@ -42,7 +42,8 @@ export abstract class RingEnd<S extends Schema> {
   protected readonly control: Int32Array;
   /** @internal */
   protected readonly capacity: number;
-  private readonly cursor: Cursor<S>;
+  /** @internal */
+  protected readonly cursor: Cursor<S>;
   private readonly peerWord: Word;
 
   /** @internal */

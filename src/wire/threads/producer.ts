@@ -1,27 +1,20 @@
 /** The end of a ring that writes. Invariant: the consumer sees no record before `publish`, and then all of it. */
-import { UsageError } from '../../core/errors.ts';
+import { show, UsageError } from '../../core/errors.ts';
 import type { Schema } from '../../core/memory/fields.ts';
 import type { Struct } from '../../core/memory/struct.ts';
 import type { View } from '../../core/memory/view.ts';
-import { Counter, RECORDS_OFFSET, Word } from './control.ts';
+import { Counter, Word } from './control.ts';
 import { RingEnd, type RingMemory } from './end.ts';
-
-const enum Ahead {
-  /** How many records one look takes at most, which bounds the time that it spends on fetching them. */
-  Records = 512,
-  CacheLineBytes = 64,
-}
 
 /** Claims records, fills them in place and publishes them. Its waits publish, and end when there is room. */
 export class RingProducer<S extends Schema = Schema> extends RingEnd<S> {
-  private readonly bytes: Uint8Array;
-  private readonly recordBytes: number;
+  /** The latest span, as places among the records. It is empty once they are published. */
+  private spanStart: number = 0;
+  private spanSize: number = 0;
 
   /** @internal */
   constructor(memory: RingMemory<S>) {
     super(memory, Word.Tail, Word.Head);
-    this.recordBytes = memory.struct.byteLength;
-    this.bytes = new Uint8Array(memory.control.buffer, RECORDS_OFFSET, memory.capacity * this.recordBytes);
   }
 
   /** Whether the ring is closed. If it is not, a failed `claim` means that it is full. */
@@ -42,6 +35,24 @@ export class RingProducer<S extends Schema = Schema> extends RingEnd<S> {
     return this.take() as View<Struct<S>>;
   }
 
+  /** Claims up to `most` records at once, to fill through `at`. Gives how many: 0 if the ring is full or closed. Hot path. */
+  claimSpan(most: number): number {
+    if (!Number.isInteger(most) || most < 1) refuseSpan(most);
+    const { position } = this;
+    if ((this.limit - position) >> Counter.Shift < most) this.look();
+    const size = Math.min(most, (this.limit - position) >> Counter.Shift) | 0;
+    this.spanStart = (position >> Counter.Shift) & (this.capacity - 1);
+    this.spanSize = size;
+    this.position = (position + (size << Counter.Shift)) | 0;
+    return size;
+  }
+
+  /** A record of the latest span, until that is published. It is the view that `claim` gives, moved. Hot path. */
+  at(index: number): View<Struct<S>> {
+    if (index >>> 0 !== index || index >= this.spanSize) refuseIndex(index, this.spanSize);
+    return this.cursor.at((this.spanStart + index) & (this.capacity - 1));
+  }
+
   /** Takes back the latest claim, as when the message that it was for proves malformed. */
   unclaim(): void {
     if (this.position === this.shared) {
@@ -51,6 +62,8 @@ export class RingProducer<S extends Schema = Schema> extends RingEnd<S> {
       );
     }
     this.position = (this.position - Counter.Step) | 0;
+    const inSpan = ((this.position >> Counter.Shift) - this.spanStart) & (this.capacity - 1);
+    this.spanSize = Math.min(this.spanSize, inSpan);
     this.look();
   }
 
@@ -64,6 +77,7 @@ export class RingProducer<S extends Schema = Schema> extends RingEnd<S> {
   protected override handOver(): void {
     const { control, position } = this;
     if (position === this.shared) return;
+    this.spanSize = 0;
     let expected = this.shared;
     for (;;) {
       const found = Atomics.compareExchange(control, Word.Tail, expected, position);
@@ -83,21 +97,21 @@ export class RingProducer<S extends Schema = Schema> extends RingEnd<S> {
   protected override look(): void {
     this.seen = Atomics.load(this.control, Word.Head);
     const inUse = (this.position - (this.seen & ~Counter.Flags)) >> Counter.Shift;
-    const room = this.hasSeenClose ? 0 : Math.min(this.capacity - inUse, Ahead.Records);
-    const limit = (this.position + (room << Counter.Shift)) | 0;
-    this.fetch(this.limit >> Counter.Shift, (limit - this.limit) >> Counter.Shift);
-    this.limit = limit;
+    const room = this.hasSeenClose ? 0 : this.capacity - inUse;
+    this.limit = (this.position + (room << Counter.Shift)) | 0;
   }
+}
 
-  /**
-   * Writes a byte to each cache line of `count` free records. The consumer's core holds those lines, and a loop this
-   * tight has dozens on their way at once, where filling the records would wait for them nearly one by one.
-   */
-  private fetch(first: number, count: number): void {
-    const { bytes, capacity, recordBytes } = this;
-    const recordsPerLine = Math.max(1, (Ahead.CacheLineBytes / recordBytes) | 0);
-    for (let record = 0; record < count; record += recordsPerLine) {
-      bytes[((first + record) & (capacity - 1)) * recordBytes] = 0;
-    }
-  }
+function refuseSpan(most: number): never {
+  throw new UsageError(
+    'BAD_SPAN',
+    `claimSpan() takes a whole number of records, 1 or more, not ${show(most)}.`,
+  );
+}
+
+function refuseIndex(index: number, size: number): never {
+  throw new UsageError(
+    'BAD_SPAN',
+    `There is no record ${show(index)} in a span of ${size}. Call claimSpan() first: publish() and the waits end a span.`,
+  );
 }

@@ -5,7 +5,7 @@
  */
 
 import { LimitError, show, UsageError } from '../../core/errors.ts';
-import type { Schema } from '../../core/memory/fields.ts';
+import { ArrayType, type Schema } from '../../core/memory/fields.ts';
 import { MAX_SLAB_BYTES } from '../../core/memory/layout.ts';
 import { Struct } from '../../core/memory/struct.ts';
 import { transient } from '../../core/world/saving.ts';
@@ -37,6 +37,9 @@ interface ExitSource {
 /** The `threadId` of a worker that has stopped. */
 const NO_THREAD: number = -1;
 
+/** An end makes a typed array for each record and array field. More than this would exhaust the heap. */
+const MAX_ARRAYS = 2 ** 24;
+
 /** A single-producer, single-consumer ring of structs. */
 export class Ring<S extends Schema = Schema> {
   /** How many records it holds when full. */
@@ -51,7 +54,7 @@ export class Ring<S extends Schema = Schema> {
   /** Makes a ring for `capacity` records, which must be a power of two. */
   static create<S extends Schema>(struct: Struct<S>, capacity: number): Ring<S> {
     checkStruct(struct, 'create');
-    checkCapacity(capacity, struct.byteLength);
+    checkCapacity(capacity, struct);
     const description: RingDescription = { capacity, fields: describeFields(struct.layout) };
     const bodyBytes = RECORDS_OFFSET - Envelope.BodyOffset + capacity * struct.byteLength;
     return new Ring(struct, capacity, seal(Content.Ring, bodyBytes, description));
@@ -130,7 +133,7 @@ function checkStruct(struct: unknown, caller: string): void {
   );
 }
 
-function checkCapacity(capacity: number, recordBytes: number): void {
+function checkCapacity(capacity: number, { byteLength: recordBytes, schema }: Struct): void {
   if (!Number.isSafeInteger(capacity) || capacity < 1 || 2 ** Math.round(Math.log2(capacity)) !== capacity) {
     throw new UsageError(
       'BAD_CAPACITY',
@@ -141,6 +144,14 @@ function checkCapacity(capacity: number, recordBytes: number): void {
     throw new LimitError(
       'RING_TOO_LARGE',
       `${capacity} records of ${recordBytes} bytes pass the limit of 2 GiB for a ring. Lower its capacity.`,
+    );
+  }
+  const arrays = capacity * Object.values(schema).filter((type) => type instanceof ArrayType).length;
+  if (arrays > MAX_ARRAYS) {
+    throw new LimitError(
+      'RING_TOO_LARGE',
+      `Each end of this ring would make ${arrays} typed arrays, and the limit is ${MAX_ARRAYS}. ` +
+        'Lower its capacity, or use list() in place of array().',
     );
   }
 }

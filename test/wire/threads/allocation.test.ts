@@ -36,6 +36,8 @@ const endless = moduleUrl(`
   while (producer.wait() === 'ready') for (let tick; (tick = producer.claim()); ) tick.price = 0.5;`);
 
 const PATHS = {
+  'a span written and read': `${ENDS}
+    report((index) => { producer.claimSpan(1); producer.at(0).price = index + 0.5; producer.publish(); sums[0] += consumer.next().price; });`,
   'a record written and read': `${ENDS}
     report((index) => { send(producer, index); const tick = consumer.next(); sums[0] += tick.price + tick.depth[1]; });`,
   'the compiled driver': throughDriver(true),

@@ -137,6 +137,7 @@ describe('refusals', () => {
       expectError(() => Ring.create(Tick, capacity), 'BAD_CAPACITY', 'power of two');
     }
     expectError(() => Ring.create(Tick, 2 ** 26), 'RING_TOO_LARGE');
+    expectError(() => Ring.create(Tick, 2 ** 25), 'RING_TOO_LARGE', 'typed arrays');
     expectError(() => Ring.create({ id: i32 }, 2), 'BAD_STRUCT');
     expectError(() => Ring.attach(shared, Tick), 'BAD_STRUCT');
     expectError(() => Ring.create(Tick, 2).closeOnExit({}), 'BAD_WORKER');
