@@ -151,6 +151,20 @@ describeBothPaths('a kernel', ({ mode }) => {
     expect(result).toEqual({ a: [-3, 6, -3], b: [2.5, 2, 2.5], c: [-0.75, 0], zero: [0, 0], dot: 32 });
   });
 
+  test('can map over an array field, and pays only for the elements that it uses', () => {
+    const Table = defineResource('Table', { values: array(i32, 5_000_000) });
+    const Pair = defineComponent('Pair', { parts: array(i32, 2) });
+    const kernel = defineKernel('k', [query({ write: { pair: Pair } }), read(Table)], ({ pair }, table) => {
+      for (let index = 0; index < 500; index++)
+        pair.parts.map((part, at) => part.set(part.add(table.values[index * 10_000 + at])));
+    });
+    const { world, spawn, run, get } = start([kernel], { resources: [[Table]] });
+    world.resourceMut(Table).values.set([7, 9], 4_990_000);
+    const entity = spawn([Pair]);
+    run();
+    expect(get(Pair, entity).parts).toEqual([7, 9]);
+  });
+
   test('reaches into nested structs, beside fields that it cannot use', () => {
     const Inner = defineStruct({ flag: bool, deep: defineStruct({ level: u8, value: f64 }) });
     const values = { name: 'kept', inner: { deep: { level: 255, value: 1.5 } } };

@@ -4,16 +4,16 @@
  * Invariant: four `f32`s or `i32`s are one vector, and four `f64`s are two, its *halves*.
  */
 import { type Cell, type NumberType, Op, type Place, Shape, type Step } from '../program.ts';
-import { at, type Code, int, unsigned, Wasm } from './wasm.ts';
+import { at, type Code, int, probe, unsigned, Wasm } from './wasm.ts';
 
 /** Code that pushes each half. */
 export type Value = readonly Code[];
 
-/** Opcodes after the vector prefix. Those for lanes are of one byte, and followed by those of 2, 4 and 8. */
+/** Opcodes after the vector prefix. `LoadLane` and `StoreLane` move one byte, and the next three 2, 4 and 8. */
 // biome-ignore format: reads as a table
 export const enum Vector {
   Load = 0, Store = 11, Const = 12, Shuffle = 13, SplatI32 = 17,
-  NotEqualF32 = 66, NotEqualF64 = 72, Or = 80, BitSelect = 82, LoadLane = 84, StoreLane = 88,
+  NotEqualF32 = 66, NotEqualF64 = 72, Or = 80, BitSelect = 82, LoadLane = 84, StoreLane = 88, LaneSelect = 267,
   F32FromF64 = 94, F64FromF32 = 95, I32FromF32 = 248, F32FromI32 = 250, I32FromF64 = 252, F64FromI32 = 254,
   /** From min and max to their forms that are one x86 instruction. */
   ToPseudo = 2,
@@ -49,6 +49,9 @@ export const VECTOR_BYTES = 16;
 
 const ARRAYS = { f32: Float32Array, f64: Float64Array, i32: Int32Array } as const;
 
+/** Newer engines select in one instruction, not three. It is "relaxed" only for masks with mixed bits in a lane. */
+const hasLaneSelect = probe([vector(Vector.LaneSelect, ...[0, 1, 2].map(() => literal('i32', 0))), Wasm.Drop]);
+
 /** An instruction after its operands. */
 export function vector(opcode: number, ...operands: Code[]): Code {
   return [operands, Wasm.Vector, unsigned(opcode)];
@@ -80,7 +83,8 @@ export function apply(op: Op, type: NumberType, args: readonly Value[], toVarian
 export function select(type: NumberType, yes: Value, no: Value, [mask]: Value): Value {
   const maskOf = (half: number): Code =>
     type === 'f64' ? shuffle(mask, mask, half === 0 ? [0, 0, 1, 1] : [2, 2, 3, 3]) : mask;
-  return halves(type, (half) => vector(Vector.BitSelect, yes[half], no[half], maskOf(half)));
+  const opcode = hasLaneSelect() ? Vector.LaneSelect : Vector.BitSelect;
+  return halves(type, (half) => vector(opcode, yes[half], no[half], maskOf(half)));
 }
 
 /** A step that is neither a constant nor a load. `inputs` are the steps whose values are `args`. */

@@ -16,7 +16,7 @@ export type Code = number | readonly Code[];
 /** Opcodes, and the bytes that stand for types. */
 // biome-ignore format: reads as a table
 export const enum Wasm {
-  Loop = 0x03, If = 0x04, Else = 0x05, End = 0x0b, BranchIf = 0x0d,
+  Loop = 0x03, If = 0x04, Else = 0x05, End = 0x0b, BranchIf = 0x0d, Drop = 0x1a,
   Get = 0x20, Set = 0x21, Tee = 0x22, Load = 0x28, Const = 0x41,
   Eq = 0x46, LessUnsigned = 0x49, TrailingZeros = 0x68, Add = 0x6a, Mul = 0x6c, And = 0x71, Or = 0x72, ShiftRight = 0x76,
   Vector = 0xfd,
@@ -91,17 +91,21 @@ export function instantiate(module: WasmModule, memory: WasmMemory): BlockRunner
   return new WebAssembly.Instance(module, { columns: { memory } }).exports.run;
 }
 
-let hostAllowsVectors: boolean | undefined;
-
-/** Whether the host compiles vector code. Asks it once, since a refusal may be logged as a violation. */
-export function canCompileVectors(): boolean {
-  if (hostAllowsVectors === undefined) {
-    try {
-      compile(0, 1, []);
-      hostAllowsVectors = true;
-    } catch {
-      hostAllowsVectors = false;
+/** Makes a test of whether the host compiles `body`. It asks once, since a refusal may be logged as a violation. */
+export function probe(body: Code): () => boolean {
+  let compiles: boolean | undefined;
+  return () => {
+    if (compiles === undefined) {
+      try {
+        compile(0, 1, body);
+        compiles = true;
+      } catch {
+        compiles = false;
+      }
     }
-  }
-  return hostAllowsVectors;
+    return compiles;
+  };
 }
+
+/** Whether the host compiles vector code. */
+export const canCompileVectors: () => boolean = probe([]);

@@ -101,7 +101,7 @@ class Recorder {
   private value(type: FieldType, path: Path): object {
     if (type instanceof Struct) return this.fields(type.layout, path);
     if (type instanceof ArrayType) {
-      return standIn(path.name, new Array(type.length).fill(0), (index) => {
+      return standIn(path.name, new Array(type.length), (index) => {
         const byteOffset = path.byteOffset + Number(index) * type.element.byteLength;
         return this.value(type.element, { ...path, byteOffset, name: `${path.name}[${index}]` });
       });
@@ -156,11 +156,15 @@ function wrapped({ kind, byteLength }: ScalarType, node: Node): Node {
   return (kind.startsWith('i') ? raised.shiftRight(spare) : raised.shiftRightUnsigned(spare)).node;
 }
 
-/** An object with the keys of `shape`, each reading of which calls `read`. */
+/** An object with the keys of `shape`, each reading of which calls `read`. An array may be all holes. */
 function standIn(name: string, shape: object, read: (key: string) => object): object {
+  const isPart = (key: string | symbol): boolean =>
+    typeof key === 'string' &&
+    (Array.isArray(shape) ? /^\d+$/.test(key) && Number(key) < shape.length : Object.hasOwn(shape, key));
   return new Proxy(shape, {
+    has: (_, key) => isPart(key) || key in shape,
     get(_, key) {
-      if (typeof key === 'string' && Object.prototype.propertyIsEnumerable.call(shape, key)) return read(key);
+      if (isPart(key)) return read(key as string);
       if (typeof key === 'symbol' || key in shape) return Reflect.get(shape, key);
       const known = Array.isArray(shape) ? `${shape.length} elements` : Object.keys(shape).join(', ');
       return refuse(`There is no ${show(key)} in ${name}, which has ${known || 'nothing'}.`);
