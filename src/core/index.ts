@@ -11,7 +11,6 @@ export { definePipeline, type Pipeline } from './dispatch/pipeline.ts';
 export { SystemScheduler } from './dispatch/scheduler.ts';
 export { SchedulerInstaller, type SystemEdges } from './dispatch/scheduler-installer.ts';
 export { defineSystem, defineSystemSet, type System, type SystemSet } from './dispatch/system.ts';
-export type { UnorderedPair } from './dispatch/unordered.ts';
 export { DispatchError, InputError, LimitError, SlabrtError, UsageError } from './errors.ts';
 export * from './memory/index.ts';
 export { ReactorNotify } from './reactors/notify.ts';

@@ -8,3 +8,4 @@ export {
 export { driveFrame, driveHandler, type FrameDrive, type HandlerDrive } from './drive.ts';
 export { LatencyRecorder, type LatencySummary } from './latency.ts';
 export { installProfiler, type Profiler, type UnitProfile } from './profiler.ts';
+export { type UnorderedPair, unorderedPairs } from './unordered-pairs.ts';

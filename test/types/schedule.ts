@@ -1,5 +1,6 @@
 import { defineResource, defineSystem, defineSystemSet, f32, SchedulerInstaller, World } from 'slabrt';
 import { defineEvents, readEvents, writeEvents } from 'slabrt/ecs';
+import { unorderedPairs } from 'slabrt/measure';
 
 const Hits = defineEvents('Hits', { damage: f32 }, { capacity: 16 });
 
@@ -37,5 +38,5 @@ schedule.add(Combat);
 
 const builder = World.builder();
 builder.register(Hits);
-builder.installDriver(schedule).unorderedPairs()[0].data satisfies string[];
+unorderedPairs(builder.installDriver(schedule))[0].data satisfies string[];
 Hits.writer(builder.build()).send().damage = 2;

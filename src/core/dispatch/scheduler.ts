@@ -10,7 +10,6 @@ import { describeSystems, type SystemDescription, toDot, toMermaid } from './dia
 import type { Schedule } from './graph.ts';
 import { createCompiledPass } from './paged-pass.ts';
 import { createPortablePass, type Pass } from './portable-pass.ts';
-import { findUnorderedPairs, type UnorderedPair } from './unordered.ts';
 
 /** What an installer tells the schedulers that it made last: how many calls it has taken, and the last one's subject. */
 export interface Additions {
@@ -66,11 +65,6 @@ export class SystemScheduler {
   /** Each system with its reads, writes and upstreams, in running order. */
   describe(): SystemDescription[] {
     return describeSystems(this.schedule);
-  }
-
-  /** The pairs of systems of which one writes what the other uses, and which no edges put in order. */
-  unorderedPairs(): UnorderedPair[] {
-    return findUnorderedPairs(this.schedule);
   }
 
   /** The DAG as a Mermaid flowchart. */

@@ -20,6 +20,7 @@ import {
   writeEvents,
   writeStorage,
 } from 'slabrt/ecs';
+import { unorderedPairs } from 'slabrt/measure';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { describeBothPaths, expectError } from '../../support/worlds.ts';
 
@@ -170,7 +171,7 @@ test('unordered pairs agree with a model', () => {
           return clash ? [`${first} ${second} ${DATA[a.datum].name}`] : [];
         }),
       );
-      const pairs = install(installer).unorderedPairs();
+      const pairs = unorderedPairs(install(installer));
       expect(pairs.map(({ first, second, data }) => `${first} ${second} ${data}`)).toEqual(expected);
     }),
     { numRuns: 30 },
@@ -181,9 +182,9 @@ test('unordered pairs include components and events, and tell apart what only sh
   const [Place, Speed] = ['Place', 'Speed'].map((name) => defineComponent(name, { value: f64 }));
   const Hits = defineEvents('Hits', {});
   const pairsOf = (a, b) =>
-    install(new SchedulerInstaller().add(idle('a', a)).add(idle('b', b)))
-      .unorderedPairs()
-      .flatMap(({ data }) => data);
+    unorderedPairs(install(new SchedulerInstaller().add(idle('a', a)).add(idle('b', b)))).flatMap(
+      ({ data }) => data,
+    );
   const moving = query({ write: { place: Place }, read: { speed: Speed } });
   expect(pairsOf(moving, readStorage(Place))).toEqual(['Place']);
   expect(pairsOf(moving, readStorage(Speed))).toEqual([]);
@@ -209,7 +210,7 @@ test('an order between large sets costs one edge, and what would be quadratic is
   const scheduler = install(installer);
   expect(scheduler.order.indexOf('Late')).toBe(4000);
   expect(scheduler.toDot().split('->').length).toBe(2 * 8000 + 2);
-  expectError(() => scheduler.unorderedPairs(), 'TOO_MANY_PAIRS', '"A"');
+  expectError(() => unorderedPairs(scheduler), 'TOO_MANY_PAIRS', '"A"');
   expectError(
     () => install(installer.configure(Late, { after: [Early] })),
     'TOO_MANY_EDGES',
@@ -253,5 +254,6 @@ test('mistakes with sets are refused by name', () => {
   expectError(() => install(new SchedulerInstaller().configure(Play, { in: [Play] })), 'CYCLE', 'Play');
   expectError(() => guarded().add(a, { in: [b] }), 'BAD_EDGE', '"a"');
   expectError(() => guarded().configure(a, {}), 'BAD_UNIT', 'defineSystemSet');
+  expectError(() => unorderedPairs(guarded()), 'BAD_VALUE', 'installDriver');
   expectError(() => defineSystemSet(), 'BAD_NAME');
 });

@@ -40,7 +40,7 @@ export class EventQueue<S extends Schema = Schema> extends SlabResource<Record<n
 
   /** @internal */
   constructor(name: string, event: Struct<S>, capacity: number) {
-    super(name, { sent: f64, events: list(event as unknown as Struct, capacity) }, undefined);
+    super(name, { sent: f64, events: list(event, capacity) }, undefined);
     this.event = event;
     this.capacity = capacity;
   }

@@ -3,11 +3,12 @@
  *
  * It takes one lane of systems at a time, and passes their bits down the graph, so memory is linear.
  */
-import { LimitError, show } from '../errors.ts';
-import type { ResourceKey } from '../world/keys.ts';
-import type { Schedule } from './graph.ts';
-import { bitOf, Lane, positionsIn } from './masks.ts';
-import type { System } from './system.ts';
+
+import { bitOf, Lane, positionsIn } from '../core/dispatch/masks.ts';
+import { SystemScheduler } from '../core/dispatch/scheduler.ts';
+import type { System } from '../core/dispatch/system.ts';
+import { LimitError, show, UsageError } from '../core/errors.ts';
+import type { ResourceKey } from '../core/world/keys.ts';
 
 /** Two systems, of which at least one writes something that both use. */
 export interface UnorderedPair {
@@ -23,8 +24,15 @@ type Datum = ResourceKey | string;
 
 const MAX_PAIRS = 100_000;
 
-/** Sorted by the running order. */
-export function findUnorderedPairs({ nodes, systems }: Schedule): UnorderedPair[] {
+/** The pairs of systems of which one writes what the other uses, and which no edges put in order. In running order. */
+export function unorderedPairs(scheduler: SystemScheduler): UnorderedPair[] {
+  if (!(scheduler instanceof SystemScheduler)) {
+    throw new UsageError(
+      'BAD_VALUE',
+      `unorderedPairs() takes the scheduler that installDriver() returns, not ${show(scheduler)}.`,
+    );
+  }
+  const { nodes, systems } = scheduler.schedule;
   const touched = systems.map(touchedBy);
   const pairs: UnorderedPair[][] = systems.map(() => []);
   const indices = new Map(nodes.map((node, index) => [node, index]));
