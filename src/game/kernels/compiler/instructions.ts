@@ -50,7 +50,10 @@ export const VECTOR_BYTES = 16;
 const ARRAYS = { f32: Float32Array, f64: Float64Array, i32: Int32Array } as const;
 
 /** Newer engines select in one instruction, not three. It is "relaxed" only for masks with mixed bits in a lane. */
-const hasLaneSelect = probe([vector(Vector.LaneSelect, ...[0, 1, 2].map(() => literal('i32', 0))), Wasm.Drop]);
+const hasLaneSelect = probe([
+  vector(Vector.LaneSelect, ...[0, 1, 2].map(() => literal('i32', 0))),
+  Wasm.Drop,
+]);
 
 /** An instruction after its operands. */
 export function vector(opcode: number, ...operands: Code[]): Code {
