@@ -101,7 +101,7 @@ class Recorder {
   private value(type: FieldType, path: Path): object {
     if (type instanceof Struct) return this.fields(type.layout, path);
     if (type instanceof ArrayType) {
-      return standIn(path.name, new Array(type.length), (index) => {
+      return standIn(path.name, type.length, (index) => {
         const byteOffset = path.byteOffset + Number(index) * type.element.byteLength;
         return this.value(type.element, { ...path, byteOffset, name: `${path.name}[${index}]` });
       });
@@ -156,17 +156,19 @@ function wrapped({ kind, byteLength }: ScalarType, node: Node): Node {
   return (kind.startsWith('i') ? raised.shiftRight(spare) : raised.shiftRightUnsigned(spare)).node;
 }
 
-/** An object with the keys of `shape`, each reading of which calls `read`. An array may be all holes. */
-function standIn(name: string, shape: object, read: (key: string) => object): object {
+/** An object with the keys of `shape`, or an array of that length. Each reading of a part calls `read`. */
+function standIn(name: string, shape: object | number, read: (key: string) => object): object {
+  const isArray = typeof shape === 'number';
   const isPart = (key: string | symbol): boolean =>
     typeof key === 'string' &&
-    (Array.isArray(shape) ? /^\d+$/.test(key) && Number(key) < shape.length : Object.hasOwn(shape, key));
-  return new Proxy(shape, {
-    has: (_, key) => isPart(key) || key in shape,
-    get(_, key) {
+    (isArray ? /^\d+$/.test(key) && Number(key) < shape : Object.hasOwn(shape, key));
+  return new Proxy(isArray ? [] : shape, {
+    has: (target, key) => isPart(key) || key in target,
+    get(target, key) {
       if (isPart(key)) return read(key as string);
-      if (typeof key === 'symbol' || key in shape) return Reflect.get(shape, key);
-      const known = Array.isArray(shape) ? `${shape.length} elements` : Object.keys(shape).join(', ');
+      if (isArray && key === 'length') return shape;
+      if (typeof key === 'symbol' || key in target) return Reflect.get(target, key);
+      const known = isArray ? `${shape} elements` : Object.keys(shape).join(', ');
       return refuse(`There is no ${show(key)} in ${name}, which has ${known || 'nothing'}.`);
     },
     set: (_, key) => refuse(`${String(key)} of ${name} cannot be assigned with =. Call its set().`),
