@@ -4,6 +4,7 @@
  * Invariant: workers learn their jobs once, as they start. A system that is bound later stays on the caller.
  */
 import { SlabrtError, show, UsageError } from '../../../core/errors.ts';
+import { printAs } from '../../../core/inspect.ts';
 import { BaseWorld } from '../../../core/world/base-world.ts';
 import { checkOptions, wholeNumber } from '../../../core/world/options.ts';
 import { Crew } from './crew.ts';
@@ -62,6 +63,8 @@ export class WorkerPool {
     this.release = undefined;
   }
 }
+
+printAs('WorkerPool', WorkerPool.prototype, ({ threads, partsByWorkers }) => ({ threads, partsByWorkers }));
 
 /**
  * Starts workers for the kernels and parallel systems of a built world, and resolves when they are ready. A page
