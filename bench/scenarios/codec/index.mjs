@@ -11,6 +11,7 @@ function decodeRow(name, description, choice, target) {
     description,
     unit: 'message',
     skip: missing,
+    oneCore: true,
     checkPasses: 80_000,
     contenders: {
       slabrt: () => decodeWithCodec(loadMessages(choice), true),
@@ -34,6 +35,7 @@ export default [
     name: 'encode',
     description: 'an order of six fields; JSON.stringify stops at a string, the others at bytes',
     unit: 'order',
+    oneCore: true,
     contenders: {
       slabrt: () => encodeWithCodec(true),
       'slabrt-portable': () => encodeWithCodec(false),

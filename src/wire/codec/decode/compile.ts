@@ -8,6 +8,7 @@
  */
 import { type Code, join, js } from '../../../core/codegen/code.ts';
 import { WORD_BYTES } from '../../../core/memory/layout.ts';
+import type { Struct } from '../../../core/memory/struct.ts';
 import { clearList, reset } from '../fields.ts';
 import { Char, skipBare, skipSpace, skipValue } from '../json/scan.ts';
 import { emitMatch, emitStore } from '../literals.ts';
@@ -16,10 +17,12 @@ import { type ByteWindow, checkRange, type RecordWindow } from '../windows.ts';
 import { emitLeaves, leafGroupOf, maskOf, type Place, recordOf } from './compile-leaves.ts';
 import { ScanLinker } from './compile-scans.ts';
 import { Outcome } from './leaves.ts';
+import { prime } from './prime.ts';
 import type { Walker } from './walk.ts';
 
 /** One of the patterns that a message is held against. */
 export interface Kind {
+  readonly struct: Struct;
   readonly window: RecordWindow;
   readonly walker: Walker;
 }
@@ -73,8 +76,15 @@ function emitDecoder(
   const places = kinds.map(({ walker }, kind) => ({ kind, walker, base: js`base${kind}` }));
   return js`
     ${linker.prelude}
+    let isPrimed = false;
     return function decode(bytes, start, stop, target) {
-      if (!(target && ${isBound})) ${bind};
+      if (!(target && ${isBound})) {
+        if (!isPrimed) {
+          isPrimed = true;
+          ${linker.constant(prime)}(${linker.constant(kinds)}, (sample, views) => decode(sample, 0, sample.length, ${bindAll === undefined ? js`views[0]` : js`views`}));
+        }
+        ${bind};
+      }
       if (bytes !== ${input}.bytes) ${input}.bind(bytes);
       ${linker.constant(checkRange)}(bytes, start, stop);
       const data = ${input}.data;

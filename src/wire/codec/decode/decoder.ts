@@ -93,7 +93,7 @@ export function oneOf<const Schemas extends readonly Schema[]>(
 }
 
 function kindOf({ struct, root }: Plan): Kind {
-  return { window: new RecordWindow(struct.layout), walker: new Walker(root) };
+  return { struct, window: new RecordWindow(struct.layout), walker: new Walker(root) };
 }
 
 /** Kinds are filled side by side until the message shows which it is, so no two may share a view. */
