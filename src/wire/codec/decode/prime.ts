@@ -13,7 +13,10 @@ const NUMBERS: readonly string[] = ['"12345678901.00000"', '-1', '"0.5"', '12345
 const ROUNDS = 3;
 
 /** `decode` gets a view for each kind. */
-export function prime(kinds: readonly { struct: Struct; walker: Walker }[], decode: (bytes: Uint8Array, views: object[]) => unknown): void {
+export function prime(
+  kinds: readonly { struct: Struct; walker: Walker }[],
+  decode: (bytes: Uint8Array, views: object[]) => unknown,
+): void {
   const views = kinds.map(({ struct }) => struct.create());
   const messages = kinds.flatMap(({ walker }) => NUMBERS.map((number) => sampleOf(walker.node, number)));
   for (let round = 0; round < ROUNDS; round++) {
@@ -30,7 +33,8 @@ export function prime(kinds: readonly { struct: Struct; walker: Walker }[], deco
 function sampleOf({ sort, children, spellings, capacity }: Node, number: string): string {
   const inner = children.map((child) => sampleOf(child, number));
   const spelt = spellings.map(({ json }) => new TextDecoder().decode(json));
-  if (sort === Sort.Object) return `{${[`"another key":${number}`, ...inner.map((value, index) => `${spelt[index]}:${value}`)]}}`;
+  if (sort === Sort.Object)
+    return `{${[`"another key":${number}`, ...inner.map((value, index) => `${spelt[index]}:${value}`)]}}`;
   if (sort === Sort.Tuple) return `[${inner}]`;
   if (sort === Sort.List) return `[${capacity > 1 ? [inner, inner] : inner}]`;
   if (sort === Sort.Text) return `"${'x'.repeat(Math.min(capacity, number.length))}"`;
