@@ -35,8 +35,8 @@ export function storeInteger(node: Node, record: DataView, at: number, hasMinus:
   const reach = low - (isNegative && node.kind !== 'f64' ? 1 : 0);
   if (isWide(node)) {
     if (high - (reach < 0 ? 1 : 0) >= (isSigned(node) ? Half.Range / 2 : Half.Range)) return false;
-    record.setInt32(at, sign * low, true);
-    record.setInt32(at + 4, sign * high - (isNegative && low > 0 ? 1 : 0), true);
+    record.setInt32(at, (sign * low) | 0, true);
+    record.setInt32(at + 4, (sign * high - (isNegative && low > 0 ? 1 : 0)) | 0, true);
     return true;
   }
   const { byteLength } = node;
@@ -47,9 +47,9 @@ export function storeInteger(node: Node, record: DataView, at: number, hasMinus:
   if (high * Half.Range + reach >= bound) return false;
   const value = sign * (high * Half.Range + low);
   if (byteLength === 8) record.setFloat64(at, value, true);
-  else if (byteLength === 4) record.setInt32(at, value, true);
-  else if (byteLength === 2) record.setInt16(at, value, true);
-  else record.setInt8(at, value);
+  else if (byteLength === 4) record.setInt32(at, value | 0, true);
+  else if (byteLength === 2) record.setInt16(at, value | 0, true);
+  else record.setInt8(at, value | 0);
   return true;
 }
 

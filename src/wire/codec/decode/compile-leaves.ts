@@ -110,11 +110,11 @@ function emitNumber(place: Place): Code {
   const [record, field] = [recordOf(place), fieldOf(place)];
   if (node.sort === Sort.Float)
     return js`${record}.setFloat${8 * node.byteLength}(${field}, digits / divisor, true);`;
-  let store = js`${record}.setInt${8 * node.byteLength}(${field}, value, true);`;
+  let store = js`${record}.setInt${8 * node.byteLength}(${field}, value | 0, true);`;
   // Adding 0 turns -0 into 0.
   if (node.kind === 'f64') store = js`${record}.setFloat64(${field}, value + 0, true);`;
   else if (node.byteLength === 8)
-    store = js`${record}.setInt32(${field}, value, true); ${record}.setInt32(${field} + 4, Math.floor(value / ${Half.Range}), true);`;
+    store = js`${record}.setInt32(${field}, value | 0, true); ${record}.setInt32(${field} + 4, Math.floor(value / ${Half.Range}) | 0, true);`;
   // One power of ten divides the other exactly, and a safe integer that is no multiple never divides to a whole.
   const scale = js`1e${node.decimals}`;
   return js`

@@ -77,14 +77,16 @@ function emitDecoder(
   return js`
     ${linker.prelude}
     let isPrimed = false;
-    return function decode(bytes, start, stop, target) {
-      if (!(target && ${isBound})) {
-        if (!isPrimed) {
-          isPrimed = true;
-          ${linker.constant(prime)}(${linker.constant(kinds)}, (sample, views) => decode(sample, 0, sample.length, ${bindAll === undefined ? js`views[0]` : js`views`}));
-        }
-        ${bind};
+    function bind(target) {
+      if (!isPrimed) {
+        isPrimed = true;
+        ${linker.constant(prime)}(${linker.constant(kinds)}, (sample, views) => decode(sample, 0, sample.length, ${bindAll === undefined ? js`views[0]` : js`views`}));
       }
+      ${bind};
+    }
+    return decode;
+    function decode(bytes, start, stop, target) {
+      if (!(target && ${isBound})) bind(target);
       if (bytes !== ${input}.bytes) ${input}.bind(bytes);
       ${linker.constant(checkRange)}(bytes, start, stop);
       const data = ${input}.data;
