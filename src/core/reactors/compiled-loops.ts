@@ -4,7 +4,7 @@
  * Each kind has a call site of its own to be inlined at. Each array is a constant, so that V8 folds its address
  * and length, which halves the instructions. If a reactor makes the arrays grow, `drain` returns early.
  */
-import { type Code, js } from '../codegen/code.ts';
+import { type Code, js, OUT_OF_LINE } from '../codegen/code.ts';
 import { Linker } from '../codegen/linker.ts';
 import { Handles } from '../memory/handles.ts';
 import type { BoundUnit } from '../world/bound-unit.ts';
@@ -16,7 +16,13 @@ import { Waiting } from './wake-queue.ts';
 /** Cold path. */
 export function createCompiledLoops(tables: Tables): Loops {
   const linker = new Linker();
-  return linker.link(js`return { ${emitMark(tables, linker)}, ${emitDrain(tables, linker)} };`);
+  // The first mark of each source copies its run, so V8 would take that for hot and inline it into `mark`.
+  return linker.link(js`
+    const copy = function (source) {
+      if (this) { ${OUT_OF_LINE} }
+      return ${linker.constant(tables.fanOut)}.copy(source);
+    };
+    return { ${emitMark(tables, linker)}, ${emitDrain(tables, linker)} };`);
 }
 
 function emitMark({ fanOut, queue }: Tables, linker: Linker): Code {
@@ -26,14 +32,14 @@ function emitMark({ fanOut, queue }: Tables, linker: Linker): Code {
     mark(source) {
       const run = (source & ${Handles.SlotMask}) * ${Run.Size};
       if (${runs}[run + ${Run.Source}] !== source || ${runs}[run + ${Run.Epoch}] !== ${$(fanOut)}.epoch) {
-        if (!${$(fanOut)}.copy(source)) return;
+        if (!copy(source)) return;
       }
       let length = ${$(queue)}.length;
       for (let index = ${runs}[run + ${Run.Start}], end = ${runs}[run + ${Run.End}]; index < end; index++) {
         const slot = ${$(fanOut.pool)}[index];
         if (${$(queue.tickets)}[slot] !== ${Waiting.No}) continue;
         ${$(queue.slots)}[length] = slot;
-        ${$(queue.tickets)}[slot] = ++length;
+        ${$(queue.tickets)}[slot] = length = (length + 1) | 0;
       }
       ${$(queue)}.length = length;
     }`;
@@ -49,8 +55,9 @@ function emitDrain({ queue, table }: Tables, linker: Linker): Code {
   );
   return js`
     drain(world, end) {
-      let anyRan = 0, result;
-      for (let index = ${$(queue)}.cursor; index < end && ${$(queue)}.slots === ${$(queue.slots)}; ) {
+      let index = ${$(queue)}.cursor, cursorIfNoneRan = index, result;
+      ${$(queue)}.stopAt = end;
+      while (index < ${$(queue)}.stopAt) {
         const slot = ${$(queue.slots)}[index];
         ${$(queue)}.cursor = ++index;
         ${$(queue.tickets)}[slot] = ${Waiting.No};
@@ -60,7 +67,8 @@ function emitDrain({ queue, table }: Tables, linker: Linker): Code {
           switch (kind) {
             case ${Kind.Vacant}:
               if (slot === ${Handles.None}) ${$(queue)}.holes--;
-              continue;
+              cursorIfNoneRan++;
+              break;
             case ${Kind.Built}:
               ${$(runBuilt)}(context, world);
               break;
@@ -69,8 +77,7 @@ function emitDrain({ queue, table }: Tables, linker: Linker): Code {
         } catch (cause) {
           ${$(fail)}(world, ${$(table)}.nameOf(kind, context), cause);
         }
-        anyRan = 1;
       }
-      return anyRan === 1;
+      return index > cursorIfNoneRan;
     }`;
 }

@@ -22,7 +22,8 @@ export const enum Kind {
 /** Columns by reactor slot, and the units that kinds stand for. */
 export class ReactorTable {
   kinds: Uint8Array = new Uint8Array(0);
-  readonly contexts: unknown[] = [undefined];
+  /** The property gives this array a hidden class that never changes, which V8 then does not check at each read. */
+  readonly contexts: unknown[] = Object.assign([undefined], { isContexts: true });
   /** The unit of kind `Kind.FirstShared + index`. */
   readonly sharedUnits: BoundUnit[] = [];
   private readonly kindByUnit: Map<Unit, number> = new Map();

@@ -21,6 +21,8 @@ export class WakeQueue {
   tickets: Int32Array = new Int32Array(0);
   cursor: number = 0;
   length: number = 0;
+  /** Where the compiled loop stops. */
+  stopAt: number = 0;
   /** The number of holes from `cursor` on. */
   holes: number = 0;
 
@@ -65,8 +67,9 @@ export class WakeQueue {
     return reactors + Math.max(this.length, reactors + this.holes) <= this.slots.length;
   }
 
-  /** Makes room for the reactors of `slotCount` slots. Always replaces `slots`, by which a running loop notices. */
+  /** Makes room for the reactors of `slotCount` slots. Stops the compiled loop, which holds the old arrays. */
   resize(slotCount: number): void {
+    this.stopAt = 0;
     this.tickets = resized(this.tickets, slotCount);
     this.slots = resized(this.slots, 2 * slotCount);
   }
