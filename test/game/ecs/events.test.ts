@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import fc from 'fast-check';
 import {
   defineHandler,
@@ -144,10 +145,10 @@ describeBothPaths('events', ({ builder }) => {
     world.runStartup(
       defineSystem('echo', [readEvents(Ids)], (ids) => {
         for (const { id } of ids) if (seen.push(id)) send();
-        seen.push(`missed ${ids.missed}, ${ids.size} left`);
+        seen.push(inspect(ids));
       }),
     );
-    expect(seen).toEqual([1, 3, 'missed 2, 2 left']);
+    expect(seen).toEqual([1, 3, 'EventReader { size: 2, missed: 2 }']);
   });
 
   test('each reactor has a place of its own, which a snapshot keeps', () => {

@@ -5,6 +5,7 @@
  * knows only how many were sent, and a reader only how many it has passed, so sending costs nothing for each reader.
  */
 import { show, UsageError } from '../../../core/errors.ts';
+import { printAs } from '../../../core/inspect.ts';
 import { Cursor } from '../../../core/memory/cursor.ts';
 import { f64, type Schema } from '../../../core/memory/fields.ts';
 import { WORD_BYTES } from '../../../core/memory/layout.ts';
@@ -151,6 +152,8 @@ export class EventReader<S extends Schema = Schema> extends QueueEnd<S> {
     this.position[0] += overwritten;
   }
 }
+
+printAs('EventReader', EventReader.prototype, ({ size, missed }) => ({ size, missed }));
 
 /** Defines a queue of events, from fields or from a struct: `defineEvents('Hits', { damage: f32 })`. */
 export function defineEvents<S extends Schema>(
