@@ -82,7 +82,11 @@ export class SpatialGrid {
 
   /** Lists in `found` the entities that are at most `range` from the point, and returns their number. */
   within(x: number, y: number, range: number): number {
-    return this.around(x, y, range).search();
+    const { probe } = this;
+    probe[Probe.X] = x;
+    probe[Probe.Y] = y;
+    probe[Probe.Range] = range;
+    return this.search();
   }
 
   /** The nearest of those, other than `except`. It overwrites `found`. */
@@ -98,16 +102,7 @@ export class SpatialGrid {
     return best === -1 ? undefined : found[best];
   }
 
-  /** @internal Sets the probe for `search`. */
-  around(x: number, y: number, range: number): this {
-    const { probe } = this;
-    probe[Probe.X] = x;
-    probe[Probe.Y] = y;
-    probe[Probe.Range] = range;
-    return this;
-  }
-
-  /** @internal */
+  /** @internal `within`, for what the probe holds. */
   search(): number {
     const { probe, starts, shift, cellsPerUnit } = this;
     const side = 1 << shift;

@@ -64,7 +64,7 @@ const withViews = `
     host.endTick();
     host.endTick();
     grid.fill(all, x, y);
-    view.showNear(grid, 20, 0, 50);
+    view.showNear(grid, x[slot], y[slot], 50);
     guest.apply(buffer, view.encodeInto(buffer));
     view.acknowledge(guest.tick - 4);
     clock.observe(guest.tick, guest.tick * 17);

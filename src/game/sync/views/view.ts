@@ -59,6 +59,9 @@ export class SyncView {
   /** Whether the caller never got the last package. */
   private isWithheld: boolean = false;
   private era: number = 0;
+  /** The point of `showNear`, which is kept so short that V8 always inlines it, and so boxes neither. */
+  private x: number = 0.5;
+  private y: number = 0.5;
 
   /** @internal */
   constructor(sender: Sender, { lossy = false, maxBytes = 0 }: ViewOptions) {
@@ -106,8 +109,9 @@ export class SyncView {
    * once they are a tenth further away. It leaves alone what `show` and `own` put in view. Hot path.
    */
   showNear(grid: SpatialGrid, x: number, y: number, range: number): void {
-    if (!(grid instanceof SpatialGrid)) refuseGrid(grid);
-    this.showAround(grid.around(x, y, range));
+    this.x = x;
+    this.y = y;
+    this.showAround(grid, range);
   }
 
   /** The package of the server's last tick, in new bytes. If there was no tick, it ends the first. */
@@ -168,12 +172,15 @@ export class SyncView {
     return this.entries.numbers[at + Entry.Serial] === serials[slotOf(entity)] ? at : 0;
   }
 
-  private showAround(grid: SpatialGrid): void {
+  private showAround(grid: SpatialGrid, range: number): void {
+    if (!(grid instanceof SpatialGrid)) refuseGrid(grid);
     const { found, squares, probe } = grid;
     const { entries } = this;
     const { marker } = this.ledger.uids;
-    const limit = probe[Probe.Range] * probe[Probe.Range];
-    probe[Probe.Range] *= MARGIN;
+    const limit = range * range;
+    probe[Probe.X] = this.x;
+    probe[Probe.Y] = this.y;
+    probe[Probe.Range] = range * MARGIN;
     const count = grid.search();
     for (let index = 0; index < count; index++) {
       const entity = found[index];
