@@ -224,9 +224,11 @@ export class Bot {
     const books = this.orderBooks;
     if (kind === Kind.Lag) {
       if (this.lag) this.lag.ms = tick.price;
-    } else if (books === undefined) {
-      // A journal of a run with depth is being resumed without.
-    } else if (kind === Kind.Level) {
+      return;
+    }
+    // A journal of a run with depth may be resumed without.
+    if (books === undefined) return;
+    if (kind === Kind.Level) {
       const book = books.open(symbol);
       (tick.side === Side.Buy ? book.bids : book.asks).set(tick.price, tick.size);
     } else if (kind === Kind.Snapshot) books.open(symbol).reset();

@@ -38,7 +38,7 @@ export const enum Bound {
 const enum Cells {
   PerLevel = 2,
   /** Up to so many, a loop moves them faster than a call of `copyWithin`. */
-  Stride = 16 * PerLevel,
+  Stride = 32 * PerLevel,
 }
 
 /** The level that is being set. A fraction that is passed to a call which V8 does not inline would be boxed. */

@@ -5,7 +5,7 @@
  */
 import { parentPort, workerData } from 'node:worker_threads';
 import { Ring } from '../../wire/threads/index.ts';
-import { copyTick, Tick } from '../tick.ts';
+import { copyTick, Kind, Tick } from '../tick.ts';
 import { loadVenue } from '../user-module.ts';
 import type { Venue } from '../venues/venue.ts';
 import { type Channel, Gauge, type Outcome } from './channel.ts';
@@ -44,7 +44,9 @@ function forward(): boolean {
     isHolding = record === undefined;
     if (record === undefined) break;
     copyTick(tick, record);
-    if (++unpublished === TICKS_PER_PUBLICATION) publish();
+    // Not among a book's levels, or a timer could see half an update.
+    const isWhole = tick.kind !== Kind.Level && tick.kind !== Kind.Snapshot;
+    if (++unpublished >= TICKS_PER_PUBLICATION && isWhole) publish();
   }
   publish();
   return !isHolding;

@@ -1,9 +1,10 @@
 /** The market feed of Coinbase Exchange. Its books have no ids: the feed promises to deliver every change. */
 import { defineStruct, f64, i8, list, text } from '../../core/index.ts';
 import { defineDecoder, each, is, isoTime, maybe, named, oneOf } from '../../wire/codec/index.ts';
+import { badField } from '../formats/fields.ts';
 import { excerpt } from '../text.ts';
 import { Side } from '../tick.ts';
-import { eachLevel, giveLevels, incomplete, levels, once, SYMBOL } from './parts.ts';
+import { eachLevel, giveLevels, incomplete, kindsOf, levels, MISTYPED, once, SYMBOL } from './parts.ts';
 import type { Venue, VenueOutput } from './venue.ts';
 
 /** A snapshot has every level of its book. */
@@ -20,20 +21,20 @@ const enum Type {
 const Match = defineStruct({ symbol: SYMBOL, time: f64, price: f64, size: f64, id: f64, side: i8 });
 const Ticker = defineStruct({ symbol: SYMBOL, time: f64, bid: f64, bidSize: f64, ask: f64, askSize: f64 });
 const Refusal = defineStruct({ message: text(4096), reason: text(4096) });
-const Other = defineStruct({ symbol: SYMBOL, type: i8 });
+const Other = defineStruct({ symbol: SYMBOL, type: text(256) });
 const Snapshot = defineStruct({ symbol: SYMBOL, bids: levels(MAX_LEVELS), asks: levels(MAX_LEVELS) });
 const Change = defineStruct({ price: f64, size: f64, side: i8 });
 const Update = defineStruct({ symbol: SYMBOL, time: f64, changes: list(Change, MAX_LEVELS) });
 
 const TIME = maybe(isoTime('time', 'us'), Number.NaN);
-const TYPES = {
+const TYPES = kindsOf({
   match: Type.Match,
   ticker: Type.Ticker,
   snapshot: Type.Depth,
   l2update: Type.Depth,
   subscriptions: Type.AboutFeed,
   status: Type.AboutFeed,
-};
+});
 
 const messages = once(() => ({
   views: [Match.create(), Ticker.create(), Refusal.create(), Other.create()] as const,
@@ -58,7 +59,7 @@ const messages = once(() => ({
       best_ask_size: maybe('askSize'),
     }),
     defineDecoder(Refusal, { type: is('error'), message: 'message', reason: maybe('reason') }),
-    defineDecoder(Other, { type: named('type', TYPES, Type.Unknown), product_id: maybe('symbol') }),
+    defineDecoder(Other, { type: maybe('type'), product_id: maybe('symbol') }),
   ]),
 }));
 
@@ -132,12 +133,14 @@ export const coinbase: Venue = {
     } else if (kind === 2) {
       output.note(`The server refused a request: ${excerpt(views[2].reason || views[2].message)}.`);
     } else if (kind === 3) {
-      const { type, $raw } = views[3];
+      const { $raw } = views[3];
+      const type = TYPES.get($raw.type);
       if (type === Type.Match) throw incomplete('match', 'product_id, price, size and side');
       if (type === Type.Ticker) throw incomplete('ticker', 'product_id, best_bid and best_ask');
       if (type === Type.Depth && output.wantsDepth && decodeDepth(bytes, start, end, output)) return true;
       // Other venues have types of the same names, but no product.
       if (type !== Type.AboutFeed && $raw.symbol.equals('')) return false;
+      if (type === MISTYPED) throw badField('"type"', views[3].type, 'a name such as "match"');
       if (type === Type.Depth && output.wantsDepth)
         throw incomplete('depth message', 'bids and asks, or changes');
     }

@@ -1,9 +1,10 @@
 /** The public channels of OKX, version 5. A message has rows, and each row is a tick. */
 import { defineStruct, f64, i8, list, text } from '../../core/index.ts';
 import { defineDecoder, each, is, maybe, named, oneOf } from '../../wire/codec/index.ts';
+import { badField } from '../formats/fields.ts';
 import { excerpt } from '../text.ts';
 import { Side } from '../tick.ts';
-import { eachLevel, giveLevels, incomplete, levels, once, SYMBOL } from './parts.ts';
+import { eachLevel, giveLevels, incomplete, kindsOf, levels, MISTYPED, once, SYMBOL } from './parts.ts';
 import type { Venue, VenueOutput } from './venue.ts';
 
 const MAX_ROWS = 4096;
@@ -15,14 +16,14 @@ const enum Channel {
   Books,
 }
 
-const CHANNELS = {
+const CHANNELS = kindsOf({
   trades: Channel.Trades,
   'trades-all': Channel.Trades,
   tickers: Channel.Tickers,
   books: Channel.Books,
   'books-l2-tbt': Channel.Books,
   'books50-l2-tbt': Channel.Books,
-};
+});
 
 const Trade = defineStruct({ symbol: SYMBOL, ms: f64, price: f64, size: f64, id: f64, side: i8 });
 const Ticker = defineStruct({ symbol: SYMBOL, ms: f64, bid: f64, bidSize: f64, ask: f64, askSize: f64 });
@@ -38,7 +39,7 @@ const Book = defineStruct({
   asks: levels(MAX_ROWS),
 });
 const Notice = defineStruct({ text: text(4096) });
-const Other = defineStruct({ channel: i8, isEvent: i8 });
+const Other = defineStruct({ channel: text(256), isEvent: i8 });
 
 const tradesOn = (channel: string) =>
   defineDecoder(Trades, {
@@ -81,7 +82,7 @@ const messages = once(() => ({
     noticeOf('error'),
     noticeOf('notice'),
     defineDecoder(Other, {
-      arg: { channel: named('channel', CHANNELS, Channel.Other) },
+      arg: { channel: 'channel' },
       event: maybe(named('isEvent', { subscribe: 1 }, 1)),
     }),
   ]),
@@ -154,7 +155,8 @@ export const okx: Venue = {
         `The server ${kind === 3 ? 'refused a request' : 'gives notice'}: ${excerpt(views[kind].text)}.`,
       );
     } else if (kind === 5 && !views[kind].isEvent) {
-      const { channel } = views[kind];
+      const channel = CHANNELS.get(views[kind].$raw.channel);
+      if (channel === MISTYPED) throw badField('"channel"', views[kind].channel, 'a name such as "trades"');
       if (channel === Channel.Trades) throw incomplete('trade', 'instId, ts, px, sz and side');
       if (channel === Channel.Tickers) throw incomplete('ticker', 'instId and ts');
       if (channel === Channel.Books && output.wantsDepth) decodeBook(bytes, start, end, output);

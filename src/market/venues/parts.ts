@@ -2,6 +2,7 @@
 import { InputError } from '../../core/errors.ts';
 import { defineStruct, f64, type ListType, list, type ReadonlyList, text } from '../../core/index.ts';
 import { each, type Pattern } from '../../wire/codec/index.ts';
+import { TextCache } from './text-cache.ts';
 import type { VenueOutput } from './venue.ts';
 
 const Level = defineStruct({ price: f64, size: f64 });
@@ -37,6 +38,19 @@ export function giveLevels({ bids, asks }: Record<'bids' | 'asks', LevelList>, o
 export function once<Made>(make: () => Made): () => Made {
   let made: Made | undefined;
   return () => (made ??= make());
+}
+
+/** What `kindsOf` gives for a name that is empty, or one of its table's but for case, spacing or punctuation. */
+export const MISTYPED = -1;
+
+/** Gives each name its kind from the table, `MISTYPED`, or else 0. */
+export function kindsOf(table: Readonly<Record<string, number>>): TextCache {
+  const plain = (name: string): string => name.normalize('NFKC').toLowerCase().replace(/\W/g, '');
+  const known = ['', ...Object.keys(table).map(plain)];
+  return new TextCache((name) => {
+    if (Object.hasOwn(table, name)) return table[name];
+    return known.includes(plain(name)) ? MISTYPED : 0;
+  });
 }
 
 /** The error for a message that says what it is, yet does not fit that pattern. */

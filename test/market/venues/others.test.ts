@@ -126,6 +126,9 @@ test.each([
 
 test.each([
   [match({ price: undefined }), 'The match lacks one of'],
+  [match({ type: 'Match ' }), '"type" is "Match "'],
+  [match({ type: null }), '"type" is empty'],
+  [rows('TRADES', row), '"channel" is "TRADES"'],
   [match({ size: '-2' }), "trade's size is -2"],
   [match({ time: '2999-01-01T00:00:00Z' }), 'between the years 1970 and 2255'],
   [json({ type: 'l2update', product_id: 'A-B' }), 'The depth message lacks'],
