@@ -14,11 +14,11 @@ import { type Outlet, realityOf } from './replaying.ts';
 
 /** Options of `warmUp`. */
 export interface WarmUpOptions extends Pick<SnapshotOptions, 'reactors'> {
-  /** How often the sample is called in all. Default: 30,000. */
+  /** How often the sample is called in all. Default: 100,000. */
   readonly calls?: number | undefined;
 }
 
-const DEFAULT_CALLS = 30_000;
+const DEFAULT_CALLS = 100_000;
 const CALLS_PER_BURST = 4;
 
 /**
