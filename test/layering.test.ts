@@ -20,9 +20,9 @@ function importsIn(file, { withTypes }) {
 
 const layerOf = (file) => layers.find((layer) => file.startsWith(`${layer}/`));
 
-/** The core's entry point stands just below time/, and `World` below reactors/. Its other loose files stand on top. */
+/** The core's entry points stand just below time/, and `World` below reactors/. Its other loose files stand on top. */
 function rankOf(file) {
-  if (file === 'core/index.ts') return layers.indexOf('core/time') + 0.5;
+  if (file === 'core/index.ts' || file === 'core/map.ts') return layers.indexOf('core/time') + 0.5;
   if (file === 'core/world/world.ts') return layers.indexOf('core/reactors') + 0.5;
   return layers.indexOf(layerOf(file));
 }

@@ -4,7 +4,6 @@ import {
   f64,
   type InitialValues,
   list,
-  map,
   type ReadonlyView,
   type Schema,
   type SlabResource,
@@ -14,6 +13,7 @@ import {
   type View,
 } from 'slabrt';
 import { type Decoder, defineDecoder, defineEncoder, oneOf } from 'slabrt/codec';
+import { map } from 'slabrt/map';
 
 const Order = defineStruct({ id: u64, symbol: text(8), price: f64 });
 const Desk = defineStruct({

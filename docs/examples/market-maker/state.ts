@@ -1,6 +1,7 @@
 // What the bot hears, asks for and knows. Prices and sizes are whole numbers of their smallest steps, so sums are exact.
-import { bool, defineResource, defineStruct, f64, i8, list, map, text, u8, u64 } from 'slabrt';
+import { bool, defineResource, defineStruct, f64, i8, list, text, u8, u64 } from 'slabrt';
 import { defineEffect } from 'slabrt/journal';
+import { map } from 'slabrt/map';
 
 export const PRICE_DIGITS = 2;
 export const SIZE_DIGITS = 3;

@@ -19,7 +19,6 @@ export {
   u64,
 } from './fields.ts';
 export { type ListType, list, type ReadonlyList, type StructList, type ValueList } from './list.ts';
-export { type MapType, map, type ReadonlySlabMap, type SlabMap } from './map.ts';
 export type { RawField, ReadonlyRawField } from './raw.ts';
 export { defineStruct, type Struct } from './struct.ts';
 export type { InitialValues, ReadonlyView, View } from './values.ts';

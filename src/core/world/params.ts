@@ -86,7 +86,9 @@ export function optional<T>(param: Param<T>): Param<T | undefined> {
     isPrivate,
     resolve: (registry: Registry): Argument => {
       const lacksHolder = uses?.some(({ partOf }) => partOf !== undefined && !registry.contains(partOf));
-      return lacksHolder || findMissing(accesses, registry) !== undefined ? { value: undefined } : resolve(registry);
+      return lacksHolder || findMissing(accesses, registry) !== undefined
+        ? { value: undefined }
+        : resolve(registry);
     },
   });
 }

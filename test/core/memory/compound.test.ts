@@ -12,7 +12,6 @@ import {
   i32,
   i64,
   list,
-  map,
   text,
   u8,
   u16,
@@ -20,6 +19,7 @@ import {
   u64,
   World,
 } from 'slabrt';
+import { map } from 'slabrt/map';
 import { describe, expect, test } from 'vitest';
 import { Cursor } from '../../../src/core/memory/cursor.ts';
 import { runModule } from '../../support/processes.ts';
@@ -279,7 +279,8 @@ test('bytes that are no book stay within their fields', () => {
 
 test('copying, comparing, lists and maps allocate nothing', async () => {
   const bytes = await runModule(`
-    import { defineStruct, f64, list, map, text, u64 } from 'slabrt';
+    import { defineStruct, f64, list, text, u64 } from 'slabrt';
+    import { map } from 'slabrt/map';
     import { measureAllocation } from 'slabrt/measure';
     const Level = defineStruct({ price: f64 });
     const Ack = defineStruct({ id: u64, symbol: text(12) });

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { inspect } from 'node:util';
-import { array, defineStruct, f32, f64, i32, i64, list, map, text, u8, u64 } from 'slabrt';
+import { array, defineStruct, f32, f64, i32, i64, list, text, u8, u64 } from 'slabrt';
 import { defineComponent, definePrefab, entity, NO_ENTITY, savedValues, slotOf } from 'slabrt/ecs';
 import { Snapshot, stateDigest } from 'slabrt/journal';
+import { map } from 'slabrt/map';
 import { describe, expect, test } from 'vitest';
 import { expectError } from '../../support/worlds.ts';
 import { ChildOf, churn, worldWith } from './support.ts';

@@ -1,6 +1,7 @@
 // A world with every kind of field, relation and option, and a reading of it that two ends can compare.
-import { array, bool, defineStruct, f32, f64, i16, i32, i64, list, map, text, u8, u64, World } from 'slabrt';
+import { array, bool, defineStruct, f32, f64, i16, i32, i64, list, text, u8, u64, World } from 'slabrt';
 import { defineComponent, defineRelation, defineTag, Ecs, ecsPlugin, entity } from 'slabrt/ecs';
+import { map } from 'slabrt/map';
 import { replicate, Sync, syncPlugin } from 'slabrt/sync';
 
 export const Place = defineComponent('Place', { x: f32, y: f64 });

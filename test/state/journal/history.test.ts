@@ -1,6 +1,7 @@
 import { readdirSync, statSync, truncateSync } from 'node:fs';
-import { array, defineStruct, f64, i64, list, map, text, u64 } from 'slabrt';
+import { array, defineStruct, f64, i64, list, text, u64 } from 'slabrt';
 import { Journal, readJournal } from 'slabrt/journal';
+import { map } from 'slabrt/map';
 import { expect, test } from 'vitest';
 import { runNode } from '../../support/processes.ts';
 import { expectError } from '../../support/worlds.ts';

@@ -8,11 +8,11 @@ import {
   i64,
   list,
   local,
-  map,
   text,
   u64,
 } from 'slabrt';
 import { stateDigest } from 'slabrt/journal';
+import { map } from 'slabrt/map';
 import { Snapshot } from 'slabrt/snapshot';
 import { expect, test } from 'vitest';
 import { worldOf } from '../journal/support.ts';

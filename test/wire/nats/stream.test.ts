@@ -1,8 +1,9 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { defineHandler, defineStruct, f64, i32, i64, list, map, text, u64 } from 'slabrt';
+import { defineHandler, defineStruct, f64, i32, i64, list, text, u64 } from 'slabrt';
 import { Journal, Snapshot } from 'slabrt/journal';
+import { map } from 'slabrt/map';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { describeNats, startNats } from '../../support/nats.ts';
 import { addAll, fills, openPublisher, publish, reader } from './support.ts';
