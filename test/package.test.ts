@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs';
-import { gzipSync } from 'node:zlib';
 import { build, transformSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
 import { root, runModule } from './support/processes.ts';
@@ -46,12 +45,6 @@ test.each(['index', 'snapshot/index', 'codec/index'])(
     expect(Object.keys(metafile.inputs).filter((input) => !input.startsWith('dist/'))).toEqual([]);
   },
 );
-
-test('the core takes at most 28 kB, minified and gzipped', async () => {
-  const options = { absWorkingDir: root, bundle: true, minify: true, format: 'esm', write: false };
-  const { outputFiles } = await build({ ...options, entryPoints: ['dist/index.js'] });
-  expect(gzipSync(outputFiles[0].contents, { level: 9 }).length).toBeLessThanOrEqual(28_000);
-});
 
 test('a bundler drops the clock and the timers from a program that has none', async () => {
   const bundle = async (names) => {

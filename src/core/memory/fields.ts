@@ -148,7 +148,7 @@ export function checkCapacity(capacity: number, caller: string): number {
   if (Number.isSafeInteger(capacity) && capacity >= 1) return capacity;
   throw new UsageError(
     'BAD_FIELD',
-    `${caller}() needs a capacity that is a whole number of 1 or more, not ${show(capacity)}.`,
+    `${caller}() needs a length that is a whole number of 1 or more, not ${show(capacity)}.`,
   );
 }
 

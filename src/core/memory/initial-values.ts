@@ -74,7 +74,7 @@ export function checkItems(value: unknown, capacity: number, subject: string): u
   if (typeof value !== 'object' || value === null || !(Symbol.iterator in value)) {
     throw new UsageError(
       'BAD_VALUE',
-      `${sentence(subject)} takes an array or another iterable, not ${show(value)}.`,
+      `${sentence(subject)} takes an array, not ${show(value)}.`,
     );
   }
   const items: unknown[] = [];

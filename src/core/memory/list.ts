@@ -145,7 +145,7 @@ class ListOfStructs extends SlabList {
     if (values !== undefined) {
       throw new UsageError(
         'BAD_VALUE',
-        'push() of a list of structs takes nothing. Fill the view that it returns.',
+        'push() takes no struct. Fill what it returns.',
       );
     }
     const index = this.next();
@@ -194,6 +194,6 @@ function valueListOf(element: ScalarType | TextType): ListClass {
 function textElements({ capacity }: TextType): ElementAccess {
   return [
     (backing, at) => readText(backing, at, capacity),
-    (backing, at, value) => writeText(backing, at, capacity, value, 'an item of the list'),
+    (backing, at, value) => writeText(backing, at, capacity, value, 'the item'),
   ];
 }

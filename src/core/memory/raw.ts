@@ -151,7 +151,7 @@ export class Raw {
     if (this.capacity > 0) {
       if (typeof key !== 'string') this.refuse(key);
       const scratch = scratchOf('text', utf8Length(key));
-      writeText(scratch, 0, scratch.capacity, key, 'a text field');
+      writeText(scratch, 0, scratch.capacity, key, 'the field');
       return scratch;
     }
     const scratch = scratchOf(this.kind, 0);
@@ -177,16 +177,17 @@ function order(a: number, b: number): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
 
-const scratches: Record<KeyKind, Raw | undefined> = { i64: undefined, u64: undefined, text: undefined };
+const scratches: Map<KeyKind, Raw> = new Map();
 
 function scratchOf(kind: KeyKind, length: number): Raw {
-  const known = kind === 'text' ? scratches.text : kind === 'u64' ? scratches.u64 : scratches.i64;
+  const known = scratches.get(kind);
   if (known !== undefined && known.capacity >= length) return known;
   const type = new TextType(Math.max(64, 2 * length));
   const $i32 = new Int32Array(type.byteLength / 4);
   const backing = { $i32, $u8: new Uint8Array($i32.buffer) };
-  scratches[kind] = new Raw(kind === 'text' ? type : ({ kind } as ScalarType), backing, { $word: 0 }, 0);
-  return scratches[kind];
+  const scratch = new Raw(kind === 'text' ? type : ({ kind } as ScalarType), backing, { $word: 0 }, 0);
+  scratches.set(kind, scratch);
+  return scratch;
 }
 
 /** Cold path. The `$raw` of the record at `place`, if it has such fields. */
