@@ -90,15 +90,15 @@ export async function koota() {
   };
 }
 
-/** Entity systems over typed arrays, with prefabricated archetypes. Walking backwards makes changes safe. */
+/** Entity systems over typed arrays, which move entities between prefabricated archetypes. Walking backwards makes changes safe. */
 export async function piecs() {
   const { createEntitySystem, World } = await import('piecs/dist/index.mjs');
   const bodies = {
     ...ARITHMETIC,
     spawn: 'b[world.createEntity(prefab)] = a[id];',
     destroy: 'tally[0] += a[id]; world.deleteEntity(id);',
-    add: 'world.addComponent(id, B);',
-    remove: 'world.removeComponent(id, A);',
+    add: 'world.transformEntity(id, prefab);',
+    remove: 'world.transformEntity(id, prefab);',
   };
   return (shape) => {
     const world = new World();
@@ -111,14 +111,16 @@ export async function piecs() {
     );
     for (const system of shape.systems) {
       const { kind, a, b } = system;
-      const prefab = kind === 'spawn' ? world.prefabricate([ids[b]]) : undefined;
+      const [{ components: had }] = shape.groups;
+      const outcome = { spawn: [b], add: [...had, b], remove: had }[kind];
+      const prefab = outcome && world.prefabricate(idsOf(outcome));
       const order =
         kind in ARITHMETIC
           ? '0, end = ids.length; index < end; index++'
           : 'ids.length - 1; index >= 0; index--';
       const execute = compileSystem(
         system,
-        { world, tally, prefab, A: ids[a], B: ids[b], a: columns[a], b: columns[b] },
+        { world, tally, prefab, a: columns[a], b: columns[b] },
         `(ids) => {
           ${kind === 'remove' ? 'tally[0] += ids.length;' : ''}
           for (let index = ${order}) { const id = ids[index]; ${bodies[kind]} }
