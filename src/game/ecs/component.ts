@@ -1,5 +1,6 @@
 /** Component definitions. They hold no state, and serve any number of worlds. Cold path. */
 import { show, UsageError } from '../../core/errors.ts';
+import { printAs } from '../../core/inspect.ts';
 import { type FieldType, ScalarType, type Schema, scalarOf } from '../../core/memory/fields.ts';
 import type { InitialValues } from '../../core/memory/initial-values.ts';
 import { type Layout, layOut } from '../../core/memory/layout.ts';
@@ -41,6 +42,8 @@ export class Component<S extends Schema = Schema> {
     this.schema = Object.freeze({ ...schema });
   }
 }
+
+printAs('Component', Component.prototype, ({ name, layout }) => ({ name, fields: layout.signature }));
 
 /** A component that holds any JavaScript value but `undefined`. */
 export class ObjectComponent<T = unknown> {

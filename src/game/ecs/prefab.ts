@@ -1,5 +1,6 @@
 /** Prefabs: components with values that are checked once, to make many entities from. Cold path. */
 import { show, UsageError } from '../../core/errors.ts';
+import { printAs } from '../../core/inspect.ts';
 import { checkName } from '../../core/world/keys.ts';
 import {
   type AnyComponent,
@@ -46,6 +47,8 @@ export class Prefab {
     return new Prefab(this.name, new Map(this.values).set(component, checked));
   }
 }
+
+printAs('Prefab', Prefab.prototype, ({ name, components }) => ({ name, components }));
 
 /** Starts a prefab: `definePrefab('Orc').with(Health, { points: 30 }).with(Hostile)`. */
 export function definePrefab(name: string): Prefab {

@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { defineSystem, i32, SchedulerInstaller, transient, World } from 'slabrt';
 import {
   defineComponent,
@@ -42,6 +43,7 @@ test('a source has one target, and a target lists its sources in the order of re
   ]);
   const built = ecs.createEntity().with(ChildOf, { target: mother }).build();
   expect(childrenOf(mother)).toEqual([b, built]);
+  expect(inspect(ecs.sourcesOf(father, ChildOf))).toBe(`Sources { entities: [ ${a} ] }`);
   const walk = ecs.readStorage(ChildOf);
   expect([walk.firstSourceOf(mother), walk.nextSourceOf(b), walk.nextSourceOf(built)]).toEqual([
     b,

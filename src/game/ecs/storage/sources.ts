@@ -3,6 +3,7 @@
  *
  * Invariant: a loop visits those that were related when it began and still are at their turn, whatever it changes.
  */
+import { printAs } from '../../../core/inspect.ts';
 import { Handles } from '../../../core/memory/handles.ts';
 import { type Entity, slotOf } from '../entity-table.ts';
 import type { RelationStorage } from './relation-storage.ts';
@@ -22,6 +23,8 @@ export class Sources implements Iterable<Entity> {
     return new SourceLoop(relation, relation.table.handles.isLive(target) ? slotOf(target) : Handles.None);
   }
 }
+
+printAs('Sources', Sources.prototype, (sources) => ({ entities: [...sources] }));
 
 class SourceLoop implements Iterator<Entity> {
   private readonly relation: RelationStorage;
