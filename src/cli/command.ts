@@ -2,7 +2,8 @@
 import { constants } from 'node:os';
 import { type ParseArgsConfig, parseArgs } from 'node:util';
 import { messageOf, UsageError } from '../core/errors.ts';
-import { excerpt, printable } from '../market/text.ts';
+import { excerpt } from '../market/text.ts';
+import { printable } from '../wire/io/hidden-text.ts';
 
 const SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM'];
 /** npm passes on a Ctrl-C that the terminal has already sent, so one that follows this soon is the same one. */

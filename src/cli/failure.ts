@@ -1,6 +1,6 @@
 /** Turns what a command threw into words and an exit code. */
 import { messageOf, SlabrtError } from '../core/errors.ts';
-import { printable } from '../market/text.ts';
+import { printable } from '../wire/io/hidden-text.ts';
 import { ExitCode } from './command.ts';
 
 /** The folder of the built package, whose stack frames tell a user nothing. */

@@ -1,8 +1,8 @@
 /** `slabrt journal`: shows the records that a journal has kept. */
-import { excerpt, printable } from '../market/text.ts';
+import { excerpt } from '../market/text.ts';
 import { type JournalRecord, readJournal } from '../state/journal/reader.ts';
+import { printable, printableJson } from '../wire/io/hidden-text.ts';
 import { badArguments, COMMON_HELP, type Command, type Printout, parseArguments } from './command.ts';
-import { escapeHidden } from './print-summary.ts';
 
 /** How much text is gathered for one write. */
 const PIECE_LENGTH = 64 * 1024;
@@ -32,7 +32,7 @@ ${COMMON_HELP}`,
 };
 
 function* jsonLines(records: Iterable<JournalRecord>): Generator<string> {
-  for (const record of records) yield escapeHidden(toJson(record));
+  for (const record of records) yield printableJson(toJson(record));
 }
 
 function* textLines(records: Iterable<JournalRecord>): Generator<string> {

@@ -1,6 +1,6 @@
 /** A run's summary as text, for people or for programs. Either way a symbol cannot steer the terminal. */
 import type { Summary, SymbolSummary } from '../market/index.ts';
-import { printable } from '../market/text.ts';
+import { printable, printableJson } from '../wire/io/hidden-text.ts';
 
 /** One symbol of a summary. */
 export type Entry = [name: string, totals: SymbolSummary];
@@ -11,14 +11,8 @@ const MAX_ROWS: number = 20;
 
 /** One JSON object. */
 export function asJson(result: object): string {
-  return escapeHidden(JSON.stringify(result, null, 2));
-}
-
-/** JSON.stringify escapes only the controls below the space, and leaves those that reorder or hide text. */
-export function escapeHidden(json: string): string {
-  return json.replace(/[\u007f-\u009f\p{Cf}\p{Zl}\p{Zp}]/gu, (character) =>
-    character.replace(/[\s\S]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`),
-  );
+  // JSON.stringify escapes only the controls below the space, and leaves those that reorder or hide text.
+  return JSON.stringify(result, null, 2).split('\n').map(printableJson).join('\n');
 }
 
 /** A table of the busiest symbols, with the run's figures under it. */

@@ -1,15 +1,8 @@
-/** Shows text from outside in messages and tables, so that it cannot steer a terminal. */
+/** Shows text from outside in messages, so that it cannot steer a terminal. */
 import { show } from '../core/errors.ts';
+import { printable } from '../wire/io/hidden-text.ts';
 
 const EXCERPT_LENGTH: number = 60;
-
-/** Spells out control and invisible formatting characters as escapes. */
-export function printable(text: string): string {
-  return text.replace(
-    /[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu,
-    (character: string): string => `\\u{${character.codePointAt(0)?.toString(16)}}`,
-  );
-}
 
 /** Quotes a value from the input, cut to a length that fits a message. */
 export function excerpt(value: unknown): string {

@@ -1,5 +1,5 @@
 /** HTML from templates. Invariant: whatever is put into a template stays text, unless it is itself `Markup`. */
-import { printable } from '../../market/text.ts';
+import { printable } from '../../wire/io/hidden-text.ts';
 
 /** HTML that is safe as it stands. */
 export class Markup {

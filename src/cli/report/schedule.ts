@@ -1,7 +1,7 @@
 /** A schedule as a picture: boxes of names, reads and writes, which dagre lays out from left to right. */
 import { Graph, layout } from '@dagrejs/dagre';
 import type { SystemDescription } from '../../core/index.ts';
-import { printable } from '../../market/text.ts';
+import { printable } from '../../wire/io/hidden-text.ts';
 import { figure } from '../print-summary.ts';
 import { html, type Markup } from './markup.ts';
 

@@ -8,7 +8,8 @@
 import { InputError, LimitError } from '../../core/errors.ts';
 import { defineStruct, u8 } from '../../core/index.ts';
 import { CodecError, defineDecoder } from '../../wire/codec/index.ts';
-import { excerpt, printable } from '../text.ts';
+import { printable } from '../../wire/io/hidden-text.ts';
+import { excerpt } from '../text.ts';
 import { CellMemo } from './cell-memo.ts';
 import { Byte, CutOff, Found } from './format.ts';
 import { MAX_COLUMNS, Rows } from './rows.ts';

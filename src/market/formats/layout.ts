@@ -1,6 +1,6 @@
 /** Works out how to read a table, from its header, its first rows and the user's options. Cold path. */
 import { InputError, LimitError } from '../../core/errors.ts';
-import { printable } from '../text.ts';
+import { printable } from '../../wire/io/hidden-text.ts';
 import type { Columns, Header, Role } from './columns.ts';
 import { HISTDATA_ZONE } from './dates.ts';
 import { isNamedHistData } from './file-names.ts';

@@ -1,7 +1,7 @@
 /** A recording of a venue's messages: one a line, with or without a receive time before it. */
 import { InputError } from '../../core/errors.ts';
+import { printable } from '../../wire/io/hidden-text.ts';
 import type { Stamp } from '../tape/repeats.ts';
-import { printable } from '../text.ts';
 import { Tick } from '../tick.ts';
 import { VENUES } from '../venues/built-in.ts';
 import { Message, MessageReader } from '../venues/reader.ts';

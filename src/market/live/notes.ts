@@ -1,6 +1,8 @@
 /** Tells a person how a connection is doing, in few lines however bad the feed. Cold path. */
+
+import { printable } from '../../wire/io/hidden-text.ts';
 import type { CloseEvent, ConnectFailure } from '../../wire/io/index.ts';
-import { excerpt, printable } from '../text.ts';
+import { excerpt } from '../text.ts';
 
 /** Takes one line, which is safe for a terminal. */
 export type Notify = (note: string) => void;

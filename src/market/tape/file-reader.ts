@@ -1,11 +1,11 @@
 /** Reads one file a tick at a time, and puts file and line on whatever goes wrong. */
 import { basename } from 'node:path';
 import { InputError, LimitError } from '../../core/errors.ts';
+import { printable } from '../../wire/io/hidden-text.ts';
 import { openFormat } from '../formats/detect.ts';
 import { CutOff, Found, isMalformed, type Source, type TickParser } from '../formats/format.ts';
 import { type ReadOptions, STANDARD_INPUT } from '../formats/read-options.ts';
 import { TextWindow } from '../formats/text-window.ts';
-import { printable } from '../text.ts';
 import { Tick } from '../tick.ts';
 import type { Venue } from '../venues/venue.ts';
 import { breathe } from './breathe.ts';

@@ -3,8 +3,9 @@
  * damaged tick, names the field at fault, and takes the odd spellings that a recorder may leave, such as ".5".
  */
 import { InputError, messageOf } from '../../core/errors.ts';
+import { printable } from '../../wire/io/hidden-text.ts';
 import { badField, readNumber, readSize } from '../formats/fields.ts';
-import { excerpt, printable } from '../text.ts';
+import { excerpt } from '../text.ts';
 import { Side } from '../tick.ts';
 import type { VenueOutput } from './venue.ts';
 

@@ -1,9 +1,10 @@
 /** Turns the messages of one file or connection into ticks, through a venue. It knows nothing of files or sockets. */
 import { InputError, LimitError, messageOf } from '../../core/errors.ts';
 import { CodecError } from '../../wire/codec/index.ts';
+import { printable } from '../../wire/io/hidden-text.ts';
 import type { Symbols } from '../symbols.ts';
 import { Stamp } from '../tape/repeats.ts';
-import { excerpt, printable } from '../text.ts';
+import { excerpt } from '../text.ts';
 import type { Tick } from '../tick.ts';
 import { VENUES } from './built-in.ts';
 import { DepthSync, type UnsyncedListener } from './depth-sync.ts';

@@ -1,8 +1,9 @@
 /** Puts what is wrong with a value into words that say where it is. */
 import { type BaseIssue, type GenericSchema, type IssuePathItem, isValiError, safeParse } from 'valibot';
 import { InputError, messageOf } from '../../../core/errors.ts';
+import { printableJson } from '../../../wire/io/hidden-text.ts';
 import type { Finding } from './format.ts';
-import { printable, quote } from './quote.ts';
+import { quote } from './quote.ts';
 
 const LONGEST_MESSAGE = 1000;
 
@@ -30,7 +31,7 @@ export function describe({ path = [], message }: Finding, base: Path = []): stri
     typeof step === 'string' && /^[\w-]{1,100}$/.test(step) ? `.${step}` : `[${quote(step)}]`,
   );
   // A format's own messages may quote a value as it is.
-  const words = printable(
+  const words = printableJson(
     message.length > LONGEST_MESSAGE ? `${message.slice(0, LONGEST_MESSAGE)}…` : message,
   );
   return steps.length === 0 ? words : `At ${steps.join('').replace(/^\./, '')}: ${words}`;

@@ -3,11 +3,12 @@
  * edited on disk, never replaces a file that it cannot read, and is tried again until it succeeds.
  */
 import { InputError, messageOf, SlabrtError } from '../../../core/errors.ts';
+import { printableJson } from '../../../wire/io/hidden-text.ts';
 import { digestOf, EditedMeanwhile, readContent, replaceFile, syncFolderOf, tooLarge } from './disk.ts';
 import { printDocument, readDocument } from './document.ts';
 import { type Edit, Edits } from './edits.ts';
 import type { SettingsFormat, SettingsWarning } from './format.ts';
-import { printable, quote } from './quote.ts';
+import { quote } from './quote.ts';
 import { inSlices } from './slices.ts';
 
 const enum Retry {
@@ -168,7 +169,7 @@ export class Store<T> {
 
   #warnOfConflict({ key, result }: Edit<T>): void {
     const fate = result
-      ? `was dropped. ${printable(result.error?.message ?? 'It has no effect now.')}`
+      ? `was dropped. ${printableJson(result.error?.message ?? 'It has no effect now.')}`
       : 'was applied on top.';
     this.warn(
       'EDIT_CONFLICT',
