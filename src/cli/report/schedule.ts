@@ -12,6 +12,9 @@ const enum Most {
   CharactersInLine = 40,
 }
 
+/** The kinds of edge, in the order of drawing: where two join the same systems, the thinner lies on top. */
+const EDGES = ['when', 'after', 'follows'] as const;
+
 /** In pixels, for the monospace font of the style sheet. */
 const enum Box {
   CharacterWidth = 7.3,
@@ -38,8 +41,9 @@ interface SystemBox extends Point {
   readonly height: number;
 }
 
-/** The layout sets its points. */
+/** All edges from one system to another. The layout sets its points. */
 interface Arrow {
+  readonly edges: readonly string[];
   points: Point[];
 }
 
@@ -47,29 +51,34 @@ interface Arrow {
 export function scheduleSection(systems: readonly SystemDescription[]): Markup {
   if (systems.length === 0) return html`<p class="note">The strategy schedules no systems.</p>`;
   const drawn = drawable(systems);
-  const row = ({ name, reads, writes, after }: SystemDescription): Markup => {
-    const upstreams = after.map((position: number): string => systems[position].name);
-    const cells = [upstreams, reads, writes].map(
-      (names: string[]): Markup => html`<td>${names.join(', ')}</td>`,
+  const row = (system: SystemDescription): Markup => {
+    const sources = EDGES.map((edge) => (system[edge] ?? []).map((position) => systems[position].name));
+    const cells = [...sources, system.reads, system.writes].map(
+      (names) => html`<td>${names.join(', ')}</td>`,
     );
-    return html`<tr><th scope="row">${name}</th>${cells}</tr>`;
+    return html`<tr><th scope="row">${system.name}</th>${cells}</tr>`;
   };
   return html`<div class="scrolls" tabindex="0">${draw(drawn)}</div>
-    <p class="note">These systems end each frame. One with no arrow into it always runs; another runs if one
-    before it ran and did not return false.
+    <p class="note">These systems end each frame. One fires if it runs and returns true or nothing. It runs
+    unless its arrows hold it back: of the systems with a thick arrow into it (when) all must have fired, and of those
+    with a thin one (after) at least one. A dashed arrow (follows) only sets the order, and is not drawn for a set.
     ${drawn.length < systems.length && `Only the first ${drawn.length} of ${figure(systems.length)} are drawn.`}</p>
     <details><summary>As a table, in running order</summary><table class="names">
-    <thead><tr><th>system</th><th>after</th><th>reads</th><th>writes</th></tr></thead>
+    <thead><tr><th>system</th>${EDGES.map((edge) => html`<th>${edge}</th>`)}<th>reads</th><th>writes</th></tr></thead>
     <tbody>${systems.map(row)}</tbody></table></details>`;
 }
 
 /** As many as fit, from the start of the running order, so that each has its upstreams with it. */
 function drawable(systems: readonly SystemDescription[]): readonly SystemDescription[] {
   let edges = 0;
-  return systems.slice(0, Most.Systems).filter(({ after }: SystemDescription): boolean => {
-    edges += after.length;
+  return systems.slice(0, Most.Systems).filter((system) => {
+    edges += sourcesOf(system).size;
     return edges <= Most.Edges;
   });
+}
+
+function sourcesOf(system: SystemDescription): Set<number> {
+  return new Set(EDGES.flatMap((edge) => system[edge] ?? []));
 }
 
 function draw(systems: readonly SystemDescription[]): Markup {
@@ -85,17 +94,17 @@ function draw(systems: readonly SystemDescription[]): Markup {
   const graph = new Graph().setGraph(picture);
   const boxes = systems.map(boxOf);
   const arrows: Arrow[] = [];
-  for (const [position, { after }] of systems.entries()) {
+  for (const [position, system] of systems.entries()) {
     graph.setNode(`${position}`, boxes[position]);
-    for (const upstream of after) {
-      const arrow: Arrow = { points: [] };
+    for (const source of sourcesOf(system)) {
+      const arrow: Arrow = { edges: EDGES.filter((edge) => system[edge]?.includes(source)), points: [] };
       arrows.push(arrow);
-      graph.setEdge(`${upstream}`, `${position}`, arrow);
+      graph.setEdge(`${source}`, `${position}`, arrow);
     }
   }
   layout(graph);
   return html`<svg width="${picture.width}" height="${picture.height}" role="img" aria-label="The schedule as a graph">
-    <marker id="head" markerWidth="7" markerHeight="6" refX="7" refY="3" orient="auto"><path d="M0 0L7 3L0 6z"/></marker>
+    <marker id="head" markerUnits="userSpaceOnUse" markerWidth="9" markerHeight="8" viewBox="0 0 7 6" refX="7" refY="3" orient="auto"><path d="M0 0L7 3L0 6z"/></marker>
     ${arrows.map(drawArrow)}${boxes.map(drawBox)}</svg>`;
 }
 
@@ -127,6 +136,7 @@ function drawBox({ lines, x, y, width, height }: SystemBox): Markup {
     <rect width="${width}" height="${height}" rx="6"/>${lines.map(drawLine)}</g>`;
 }
 
-function drawArrow({ points }: Arrow): Markup {
-  return html`<polyline points="${points.map(({ x, y }: Point): string => `${x},${y} `)}" marker-end="url(#head)"/>`;
+function drawArrow({ edges, points }: Arrow): Markup[] {
+  const path = points.map(({ x, y }) => `${x},${y} `);
+  return edges.map((edge) => html`<polyline class="${edge}" points="${path}" marker-end="url(#head)"/>`);
 }

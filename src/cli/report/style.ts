@@ -51,6 +51,8 @@ input { margin: 0 0.5rem 0 0; accent-color: var(--price); }
 svg { display: block; font: 12px ui-monospace, Menlo, "DejaVu Sans Mono", monospace; }
 rect { fill: var(--panel); stroke: var(--line); }
 polyline { fill: none; stroke: var(--muted); stroke-width: 1.25; }
+.when { stroke: var(--profit); stroke-width: 4; }
+.follows { stroke-dasharray: 4 4; }
 marker { fill: var(--muted); }
 text { white-space: pre; }
 .name { fill: var(--text); font-weight: bold; }

@@ -157,6 +157,34 @@ describeInBrowser('the report', ({ open }) => {
     expect([errors, requests.length]).toEqual([[], 1]);
   });
 
+  test('draws and lists each kind of edge', async () => {
+    const strategy = `import { defineSystem } from 'slabrt';
+      const [open, moved, order, log] = ['open', 'moved', 'order', 'log'].map((name) => defineSystem(name, [], () => {}));
+      export default (_, { schedule }) => schedule.add(open).add(moved)
+        .add(order, { when: [open], after: [open, moved] }).add(log, { follows: [order] });`;
+    const { page } = await open(
+      report(file(tradeMessage({})), '--strategy', file(strategy, 'edges.mjs')).url,
+    );
+    const arrows = await page
+      .locator('polyline')
+      .evaluateAll((lines) =>
+        lines.map((line) =>
+          [getComputedStyle(line).strokeWidth, getComputedStyle(line).strokeDasharray].join(' '),
+        ),
+      );
+    expect(arrows.sort()).toEqual(['1.25px 4px, 4px', '1.25px none', '1.25px none', '4px none']);
+    expect(await texts(page, '.names thead th')).toEqual([
+      'system',
+      'when',
+      'after',
+      'follows',
+      'reads',
+      'writes',
+    ]);
+    expect(await texts(page, '.names tr:nth-child(3) td')).toEqual(['open', 'open, moved', '', '', '']);
+    expect(await texts(page, '.names tr:nth-child(4) td')).toEqual(['', '', 'order', '', '']);
+  });
+
   test('says which symbols, ticks and systems it leaves out', async () => {
     const tape = trades(5000, (at) => ({ s: at < 3000 ? `S${at}` : 'LATE' }));
     const chain = `import { defineSystem } from 'slabrt';
