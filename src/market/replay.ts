@@ -8,7 +8,9 @@ import {
   type Rule,
   wholeNumber,
 } from '../core/world/options.ts';
+import { LEGACY_NOTE } from './formats/legacy.ts';
 import type { ReadOptions } from './formats/read-options.ts';
+import { isLegacyJournal } from './resume/claim.ts';
 import { identifyFiles, tapeInput } from './resume/input.ts';
 import { type CommandOptions, type RunOptions, run } from './run.ts';
 import type { Summary } from './summary.ts';
@@ -77,9 +79,12 @@ export async function runTape(
   options: Pick<ReplayOptions, 'speed'> & TapeOptions & CommandOptions,
 ): Promise<Summary> {
   const { speed, journal, signal, onNote } = options;
-  const tape = files.length === 0 ? new GeneratedTape(GENERATED_TICKS) : new FileTape(files, options);
+  const isLegacy = journal !== undefined && files.length > 0 && isLegacyJournal(journal);
+  if (isLegacy) onNote?.(LEGACY_NOTE);
+  const reading = { ...options, isLegacy };
+  const tape = files.length === 0 ? new GeneratedTape(GENERATED_TICKS) : new FileTape(files, reading);
   const feed = speed === undefined ? tape : new PacedTape(tape, speed, onNote);
-  const identity = journal === undefined ? undefined : await identifyFiles(files, options);
+  const identity = journal === undefined ? undefined : await identifyFiles(files, reading);
   // A run that is stopped before its files are identified leaves the journal alone.
   const running = { ...options, journal: signal?.aborted ? undefined : journal };
   return run(feed, tapeInput(tape, files, identity), running);

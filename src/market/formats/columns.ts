@@ -3,6 +3,7 @@ import { InputError } from '../../core/errors.ts';
 import { excerpt } from '../text.ts';
 import { candlesError, namesCandles } from './candles.ts';
 import type { Source } from './format.ts';
+import { LATER_NAMES, LATER_PUBLISHERS } from './legacy.ts';
 import { DATABENTO, PUBLISHERS, type Publisher, TARDIS } from './publishers.ts';
 import type { ColumnRole, ReadOptions } from './read-options.ts';
 
@@ -60,11 +61,17 @@ export class Header {
   /** The same without case, punctuation or unit. */
   readonly plain: readonly string[];
 
-  constructor(names: readonly string[], publisher?: Publisher) {
+  constructor(names: readonly string[], publisher?: Publisher, isLegacy: boolean = false) {
     this.names = names;
-    this.plain = names.map(plainName);
+    this.plain = names.map(isLegacy ? legacyName : plainName);
     const has = (name: string): boolean => this.#has(name) || names.includes(name.toUpperCase());
-    this.publisher = publisher ?? PUBLISHERS.find((known) => known.matches?.(has));
+    const found = publisher ?? PUBLISHERS.find((known) => known.matches?.(has));
+    this.publisher = isLegacy && found && LATER_PUBLISHERS.includes(found) ? undefined : found;
+  }
+
+  /** The header as slabrt 0.1.0 understood it. */
+  asLegacy(): Header {
+    return new Header(this.names, this.publisher, true);
   }
 
   /** Whether the rows are a publisher's, but neither trades nor quotes. */
@@ -183,6 +190,11 @@ export class Header {
 
 function folded(name: string): string {
   return name.slice(0, MAX_NAME_LENGTH).normalize('NFKC').trim().toLowerCase();
+}
+
+function legacyName(name: string): string {
+  const plain = plainName(name);
+  return LATER_NAMES.includes(plain) || TRANSLATION.test(folded(name)) ? '' : plain;
 }
 
 /** A name without case, punctuation or unit. A time keeps a unit that may be a zone, and so stays unrecognised. */

@@ -50,6 +50,7 @@ export interface DateStyle {
   readonly dates: ReadOptions['dates'];
   /** The zone of a time that has none, or null if it must not be presumed. Default: UTC, or HistData's for its form. */
   readonly zone?: string | null;
+  readonly histDataZone: string;
 }
 
 /** A time, and how its text is built. */
@@ -67,11 +68,13 @@ export interface Moment {
 /** The dates of one file. */
 export class DateReader {
   readonly #zoneName: DateStyle['zone'];
+  readonly #histDataZone: string;
   #zone: Zone | undefined;
   #order: ReadOptions['dates'];
 
-  constructor({ dates, zone }: DateStyle) {
+  constructor({ dates, zone, histDataZone }: DateStyle) {
     this.#zoneName = zone;
+    this.#histDataZone = histDataZone;
     this.#order = dates;
   }
 
@@ -117,7 +120,7 @@ export class DateReader {
         `The local time ${excerpt(text)} has no zone. Name it, as in --zone Europe/Berlin.`,
       );
     }
-    const name = this.#zoneName ?? (HISTDATA_TIME.test(text) ? HISTDATA_ZONE : undefined);
+    const name = this.#zoneName ?? (HISTDATA_TIME.test(text) ? this.#histDataZone : undefined);
     if (name === undefined) return clockMs;
     this.#zone ??= new Zone(name);
     const utcMs = this.#zone.toUtc(clockMs);

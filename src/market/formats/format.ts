@@ -34,6 +34,8 @@ export interface Source {
   readonly names: readonly string[];
   /** Whether it is the run's only file, so that the options can be meant for no other. */
   readonly isAlone: boolean;
+  /** Whether to give the ticks that slabrt 0.1.0 gave: see legacy.ts. */
+  readonly isLegacy: boolean;
   readonly options: ReadOptions;
   /** How to read a venue's messages. */
   readonly messages: { readonly venue?: Venue; readonly books?: number };

@@ -5,6 +5,7 @@ import type { Columns, Header, Role } from './columns.ts';
 import { HISTDATA_ZONE } from './dates.ts';
 import { isNamedHistData } from './file-names.ts';
 import { Found, type Source } from './format.ts';
+import { LEGACY_HISTDATA_ZONE } from './legacy.ts';
 import { type Mark, NumberReader } from './numbers.ts';
 import { BINANCE, BITMEX, DATABENTO, HISTDATA, TARDIS } from './publishers.ts';
 import type { Rows } from './rows.ts';
@@ -45,17 +46,20 @@ export function layOut(table: FoundTable, source: Source): Layout {
   const { header, delimiter } = table;
   const { publisher } = header;
   const columns = header.locate(source);
-  const rival = publisher || source.options.columns?.size ? undefined : rivalOfSize(header, columns);
+  const rival =
+    publisher || source.isLegacy || source.options.columns?.size ? undefined : rivalOfSize(header, columns);
   // Among several files, a publisher's own is spared a mark that is meant for another.
   const isSpared = !source.isAlone && publisher !== undefined && delimiter === ',';
   const numbers = new NumberReader(isSpared ? undefined : source.options.decimal, presumedMarks(table));
   const column = columns.time ?? columns.date ?? 0;
+  const histDataZone = source.isLegacy ? LEGACY_HISTDATA_ZONE : HISTDATA_ZONE;
   const times = new TimeReader({
     field: nameOf(header, column, 'time'),
     column,
     dateColumn: columns.time === undefined ? -1 : (columns.date ?? -1),
     dates: source.options.dates,
-    zone: zoneOf(header, column, source),
+    zone: zoneOf(header, column, source, histDataZone),
+    histDataZone,
     isCount: publisher === TARDIS,
   });
 
@@ -105,10 +109,15 @@ function presumedMarks({ header, delimiter }: FoundTable): Mark[] {
 }
 
 /** The zone of a time that has none, or null if the user must name it. */
-function zoneOf(header: Header, column: number, source: Source): string | undefined | null {
+function zoneOf(
+  header: Header,
+  column: number,
+  source: Source,
+  histDataZone: string,
+): string | undefined | null {
   const { zone } = source.options;
   if (header.publisher === HISTDATA || isNamedHistData(source))
-    return (source.isAlone && zone) || HISTDATA_ZONE;
+    return (source.isAlone && zone) || histDataZone;
   // BitMEX writes UTC with no mark.
   const isUtc = /(utc|gmt)(?! ?[+-])/i.test(header.names[column]) || header.publisher === BITMEX;
   if (zone !== undefined) return isUtc ? 'UTC' : zone;

@@ -9,6 +9,7 @@ import { Digits, readCount } from './counts.ts';
 import { isDigit, skipDigits } from './digits.ts';
 import { badField } from './fields.ts';
 import { BLANK, Byte, Found, type Source, type TickParser } from './format.ts';
+import { LEGACY_VENUE } from './legacy.ts';
 import type { TextWindow } from './text-window.ts';
 
 const FIRST_LINE: RegExp = /^\s*(?:\d[\d.]*[\s:]+)?(?:\{|\[\s*[{[\]]|\[\s*$)/;
@@ -51,7 +52,10 @@ export class RecordingParser implements TickParser {
   constructor(text: TextWindow, source: Source) {
     this.#text = text;
     this.#source = source;
-    this.#reader = new MessageReader(source.symbols, source.messages);
+    this.#reader = new MessageReader(
+      source.symbols,
+      source.isLegacy ? { venue: LEGACY_VENUE } : source.messages,
+    );
   }
 
   next(tick: Tick, stamp: Stamp): Found {

@@ -48,6 +48,8 @@ export class TableParser implements TickParser {
   readonly #numbers: NumberReader;
   readonly #times: TimeReader;
   readonly #priceScale: number;
+  /** Whether a price of 0 can stand for none. */
+  readonly #voidsZero: boolean;
   readonly #trade: Pair | undefined;
   readonly #bid: Pair | undefined;
   readonly #ask: Pair | undefined;
@@ -68,9 +70,9 @@ export class TableParser implements TickParser {
   #owesTrade: boolean = false;
 
   constructor(table: FoundTable, source: Source) {
-    const { header } = table;
+    const header = source.isLegacy ? table.header.asLegacy() : table.header;
     const { publisher } = header;
-    const { columns, numbers, times, priceScale } = layOut(table, source);
+    const { columns, numbers, times, priceScale } = layOut({ ...table, header }, source);
     const rows = table.openRows();
     const number = (role: Role, slot: Slot): NumberColumn | undefined => {
       const index = columns[role];
@@ -93,6 +95,7 @@ export class TableParser implements TickParser {
     this.#numbers = numbers;
     this.#times = times;
     this.#priceScale = priceScale;
+    this.#voidsZero = !source.isLegacy;
     this.#trade = pair('price', 'size', Slot.Price);
     this.#bid = pair('bid', 'bidSize', Slot.Bid);
     this.#ask = pair('ask', 'askSize', Slot.Ask);
@@ -167,7 +170,7 @@ export class TableParser implements TickParser {
   #isVoid(pair: Pair | undefined): boolean {
     if (pair === undefined || this.#rows.isEmpty(pair.price.index)) return true;
     this.#numbers.read(this.#rows, pair.price, this.#values);
-    return this.#values[pair.price.slot] === 0;
+    return this.#values[pair.price.slot] === 0 && this.#voidsZero;
   }
 
   /** Returns false for a placeholder, such as Binance puts where it has struck out a trade. */
@@ -176,8 +179,8 @@ export class TableParser implements TickParser {
     const trade = this.#trade as Pair;
     const mayBeEmpty = this.#publisher === METATRADER;
     this.#readPair(trade, mayBeEmpty, mayBeEmpty);
-    if (Number.isNaN(values[Slot.Price]) || (values[Slot.Price] === 0 && this.#publisher === BINANCE))
-      return false;
+    const isStruckOut = values[Slot.Price] === 0 && this.#publisher === BINANCE && this.#voidsZero;
+    if (isStruckOut || Number.isNaN(values[Slot.Price])) return false;
     tick.kind = Kind.Trade;
     tick.price = values[Slot.Price];
     tick.size = values[Slot.Size];
@@ -209,7 +212,7 @@ export class TableParser implements TickParser {
     if (size === undefined || (mayLackSize && rows.isEmpty(size.index))) values[slot + 1] = 0;
     else this.#numbers.read(rows, size, values);
     if (size && values[slot + 1] < 0) throw badField(size.name, rows.cell(size.index), 'zero or more');
-    if (values[slot] === 0 && values[slot + 1] === 0) values[slot] = Number.NaN;
+    if (values[slot] === 0 && values[slot + 1] === 0 && this.#voidsZero) values[slot] = Number.NaN;
     if (Number.isNaN(values[slot])) values[slot + 1] = 0;
   }
 

@@ -2,6 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { InputError, show } from '../../core/errors.ts';
 import type { Journal } from '../../state/journal/index.ts';
+import { Folder } from '../../state/journal/log/folder.ts';
 import type { Identity } from './input.ts';
 
 const VERSION = 2;
@@ -20,8 +21,7 @@ export function claim(
 ): string | undefined {
   // Read in any case, which refuses somebody else's file of that name.
   const { slabrtBot, identity: saved, strategy: earlier } = parse(journal.readNote());
-  // A note alone is what a run leaves that failed to start, and binds nobody.
-  if (!readdirSync(folder).some((name: string): boolean => /^\d+\.(snapshot|segment)$/.test(name))) {
+  if (!hasBegun(folder)) {
     writeClaim(journal, identity, strategy);
     return strategy;
   }
@@ -44,6 +44,16 @@ export function claim(
 /** Replaces the journal's note. */
 export function writeClaim(journal: Journal, identity: Identity, strategy: string): void {
   journal.writeNote(JSON.stringify({ slabrtBot: VERSION, identity, strategy }));
+}
+
+/** Whether the folder has a journal that slabrt 0.1.0 began. */
+export function isLegacyJournal(folder: string): boolean {
+  return parse(new Folder(folder).readNote()).slabrtBot === 1 && hasBegun(folder);
+}
+
+/** A note alone is what a run leaves that failed to start, and binds nobody. */
+function hasBegun(folder: string): boolean {
+  return readdirSync(folder).some((name) => /^\d+\.(snapshot|segment)$/.test(name));
 }
 
 function parse(note: string = ''): Note {

@@ -104,7 +104,8 @@ export class Recorder {
       const earlierStrategy = claim(journal, folder, identity, strategyId);
       const recorder = new Recorder(bot, feed, journal, recording);
       recorder.#recover();
-      if (earlierStrategy !== strategyId) {
+      // A tape's note is never written again, since its version tells how the files are read.
+      if (!isTape(input) && earlierStrategy !== strategyId) {
         writeClaim(journal, identity, strategyId);
         if (earlierStrategy !== undefined) recording.onNote?.(STRATEGY_CHANGED);
       }

@@ -1,33 +1,11 @@
 /** Keeps the same ticks from reaching a stream under two sources, as when a file was mended or has grown. Cold path. */
 import { InputError } from '../../core/errors.ts';
 import type { JetStreamPublisher } from '../../wire/nats/index.ts';
-import type { Feed } from '../feed.ts';
 import { excerpt } from '../text.ts';
-import { Tick, type TickFields } from '../tick.ts';
+import type { TickFields } from '../tick.ts';
 
 /** The earliest and the latest time of each symbol. */
 export type Spans = Map<string, { first: number; last: number }>;
-
-/** Reads a tape to its end, which also finds any fault in it before a tick has been sent. */
-export async function surveySpans(tape: Feed, signal: AbortSignal): Promise<Spans> {
-  const spans: Spans = new Map();
-  const tick = Tick.create();
-  try {
-    while (!signal.aborted && (await tape.fill())) {
-      while (tape.next(tick)) {
-        const { time } = tick;
-        const name = tape.symbols.name(tick.symbol);
-        const span = spans.get(name) ?? { first: time, last: time };
-        span.first = Math.min(span.first, time);
-        span.last = Math.max(span.last, time);
-        spans.set(name, span);
-      }
-    }
-  } finally {
-    await tape.close();
-  }
-  return spans;
-}
 
 /** Throws unless each symbol goes on from its newest tick in the stream. Two files may meet in one instant. */
 export async function refuseOverlap(spans: Spans, publisher: JetStreamPublisher<TickFields>): Promise<void> {
@@ -45,8 +23,8 @@ export async function refuseOverlap(spans: Spans, publisher: JetStreamPublisher<
 }
 
 /**
- * Throws if the stream ends before the last tick that was passed over, which is in `publisher.event`. A release that
- * kept rows which this one leaves out, such as duplicates, has counted the same files differently.
+ * Throws if the stream ends before the last tick that was passed over, which is in `publisher.event`. Whatever
+ * began the stream has then counted the same files differently.
  */
 export async function refuseSkip(name: string, publisher: JetStreamPublisher<TickFields>): Promise<void> {
   const { time } = publisher.event;

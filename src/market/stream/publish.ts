@@ -3,12 +3,13 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { JetStreamPublisher, type StreamOptions } from '../../wire/nats/index.ts';
 import type { Feed } from '../feed.ts';
+import { LEGACY_NOTE } from '../formats/legacy.ts';
 import type { ReadOptions } from '../formats/read-options.ts';
-import { identifyFiles } from '../resume/input.ts';
 import { FileTape } from '../tape/file-tape.ts';
 import { PacedTape } from '../tape/paced-tape.ts';
 import { Tick, type TickFields } from '../tick.ts';
-import { refuseOverlap, refuseSkip, surveySpans } from './overlap.ts';
+import { refuseOverlap, refuseSkip } from './overlap.ts';
+import { type Source, sourcesOf } from './sources.ts';
 
 /** How to publish. */
 export interface PublishOptions extends Omit<StreamOptions, 'event'> {
@@ -37,20 +38,26 @@ const GRACE_MS = 700;
 
 /** Goes on after the last tick of these files that the stream has. */
 export async function publish(files: readonly string[], options: PublishOptions): Promise<Publication> {
-  const { reading: readOptions, speed, mayOverlap, signal, ...target } = options;
-  const reading = { ...readOptions, signal };
-  const tape = new FileTape(files, reading);
+  const { reading, speed, mayOverlap, signal, ...target } = options;
+  let tape: FileTape | undefined;
   let publisher: JetStreamPublisher<TickFields> | undefined;
   let resumedAt = 0;
+  const open = ({ name }: Source) => JetStreamPublisher.open({ ...target, event: Tick, source: name });
   const send = async (): Promise<void> => {
-    // Streams store this name, so its form is fixed: see docs/formats/nats.md.
-    const source = JSON.stringify(Object.values(await identifyFiles(files, reading)));
-    const spans = await surveySpans(new FileTape(files, reading), signal);
+    const { current, legacy } = await sourcesOf(files, { ...reading, signal });
     if (signal.aborted) return;
-    publisher = await JetStreamPublisher.open({ ...target, event: Tick, source });
+    let source = legacy ?? current;
+    publisher = await open(source);
+    if (source === legacy && publisher.storedCount === 0) {
+      await publisher.close();
+      source = current;
+      publisher = await open(source);
+    }
+    if (source === legacy) target.onNote?.(LEGACY_NOTE);
+    tape = new FileTape(files, source.reading);
     resumedAt = publisher.storedCount;
     try {
-      if (resumedAt === 0 && !mayOverlap) await refuseOverlap(spans, publisher);
+      if (resumedAt === 0 && !mayOverlap) await refuseOverlap(source.spans, publisher);
       // What the stream has is passed over at full speed.
       const lastKey = await copy(tape, publisher, signal, resumedAt);
       if (lastKey !== undefined && !mayOverlap) await refuseSkip(lastKey, publisher);
@@ -63,11 +70,11 @@ export async function publish(files: readonly string[], options: PublishOptions)
   // The publisher would retry for a minute. Whatever it leaves unconfirmed, the next run sorts out.
   const givenUp = (signal.aborted ? Promise.resolve() : once(signal, 'abort')).then(() => sleep(GRACE_MS));
   await Promise.race([send(), givenUp]);
-  for (const note of tape.quality.notes) target.onNote?.(note);
+  for (const note of tape?.quality.notes ?? []) target.onNote?.(note);
   return {
     published: (publisher?.storedCount ?? 0) - resumedAt,
     resumedAt,
-    skipped: tape.skipped,
+    skipped: tape?.skipped ?? 0,
     stopped: signal.aborted,
   };
 }

@@ -13,11 +13,8 @@ import { sleepMs } from '../real-time.ts';
 import { type Identity, type Input, MarkWord } from '../resume/input.ts';
 import { Symbols } from '../symbols.ts';
 import { QualityTracker } from '../tape/quality.ts';
-import { Stamp } from '../tape/repeats.ts';
+import { NO_ID } from '../tape/repeats.ts';
 import { copyTick, Kind, Tick } from '../tick.ts';
-
-/** A stream's ticks carry no id of their venue. */
-const NO_ID: Stamp = Stamp.create({ id: Number.NaN });
 
 /** A feed that connects at its first `fill`. It is its own `Input`. */
 export class StreamFeed implements Feed, Input {

@@ -19,6 +19,8 @@ import { Stamp } from './repeats.ts';
 export interface TapeOptions extends ReadOptions {
   /** Whose messages the recordings hold. Default: as the messages show. */
   readonly venue?: Venue;
+  /** Whether to give the ticks that slabrt 0.1.0 gave, for a journal or a stream that it began. */
+  readonly isLegacy?: boolean;
   /** Ends the tape, whatever it is reading or waiting for. */
   readonly signal?: AbortSignal;
   /** Takes the error of a file that is cut off, which then just ends. Without it, the error is thrown. */

@@ -11,6 +11,7 @@ import type { Venue } from '../venues/venue.ts';
 import { type Cursor, FileReader, type TapeOptions } from './file-reader.ts';
 import { Meter } from './meter.ts';
 import { QualityTracker } from './quality.ts';
+import { NO_ID } from './repeats.ts';
 import { MAX_SORTED_TICKS, SortedReader } from './sorted-reader.ts';
 
 /** The ticks of any number of files. Nothing is opened before the first `fill`. */
@@ -23,6 +24,7 @@ export class FileTape implements Feed {
   readonly #readers: readonly FileReader[];
   readonly #meter: Meter;
   readonly #options: TapeOptions;
+  readonly #isLegacy: boolean;
   readonly #messages: { venue?: Venue; books?: number };
   /** The cursors that stand on a tick, as a binary heap with the earliest on top. */
   #heap: Cursor[] = [];
@@ -33,6 +35,7 @@ export class FileTape implements Feed {
   constructor(paths: readonly string[], options: TapeOptions = {}) {
     checkReadOptions(paths, options);
     this.#options = options;
+    this.#isLegacy = options.isLegacy ?? false;
     this.#meter = new Meter(paths);
     this.#messages = { venue: options.venue };
     const run = {
@@ -41,6 +44,7 @@ export class FileTape implements Feed {
       messages: this.#messages,
       symbols: this.#read,
       isAlone: paths.length === 1,
+      isLegacy: this.#isLegacy,
     };
     this.#readers = paths.map((path, rank) => new FileReader(path, rank, run));
   }
@@ -105,7 +109,7 @@ export class FileTape implements Feed {
       }
       this.#topIsSpent = true;
       top = heap[0];
-    } while (isMarketTick(top.tick) && !this.quality.admit(top.tick, top.stamp));
+    } while (isMarketTick(top.tick) && !this.quality.admit(top.tick, this.#isLegacy ? NO_ID : top.stamp));
     copyTick(top.tick, tick);
     const read = tick.symbol;
     if (this.#idOfRead[read] < 0) this.#idOfRead[read] = this.symbols.intern(this.#read.name(read));

@@ -22,6 +22,9 @@ export type Stamp = View<typeof Stamp>;
 /** A view of a stamp that belongs to someone else. */
 export type ReadonlyStamp = ReadonlyView<typeof Stamp>;
 
+/** The stamp of a tick that is never a repeat. */
+export const NO_ID: ReadonlyStamp = Stamp.create({ id: Number.NaN });
+
 /** The numbers that are kept of a tick. */
 const enum Word {
   Id,

@@ -20,17 +20,23 @@ export const PARTIAL_DEPTH = /@depth\d/;
 
 const TICK_STREAM = /@(trade|aggTrade|bookTicker)$/;
 
-/** Like a venue's `decode`. */
-export function decodeLoosely(bytes: Uint8Array, start: number, end: number, output: VenueOutput): boolean {
+/** Like a venue's `decode`. It passes over the trades whose `X` is among `offBook`. */
+export function decodeLoosely(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  output: VenueOutput,
+  offBook: readonly string[] = OFF_BOOK,
+): boolean {
   const message = parseObject(Buffer.from(bytes.buffer, bytes.byteOffset + start, end - start).toString());
   const { stream } = message;
   const data = stream !== undefined || isEvent(message.data) ? message.data : message;
   if (!isObject(data)) throw badField('"data" of a combined stream', data, 'an object');
-  if (!(Array.isArray(data) && data.some(isTick))) return readEvent(data, stream, output);
+  if (!(Array.isArray(data) && data.some(isTick))) return readEvent(data, stream, output, offBook);
   // A recorder may save several ticks as one array.
   for (const event of data) {
     if (!isObject(event)) throw badField('item of a list of ticks', event, 'an object');
-    readEvent(event, stream, output);
+    readEvent(event, stream, output, offBook);
   }
   return true;
 }
@@ -45,9 +51,9 @@ function isTick(event: unknown): boolean {
   );
 }
 
-function readEvent(data: Fields, stream: unknown, output: VenueOutput): boolean {
+function readEvent(data: Fields, stream: unknown, output: VenueOutput, offBook: readonly string[]): boolean {
   if (data.E !== undefined) output.time = readEventTime(data.E);
-  if (data.e === 'trade' || data.e === 'aggTrade') readTrade(data, output);
+  if (data.e === 'trade' || data.e === 'aggTrade') readTrade(data, output, offBook);
   else if (data.e === 'bookTicker' || isSpotQuote(data)) readQuote(data, output);
   else if (data.e === 'serverShutdown') output.note('The server is about to shut down (serverShutdown).');
   else if (data.e === 'depthUpdate' || 'lastUpdateId' in data) readDepth(data, String(stream), output);
@@ -64,10 +70,10 @@ function readEventTime(value: unknown): number {
   throw badField('event time "E"', value, 'milliseconds or microseconds since 1970, before the year 2255');
 }
 
-function readTrade(data: Fields, output: VenueOutput): void {
+function readTrade(data: Fields, output: VenueOutput, offBook: readonly string[]): void {
   const price = readNumber('price "p"', data.p);
   const size = readSize('quantity "q"', data.q);
-  if ((price === 0 && size === 0) || OFF_BOOK.includes(data.X as string)) return;
+  if ((price === 0 && size === 0) || offBook.includes(data.X as string)) return;
   // "m" says that the buyer was the maker.
   const side = data.m === true ? Side.Sell : data.m === false ? Side.Buy : Side.Unknown;
   output.trade(readSymbol(data), price, size, side, data.e === 'trade' ? Number(data.t) : -Number(data.a));
