@@ -1,15 +1,22 @@
 /** Layouts by name: how stored fields are described, read, and fitted to a struct that may have changed. Cold path. */
 import { show } from '../../core/errors.ts';
-import { ArrayType, CompoundType, type FieldType, ScalarType, scalarsIn } from '../../core/memory/fields.ts';
-import { encodeField, encodeValues } from '../../core/memory/initial-values.ts';
-import { type Layout, WORD_BYTES } from '../../core/memory/layout.ts';
+import {
+  ArrayType,
+  CompoundType,
+  type FieldType,
+  ScalarType,
+  type Schema,
+  scalarsIn,
+} from '../../core/memory/fields.ts';
+import { applyPatches, encodeField, encodeValues } from '../../core/memory/initial-values.ts';
+import { type Field, type Layout, WORD_BYTES } from '../../core/memory/layout.ts';
 import { ListType } from '../../core/memory/list.ts';
 import { MapType } from '../../core/memory/map.ts';
 import { Struct } from '../../core/memory/struct.ts';
 import { readText } from '../../core/memory/text.ts';
 import { addBacking, type ViewInternals } from '../../core/memory/view.ts';
 import { type Migration, needsMigration } from './migrations.ts';
-import { nameFitsInto, parseType, storedName } from './types.ts';
+import { fitsInto, nameFitsInto, parseType, storedName } from './types.ts';
 import { Fields, isObject, put, type TypedArray } from './values/format.ts';
 
 /** A field as it is stored: its name, its type as in `f64` or `i32[8]`, and its byte offset. */
@@ -114,22 +121,51 @@ export function prepareFields(
   const fits = (name: string): boolean =>
     Object.hasOwn(types, name) && nameFitsInto(saved.types[name], types[name]);
   const misfits = Object.keys(saved.types).filter((name) => !fits(name));
-  let { values } = saved;
-  if (misfits.length > 0) {
-    const problems = misfits.map(
-      (name) =>
-        `the field ${show(name)} was ${Object.hasOwn(types, name) ? `${saved.types[name]} and is now ${types[name]}` : 'removed'}`,
-    );
-    if (migrate === undefined) throw needsMigration(subject, problems.join(', and '));
-    const migrated = migrate({ ...values }) as Table | null;
-    if (migrated === null) return undefined;
-    encodeValues(layout, migrated, subject);
-    values = Object.fromEntries([
-      ...Object.entries(values).filter(([name]) => fits(name)),
-      ...Object.entries(migrated ?? {}).filter(([, value]) => value !== undefined),
-    ]);
+  if (misfits.length === 0) return () => writeFields(layout, saved.values, view);
+  const problems = misfits.map(
+    (name) =>
+      `the field ${show(name)} was ${Object.hasOwn(types, name) ? `${saved.types[name]} and is now ${types[name]}` : 'removed'}`,
+  );
+  if (migrate === undefined) throw needsMigration(subject, problems.join(', and '));
+  const schema = Object.entries(saved.types).map(([name, type]) => [name, parseType(type)]);
+  const kept = fittingPart(Object.fromEntries(schema), layout, saved.values);
+  const migrated = migrate({ ...saved.values }) as Table | null;
+  if (migrated === null) return undefined;
+  const checked = new ArrayBuffer(layout.byteLength);
+  applyPatches(encodeValues(layout, migrated, subject), checked, 0);
+  const given = givenPart(layout, migrated, checked, 0);
+  return () => {
+    writeFields(layout, kept, view);
+    writeFields(layout, given, view);
+  };
+}
+
+/** Those of `values` that load as they are, in nested structs too. */
+function fittingPart(saved: Schema, { fields }: Layout, values: Readonly<Table>): Table {
+  const part: Table = {};
+  for (const { name, type } of fields) {
+    if (!Object.hasOwn(saved, name)) continue;
+    const was = saved[name];
+    if (was instanceof Struct && type instanceof Struct)
+      put(part, name, fittingPart(was.schema, type.layout, values[name] as Table));
+    else if (fitsInto(was, type)) put(part, name, values[name]);
   }
-  return () => writeFields(layout, values, view);
+  return part;
+}
+
+/** The fields that `values` names, read back from `buffer`: a view's are accessors, and an iterator is spent. */
+function givenPart({ fields }: Layout, values: Table, buffer: ArrayBuffer, start: number): Table {
+  const part: Table = {};
+  for (const name in values) {
+    if (values[name] === undefined) continue;
+    const { type, byteOffset } = fields.find((field) => field.name === name) as Field;
+    const value =
+      type instanceof Struct
+        ? givenPart(type.layout, values[name] as Table, buffer, start + byteOffset)
+        : readField(type, buffer, start + byteOffset);
+    put(part, name, value);
+  }
+  return part;
 }
 
 /** Takes checked values. A nested struct's other fields stay too. */

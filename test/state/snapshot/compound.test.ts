@@ -131,3 +131,19 @@ test('an array that is nearly all holes costs what its items do', () => {
   expect(restored[1e8]).toBe(restored[3]);
   expect(stateDigest(other)).toBe(digest);
 });
+
+test('a migration may return an iterator, a view, or a part of a nested struct', () => {
+  const fields = { ...FIELDS, 'open"}': list(Level, 2), best: defineStruct({ price: f64, mark: i64 }) };
+  const book = load(fields, {
+    Book: (saved) => ({ 'open"}': saved['open"}'].values(), best: { mark: saved.best.marks[1] } }),
+  });
+  expect([[...book['open"}']].map(({ price }) => price), book.best.price, book.best.mark]).toEqual([
+    [4, 5],
+    1.5,
+    2n,
+  ]);
+  expect(
+    load({ last: f64 }, { Book: ({ best }) => defineStruct({ last: f64 }).create({ last: best.price }) })
+      .last,
+  ).toBe(1.5);
+});
