@@ -42,6 +42,14 @@ export class Backlog implements Asker {
     this.tickets[this.count++] = ticket;
   }
 
+  withdraw(ticket: Ticket): void {
+    const index = this.tickets.indexOf(ticket);
+    if (index < 0 || index >= this.count) return;
+    this.tickets.splice(index, 1);
+    this.count--;
+    if (index < this.recorded) this.recorded--;
+  }
+
   /** Hot path. Forgets the first `count`. */
   drop(count: number): void {
     const { tickets } = this;

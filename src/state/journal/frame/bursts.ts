@@ -61,7 +61,7 @@ export class Bursts implements Host, Outlet {
     if (this.isFlushing) return;
     this.isFlushing = true;
     try {
-      for (let round = 0; round < MAX_ROUNDS; round++) {
+      for (let round = 0; round < MAX_ROUNDS && steps.refusal === undefined; round++) {
         this.write();
         if (backlog.count === 0 || this.isYielding) break;
         this.performAll(backlog.count);
@@ -75,7 +75,7 @@ export class Bursts implements Host, Outlet {
   /** Hot path. Between frames and outside any driver. */
   end(): void {
     this.flush();
-    if (this.maySave) this.keeping?.snapshotter.saveIfDue();
+    if (this.maySave && this.steps.refusal === undefined) this.keeping?.snapshotter.saveIfDue();
   }
 
   /** A snapshot would make half a frame last, where a recovery names its record. */
@@ -205,10 +205,14 @@ export class Bursts implements Host, Outlet {
     const { backlog } = this.steps;
     let done = 0;
     try {
-      while (done < count) {
+      while (done < count && this.steps.refusal === undefined) {
         const ticket = backlog.tickets[done++];
         this.performers[ticket.kind].perform(ticket);
       }
+    } catch (error) {
+      // The rest must not wait for the next event.
+      if (done < backlog.count) setImmediate(() => this.later(this.endNow));
+      throw error;
     } finally {
       backlog.drop(done);
     }

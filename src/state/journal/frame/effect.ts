@@ -88,6 +88,8 @@ export interface Asker {
   /** Throws, and takes nothing, outside a frame. */
   checkInFrame(effect: string): void;
   add(ticket: Ticket): void;
+  /** Takes it back, if it is not yet performed. */
+  withdraw(ticket: Ticket): void;
 }
 
 /** Where units ask for one kind of effect. */
@@ -151,7 +153,11 @@ export class EffectQueue<Request extends Schema = Schema> implements Saveable<Sa
     const asks = open.map((values) => this.struct.create(values as never) as unknown as Ask);
     return () => {
       const missing = new Map(asks.map((ask) => [ask.id, ask]));
-      for (const ticket of this.listOpen()) if (!missing.delete(ticket.ask.id)) this.release(ticket);
+      for (const ticket of this.listOpen()) {
+        if (missing.delete(ticket.ask.id)) continue;
+        this.asker.withdraw(ticket);
+        this.release(ticket);
+      }
       for (const ask of missing.values()) this.take().words.set(wordsOf(ask));
       this.draft.ask.id = lastId;
       this.isClaimed = false;

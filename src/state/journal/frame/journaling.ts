@@ -35,12 +35,15 @@ export async function openJournal(
     snapshotEvery: wholeNumber(1),
   });
   checkUnused(bursts, 'open');
-  steps.refusal = () =>
+  const opening = (): Error =>
     new UsageError('NOT_RECOVERED', 'The frame takes events only once open() has resolved.');
+  steps.refusal = opening;
   const journal = await Journal.open(folder, steps.world, { ...rest, sync: 'burst' }).finally(() => {
-    steps.refusal = undefined;
+    if (steps.refusal === opening) steps.refusal = undefined;
   });
   try {
+    // The frame may have been closed meanwhile.
+    steps.checkReady();
     journal.appender.stopFlushingItself();
     for (const step of steps.byName.values())
       step.channel = journal.channel(step.name, step.struct, step.apply as never);

@@ -5,9 +5,11 @@
  */
 import { BINDABLE, type Handler, type HandlerOf } from '../../../core/dispatch/handler.ts';
 import { messageOf, show, UsageError } from '../../../core/errors.ts';
-import { f64 } from '../../../core/memory/fields.ts';
+import { type FieldType, f64 } from '../../../core/memory/fields.ts';
 import type { InitialValues } from '../../../core/memory/initial-values.ts';
-import { defineStruct, type Struct } from '../../../core/memory/struct.ts';
+import { ListType } from '../../../core/memory/list.ts';
+import { MapType } from '../../../core/memory/map.ts';
+import { defineStruct, Struct } from '../../../core/memory/struct.ts';
 import type { HasSchema, Mutable, ReadonlyView, ViewInternals } from '../../../core/memory/view.ts';
 import { checkOptions, FUNCTION, wholeNumber } from '../../../core/world/options.ts';
 import type { Registry } from '../../../core/world/registry.ts';
@@ -68,6 +70,7 @@ type Ending = { id: number; readonly result: object };
 const DEFAULT_TIMEOUT_MS = 10_000;
 const MAX_ERROR_LENGTH = 1000;
 const NEVER_HAPPENED = 'It never happened.';
+const NO_VERDICT = 'reconcile returned nothing. Return the result, or null if it never happened.';
 const Closing = defineStruct({ id: f64 });
 
 /** One kind of effect in one frame. */
@@ -170,6 +173,10 @@ export class Performer implements RecordedKind {
     );
   }
 
+  private get hasResult(): boolean {
+    return this.resultStruct.layout.fields.length > 0;
+  }
+
   /** A reconciliation that fails has found out nothing, so it is tried again when its time is up. */
   private watch(ticket: Ticket, promise: PromiseLike<unknown>, isReconciling: boolean): void {
     const { id } = ticket.ask;
@@ -180,9 +187,12 @@ export class Performer implements RecordedKind {
         if (ticket.ask.id === id) work();
       });
     const onTimeout = (): void => {
-      this.close(ticket, 'timeout', problem);
-      if (reconcile !== undefined) this.reconcile(ticket);
-      this.awaited.delete(ticket);
+      try {
+        this.close(ticket, 'timeout', problem);
+      } finally {
+        if (reconcile !== undefined && this.steps.refusal === undefined) this.reconcile(ticket);
+        this.awaited.delete(ticket);
+      }
     };
     this.timers.set(ticket, setTimeout(whileOpen, timeoutMs, onTimeout));
     this.awaited.add(ticket);
@@ -190,6 +200,7 @@ export class Performer implements RecordedKind {
       (answer) =>
         whileOpen(() => {
           if (isReconciling && answer === null) this.close(ticket, 'failed', NEVER_HAPPENED);
+          else if (isReconciling && answer === undefined && this.hasResult) problem = NO_VERDICT;
           else this.finish(ticket, answer);
         }),
       (error) => {
@@ -217,7 +228,9 @@ export class Performer implements RecordedKind {
       for (let index = 2; index < endingWords.length; index++) endingWords[index] = 0;
       return;
     }
-    const view = isViewOf(resultStruct, answer) ? (answer as object) : viewFrom(resultStruct, answer);
+    const view = isViewOf(resultStruct, answer)
+      ? (answer as object)
+      : resultStruct.create(knownPart(resultStruct, answer) as never);
     const words = wordsOf(view);
     const start = 2 * (view as ViewInternals).$word - 2;
     for (let index = 2; index < endingWords.length; index++) endingWords[index] = words[start + index];
@@ -240,12 +253,7 @@ export class Performer implements RecordedKind {
       this.awaited.delete(ticket);
     }
     this.queue.hint = ticket.slot;
-    try {
-      this.steps.enter();
-    } finally {
-      // A timer that throws as the burst begins must not cost the outcome.
-      this.steps.take(step, ending, error);
-    }
+    this.steps.take(step, ending, error);
   }
 
   /** Hot path, live and in a replay. */
@@ -273,11 +281,18 @@ function invoke(call: Perform, ask: Ask): unknown {
 }
 
 /** An SDK's reply has more to say than a result has fields for. */
-function viewFrom(struct: Struct, answer: unknown): object {
-  if (typeof answer !== 'object' || answer === null) return struct.create(answer as never);
-  return struct.create(
-    Object.fromEntries(Object.keys(struct.schema).map((name) => [name, Reflect.get(answer, name)])),
-  );
+function knownPart(type: FieldType, value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (type instanceof Struct && !(Symbol.iterator in value))
+    return Object.fromEntries(
+      type.layout.fields.map((field) => [field.name, knownPart(field.type, Reflect.get(value, field.name))]),
+    );
+  if (!(Symbol.iterator in value)) return value;
+  if (type instanceof ListType)
+    return Array.from(value as unknown[], (item) => knownPart(type.element, item));
+  if (type instanceof MapType)
+    return Array.from(value as unknown[][], ([key, item]) => [key, knownPart(type.value, item)]);
+  return value;
 }
 
 function checkHandling(name: string, handling: EffectHandling<Effect>): EffectHandling<Effect> {

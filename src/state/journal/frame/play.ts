@@ -42,6 +42,7 @@ export class Player {
     const { isOnHostTime } = steps;
     steps.isOnHostTime = false;
     try {
+      if (this.bursts.isUnsettled) await this.bursts.settle();
       // Awaiting each event of a plain iterable would make a burst, and so a write, of each.
       if (Symbol.iterator in Object(recording)) {
         for (const recorded of recording as Iterable<RecordedEvent>) {

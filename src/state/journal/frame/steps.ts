@@ -105,8 +105,13 @@ export class Steps {
 
   /** Hot path. Records a step and runs it, at the time of its burst. */
   take<Event>(step: Step<Event>, event: Event, payload: EventPayload): void {
-    this.enter();
-    this.run(step, event, payload);
+    this.checkReady();
+    try {
+      this.enter();
+    } finally {
+      // A timer that throws as the burst begins must not cost the event.
+      this.run(step, event, payload);
+    }
   }
 
   /** Hot path. Begins a burst, unless one has begun. */
