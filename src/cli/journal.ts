@@ -18,7 +18,9 @@ reads, so the journal's writer may be running.
 Options:
   --from N           Start at the record with this position
   --json             Print each record as a JSON object on a line of its own
-${COMMON_HELP}`,
+${COMMON_HELP}
+
+Exit code: 0 on success, 1 if the journal cannot be read, 2 for bad arguments.`,
 
   async run(args: string[]): Promise<Printout> {
     const options = { from: { type: 'string' }, json: { type: 'boolean' } } as const;

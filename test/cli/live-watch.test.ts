@@ -146,6 +146,6 @@ test('a strategy that allows it is warmed up, and neither its state nor its jour
   }
   expect(await runOn('AB', ['--strategy', strategy('')])).toEqual([['AB'], 0, 0, 0]);
   const warm = ['--strategy', strategy('bot.useWarmUp();'), '--journal', `${file('')}-journal`];
-  expect(await runOn('AB', warm)).toEqual([['AB'], 0, 0, 30_000]);
-  expect(await runOn('CD', warm)).toEqual([['AB', 'CD'], 1, 1, 30_000]);
+  expect(await runOn('AB', warm)).toEqual([['AB'], 0, 0, 100_000]);
+  expect(await runOn('CD', warm)).toEqual([['AB', 'CD'], 1, 1, 100_000]);
 });

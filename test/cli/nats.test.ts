@@ -209,7 +209,7 @@ test.each([
   [['live', 'nats://s3cr@HOST/path']],
   [['live', 'nats://HOST', '--symbols', 'A,,B']],
   [['live', 'nats://HOST', '--worker']],
-  [['live', 'ws://HOST', '--symbols', 'A']],
+  [['live', 'ws://HOST', '--symbols', 'A,,B']],
   [['replay', '--snapshot-every', '5']],
 ])('refuses bad arguments (%#)', async (args) => {
   const { host } = new URL((await serve()).url);

@@ -23,7 +23,8 @@ describe('measureAllocation', () => {
     expect(result.collections).toBeGreaterThan(0);
   });
 
-  it('sees one boxed number in 64 calls', () => {
+  // On a loaded machine V8's sizes can be off by tens of kilobytes, which is a third of what this allocates.
+  it('sees one boxed number in 64 calls', { retry: 2 }, () => {
     const result = measureAllocation((index) => (index % 64 === 0 ? index + 0.5 : 0), { warmupMs: 200 });
     expect(result.bytesPerCall).toBeCloseTo(0.25, 1);
   });

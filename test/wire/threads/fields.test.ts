@@ -1,5 +1,6 @@
 // 64-bit, text, nested, list and map fields between real threads.
 import * as slabrt from 'slabrt';
+import * as maps from 'slabrt/map';
 import { PublisherInstaller, Ring, WorldReader } from 'slabrt/threads';
 import { expect, test } from 'vitest';
 import { expectError } from '../../support/worlds.ts';
@@ -8,7 +9,7 @@ import { messageFrom, startWorker } from './support.ts';
 const { defineResource, defineStruct, f32, f64, i64, list, text, u64, World } = slabrt;
 
 // These two also go to the workers, as text.
-function fieldsOf({ array, defineStruct, f64, i64, list, map, text, u64 }) {
+function fieldsOf({ array, defineStruct, f64, i64, list, text, u64 }, { map }) {
   const Level = defineStruct({ price: f64, ids: array(i64, 2) });
   return {
     id: u64,
@@ -34,11 +35,13 @@ function fill(book, number) {
   return book;
 }
 
+const built = (entry) =>
+  `await import(${JSON.stringify(new URL(`../../../dist/${entry}.js`, import.meta.url))})`;
 const IN_WORKER = `
-  const fields = (${fieldsOf})(await import(${JSON.stringify(new URL('../../../dist/index.js', import.meta.url))}));
+  const fields = (${fieldsOf})(${built('index')}, ${built('map/index')});
   const fill = ${fill};`;
 
-const Book = defineStruct(fieldsOf(slabrt));
+const Book = defineStruct(fieldsOf(slabrt, maps));
 const expected = (number) => JSON.stringify(fill(Book.create(), number));
 
 test('they cross a ring whole, over the leftovers of earlier laps', async () => {
