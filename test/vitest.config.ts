@@ -5,7 +5,17 @@ import { defineConfig } from 'vitest/config';
 const root = fileURLToPath(new URL('..', import.meta.url));
 const { exports } = JSON.parse(readFileSync(`${root}package.json`, 'utf8'));
 
-export default defineConfig({
+/** What `npm run test:quick` leaves out: files that start many processes, servers or a browser, or that fuzz. */
+const SLOW = [
+  'test/{bench,cli,examples,wire/nats,market/files}/**',
+  'test/**/{allocation,browser,built,docs,process,processes,threads,workers}.test.ts',
+  'test/game/{banlist/disk,kernels/bits,sync/decoder}.test.ts',
+  'test/market/{time,depth/replay,venues/others}.test.ts',
+  'test/state/journal/{background,damage,histories,limits}.test.ts',
+  'test/wire/{codec/differential,io/direct/*}.test.ts',
+];
+
+export default defineConfig(({ mode }) => ({
   root,
   resolve: {
     alias: Object.entries(exports)
@@ -17,8 +27,11 @@ export default defineConfig({
   },
   test: {
     include: ['test/**/*.test.ts'],
+    exclude: mode === 'quick' ? SLOW : [],
+    // The default leaves one core idle, which on two is half.
+    maxWorkers: mode === 'quick' ? '100%' : undefined,
     setupFiles: ['test/support/seed.ts'],
     testTimeout: 60_000,
     hookTimeout: 60_000,
   },
-});
+}));
