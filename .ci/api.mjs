@@ -62,15 +62,20 @@ function extract(entry, types) {
 /** Its own members and those that it inherits from other declarations of the package, exported or not. */
 function membersOf(item, items) {
   const ranges = [item.extendsTokenRange, ...(item.extendsTokenRanges ?? [])].filter(Boolean);
-  const parents = ranges.flatMap(({ startIndex, endIndex }) => {
-    const tokens = item.excerptTokens.slice(startIndex, endIndex);
-    const { text } = tokens.find(({ kind, text }) => kind === 'Reference' && text !== 'Partial');
-    const matches = items.filter(({ name }) => name === text);
-    if (matches.length === 0 && !/^(Disposable|Error|Iterable)$/.test(text))
-      problems.push(`Cannot tell what ${item.name} inherits from ${text}.`);
-    return matches;
+  const inherited = ranges.flatMap(({ startIndex, endIndex }) => {
+    const clause = item.excerptTokens
+      .slice(startIndex, endIndex)
+      .map(({ text }) => text)
+      .join('');
+    const [, utility, parent] = /^(?:(Partial|Pick|Omit)<\s*)?(\w+)/.exec(clause);
+    const matches = items.filter(({ name }) => name === parent);
+    if (matches.length === 0 && !/^(Disposable|Error|Iterable)$/.test(parent))
+      problems.push(`Cannot tell what ${item.name} inherits from ${parent}.`);
+    const isKept = ({ name }) =>
+      !/Pick|Omit/.test(utility) || clause.includes(`'${name}'`) === (utility === 'Pick');
+    return matches.flatMap((match) => membersOf(match, items)).filter(isKept);
   });
-  return [...(item.members ?? []), ...parents.flatMap((parent) => membersOf(parent, items))];
+  return [...(item.members ?? []), ...inherited];
 }
 
 /** The extractor's model calls an export `Plugin_2` if `Plugin` is a global. Only its report has the real name. */

@@ -72,10 +72,7 @@ export function encodeField(type: FieldType, value: unknown, subject: string): S
 /** The items of `value`, which fills a list or a map. */
 export function checkItems(value: unknown, capacity: number, subject: string): unknown[] {
   if (typeof value !== 'object' || value === null || !(Symbol.iterator in value)) {
-    throw new UsageError(
-      'BAD_VALUE',
-      `${sentence(subject)} takes an array, not ${show(value)}.`,
-    );
+    throw new UsageError('BAD_VALUE', `${sentence(subject)} takes an array, not ${show(value)}.`);
   }
   const items: unknown[] = [];
   for (const item of value as Iterable<unknown>)

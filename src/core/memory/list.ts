@@ -143,10 +143,7 @@ class ListOfStructs extends SlabList {
 
   push(values?: never): Part {
     if (values !== undefined) {
-      throw new UsageError(
-        'BAD_VALUE',
-        'push() takes no struct. Fill what it returns.',
-      );
+      throw new UsageError('BAD_VALUE', 'push() takes no struct. Fill what it returns.');
     }
     const index = this.next();
     const span = this.element.byteLength >> 2;

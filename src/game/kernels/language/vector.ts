@@ -123,6 +123,7 @@ export interface VecField<T extends NumberType> extends Vec<T> {
 
 /** Makes a vector of two to four numbers: `vec(position.x, position.y)`. One made of fields can be `set`. */
 export function vec<T extends NumberType>(...parts: readonly NumField<T>[]): VecField<T>;
+/** The same of computed numbers, which cannot be set. */
 export function vec<T extends NumberType>(...parts: readonly Num<T>[]): Vec<T>;
 export function vec(...parts: readonly Num[]): Vec {
   return new Vec(parts);
