@@ -1,5 +1,5 @@
 // The reference bot and the tape readers are internal to the package, so they are bundled here from their source,
-// as the build does it. They run on the built core.
+// as the build does it. They run on the built core and codec.
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
@@ -10,9 +10,14 @@ const MODULES = ['bot/bot', 'bot/books', 'bot/gateway', 'bot/reference-strategy'
 const builtCore = {
   name: 'built core',
   setup(bundler) {
-    bundler.onResolve({ filter: /^(\.\.\/)+core\/index\.ts$/ }, () => ({
-      path: import.meta.resolve('slabrt'),
+    bundler.onResolve({ filter: /^(\.\.\/)+(core|wire\/codec)\/index\.ts$/ }, ({ path }) => ({
+      path: import.meta.resolve(path.includes('codec') ? 'slabrt/codec' : 'slabrt'),
       external: true,
+    }));
+    // The package does not export this class, and a second copy would not recognise the core's raw fields.
+    bundler.onLoad({ filter: /core.memory.raw\.ts$/ }, () => ({
+      contents: `import { defineStruct, u64 } from '../../core/index.ts';
+        export const Raw = defineStruct({ id: u64 }).create().$raw.id.constructor;`,
     }));
   },
 };
