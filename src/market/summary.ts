@@ -102,7 +102,7 @@ export function summarize(
     resumedAt: run.resumed.at,
     stateHash: run.stateHash,
     quality: run.quality,
-    warnings: [...run.warnings, ...depthWarnings(entries)],
+    warnings: [...run.warnings, ...depthWarnings(entries), ...spellingWarnings(entries)],
     // Unlike assignment, this makes "__proto__" an ordinary key.
     symbols: Object.fromEntries(entries),
   };
@@ -124,6 +124,16 @@ function summarizeBook({ bids, asks, gaps }: ReadonlyOrderBook): DepthSummary {
       levels.size(rank),
     ]);
   return { bids: top(bids), asks: top(asks), gaps };
+}
+
+/** Some brokers do list both EURUSD and EURUSD., so such a pair is played, as two symbols. */
+function spellingWarnings(entries: readonly [string, SymbolSummary][]): string[] {
+  const names = new Set(entries.map(([name]) => name));
+  const marked = [...names].find((name) => /[.,;:]$/.test(name) && names.has(name.slice(0, -1)));
+  if (marked === undefined) return [];
+  return [
+    `${excerpt(marked)} and ${excerpt(marked.slice(0, -1))} were played as two symbols. If they are one, spell it one way.`,
+  ];
 }
 
 function depthWarnings(entries: readonly [string, SymbolSummary][]): string[] {

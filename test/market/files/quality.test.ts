@@ -22,6 +22,16 @@ const HOUR = 3_600_000;
 const dump = (id, ms = id, price = 90) => `${id},${price},1,1,1,${T + ms},true`;
 const timed = (...offsets) => ['time,price,size', ...offsets.map((ms) => `${T + ms},90,1`)];
 
+test('a symbol with and without a full stop gets a warning', async () => {
+  const rows = (...names) =>
+    ['time,symbol,price,size', ...names.map((name) => `${T},${name},90,1`)].join('\n');
+  const warningsOf = async (...names) => (await replay([file(rows(...names))])).warnings;
+  expect(await warningsOf('AB', 'AB.')).toEqual([
+    expect.stringContaining('"AB." and "AB" were played as two'),
+  ]);
+  expect(await warningsOf('AB.', 'CD')).toEqual([]);
+});
+
 describe('a repeat', () => {
   test.each([
     ['next to its first', [dump(1), dump(1), dump(2), dump(2)], 2, 2],
