@@ -65,13 +65,7 @@ export class Walker {
       let index = 0;
       while (index < children.length && !content.equals(spellings[index].bytes)) index++;
       at = skipSpace(data, skipSpace(data, keyEnd, end) + 1, end);
-      at = nextItem(
-        data,
-        index < children.length
-          ? children[index].read(data, at, end, record, base)
-          : skipValue(data, at, end, 0),
-        end,
-      );
+      at = this.readChild(index, data, at, end, record, base);
     }
     this.settle(record, base);
     return at + 1;
@@ -82,15 +76,26 @@ export class Walker {
     for (let index = 0; index < children.length; index++) children[index].isSeen = false;
     let at = skipSpace(data, from + 1, end);
     for (let index = 0; data.getUint8(at) !== Char.CloseArray; index++)
-      at = nextItem(
-        data,
-        index < children.length
-          ? children[index].read(data, at, end, record, base)
-          : skipValue(data, at, end, 0),
-        end,
-      );
+      at = this.readChild(index, data, at, end, record, base);
     this.settle(record, base);
     return at + 1;
+  }
+
+  /** Reads the value at `at` as child `index`, or passes over it if there is none, and goes on to the next item. */
+  private readChild(
+    index: number,
+    data: DataView,
+    at: number,
+    end: number,
+    record: DataView,
+    base: number,
+  ): number {
+    const { children } = this;
+    const to =
+      index < children.length
+        ? children[index].read(data, at, end, record, base)
+        : skipValue(data, at, end, 0);
+    return nextItem(data, to, end);
   }
 
   private readList(data: DataView, from: number, end: number, record: DataView, base: number): number {
