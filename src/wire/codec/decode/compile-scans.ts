@@ -9,13 +9,21 @@ import { Linker } from '../../../core/codegen/linker.ts';
 import { Char, skipPlain } from '../json/scan.ts';
 import { MAX_EXACT_POWER, POWERS, Reg, registers } from '../json/wide.ts';
 
-/** Adds the digits at `to` to `digits`, four at a time while it can. Leaves the byte after them in `byte`. */
-const DIGITS: Code = /* @__PURE__ */ js`
-  for (; to < last; to = (to + 4) | 0) {
+/** Adds four digits at `to` to `digits` if they are there, and then goes on with `more`. */
+function emitFourDigits(more: Code = js``): Code {
+  return js`if (to < last) {
     const word = data.getInt32(to, true);
-    if ((((word + 0x46464646) | (word - 0x30303030)) & 0x80808080) !== 0) break;
-    digits = digits * 10000 + (Math.imul((Math.imul(word & 0x0f0f0f0f, 0xa01) >>> 8) & 0x00ff00ff, 0x640001) >>> 16);
-  }
+    if ((((word + 0x46464646) | (word - 0x30303030)) & 0x80808080) === 0) {
+      digits = digits * 10000 + (Math.imul((Math.imul(word & 0x0f0f0f0f, 0xa01) >>> 8) & 0x00ff00ff, 0x640001) >>> 16);
+      to = (to + 4) | 0;
+      ${more}
+    }
+  }`;
+}
+
+/** Adds all the digits at `to`, and leaves the byte after them in `byte`. After a loop's turn, V8 checks `data` anew. */
+const DIGITS: Code = /* @__PURE__ */ js`
+  ${emitFourDigits(emitFourDigits())}
   for (; ((byte = data.getUint8(to)) ^ ${Char.Zero}) <= 9; to = (to + 1) | 0) digits = digits * 10 + (byte & 15);`;
 
 /**
@@ -31,8 +39,7 @@ function emitPlainNumber(linker: Linker, then: Code): Code {
     const minus = byte === ${Char.Minus} ? 1 : 0, lead = (to = (to + minus) | 0);
     const head = data.getUint8(to) ^ ${Char.Zero};
     if (head > 9) break number;
-    let digits = head * ${linker.constant(POWERS)}[0];
-    to = (to + 1) | 0;
+    let digits = -0;
     ${DIGITS}
     if (to > lead + 1 && head === 0) break number;
     if (byte === ${Char.Dot}) {

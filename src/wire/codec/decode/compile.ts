@@ -1,275 +1,78 @@
 /**
- * Generates a decoder for compact JSON, which reads a message once for all its kinds. Cold path.
+ * Generates the reader for compact JSON in any order, which reads a message once for all its kinds. Cold path.
  *
- * Bit k of `alive` says that the message may still be of kind k, and of `misfits`, that a value did not fit it.
- * Invariants: the code decides only what the walker would decide alike. It leaves a rare value to the walker, and for
- * white space, a repeated key or any error it breaks out of `quick` and leaves it the whole message. The last byte is
- * a closing bracket, so until that has been passed, `at` is below `end`.
+ * Invariant: it decides only what the walker would decide alike. For white space, a repeated key or any error it leaves
+ * the walker the whole message.
  */
-import { type Code, join, js } from '../../../core/codegen/code.ts';
-import { WORD_BYTES } from '../../../core/memory/layout.ts';
-import type { Struct } from '../../../core/memory/struct.ts';
-import { clearList, reset } from '../fields.ts';
-import { Char, skipBare, skipSpace, skipValue } from '../json/scan.ts';
-import { emitMatch, emitStore } from '../literals.ts';
-import { Sort } from '../nodes.ts';
-import { type ByteWindow, checkRange, type RecordWindow } from '../windows.ts';
-import { emitLeaves, leafGroupOf, maskOf, type Place, recordOf } from './compile-leaves.ts';
+import { type Code, js } from '../../../core/codegen/code.ts';
+import { Char, skipSpace } from '../json/scan.ts';
+import type { RecordWindow } from '../windows.ts';
+import { maskOf, type Place } from './compile-leaves.ts';
 import { ScanLinker } from './compile-scans.ts';
-import { Outcome } from './leaves.ts';
-import { prime } from './prime.ts';
+import { ValueEmitter } from './compile-values.ts';
 import type { Walker } from './walk.ts';
 
 /** One of the patterns that a message is held against. */
 export interface Kind {
-  readonly struct: Struct;
   readonly window: RecordWindow;
   readonly walker: Walker;
 }
 
-/** The bits of a small integer. */
-export const MAX_KINDS = 30;
+/** Reads a message into the bound views. Gives the index of its kind, -1 for none, or `UNDECIDED`. Hot path. */
+export type Reader = (data: DataView, at: number, end: number) => number;
 
-type Decode<Target, Result> = (bytes: Uint8Array, start: number, end: number, target: Target) => Result;
-
-type BindAll = (kinds: readonly Kind[], views: readonly object[]) => void;
+/** The message is for another reader. */
+export const UNDECIDED = -2;
 
 /** V8 optimises no function of over 60 kB of bytecode, which is about so many tokens. */
 const MAX_TOKENS = 26_000;
 
-/**
- * A function like `portable`, unless the patterns are too large for one. It takes one view and returns a boolean,
- * unless there is a `bindAll` for an array.
- */
-export function compileDecoder<Target, Result>(
-  source: ByteWindow,
-  kinds: readonly Kind[],
-  portable: Decode<Target, Result>,
-  bindAll?: BindAll,
-): Decode<Target, Result> | undefined {
+/** The reader of these kinds, unless they are too large for one. */
+export function compileAnyOrder(kinds: readonly Kind[]): Reader | undefined {
+  const places = placesOf(kinds);
   for (const isInline of [true, false]) {
     const linker = new ScanLinker(isInline);
-    const program = emitDecoder(linker, source, kinds, portable, bindAll);
-    if (program.text.split(/\w+|\S/).length <= MAX_TOKENS) return linker.link(program);
-  }
-  return undefined;
-}
-
-function emitDecoder(
-  linker: ScanLinker,
-  source: ByteWindow,
-  kinds: readonly Kind[],
-  portable: object,
-  bindAll: BindAll | undefined,
-): Code {
-  const windows = kinds.map(({ window }) => linker.constant(window));
-  const input = linker.constant(source);
-  const viewOf = (kind: number): Code => (bindAll === undefined ? js`target` : js`target[${kind}]`);
-  const isBound = join(
-    windows.map((window, kind) => js`${viewOf(kind)} === ${window}.view`),
-    js` && `,
-  );
-  const bind =
-    bindAll === undefined
-      ? js`${windows[0]}.bind(target)`
-      : js`${linker.constant(bindAll)}(${linker.constant(kinds)}, target)`;
-  const places = kinds.map(({ walker }, kind) => ({ kind, walker, base: js`base${kind}` }));
-  return js`
-    ${linker.prelude}
-    let isPrimed = false;
-    function bind(target) {
-      if (!isPrimed) {
-        isPrimed = true;
-        ${linker.constant(prime)}(${linker.constant(kinds)}, (sample, views) => decode(sample, 0, sample.length, ${bindAll === undefined ? js`views[0]` : js`views`}));
-      }
-      ${bind};
-    }
-    return decode;
-    function decode(bytes, start, stop, target) {
-      if (!(target && ${isBound})) bind(target);
-      if (bytes !== ${input}.bytes) ${input}.bind(bytes);
-      ${linker.constant(checkRange)}(bytes, start, stop);
-      const data = ${input}.data;
-      ${windows.map((window, kind) => js`const record${kind} = ${window}.data, base${kind} = ${viewOf(kind)}.$word << 3;`)}
-      let at = (${input}.origin + start) | 0, end = (${input}.origin + stop) | 0, alive = ${maskOf(places)}, misfits = 0;
-      quick: {
-        if (at === end) break quick;
+    const reader = linkReader(
+      linker,
+      kinds,
+      places,
+      js`
         while ((data.getUint8(end - 1) | ${Char.LowerCase}) !== ${Char.CloseObject}) {
           if (${linker.constant(skipSpace)}(data, end - 1, end) !== end || at === --end) break quick;
         }
         const last = (end - 4) | 0;
-        ${new Emitter(linker).value(places, 0)}
+        ${new ValueEmitter(linker).value(places, 0)}
         alive &= -alive;
-        if (at !== end || (alive & misfits) !== 0) break quick;
-        return ${bindAll === undefined ? js`alive !== 0` : js`31 - Math.clz32(alive)`};
-      }
-      return ${linker.constant(portable)}(bytes, start, stop, target);
-    };`;
+        if (at === end && (alive & misfits) === 0) return 31 - Math.clz32(alive);`,
+    );
+    if (reader !== undefined) return reader;
+  }
+  return undefined;
 }
 
-/** Each method gives statements that move `at` past one value, which `depth` containers hold. */
-class Emitter {
-  private readonly linker: ScanLinker;
+/** The root of each kind's pattern. */
+export function placesOf(kinds: readonly Kind[]): Place[] {
+  return kinds.map(({ walker }, kind) => ({ kind, walker, base: js`base${kind}` }));
+}
 
-  constructor(linker: ScanLinker) {
-    this.linker = linker;
-  }
-
-  /** Places that read a value alike read it together. Groups that do not, and are both alive, each start at `from`. */
-  value(places: readonly Place[], depth: number): Code {
-    const groups = new Map<unknown, Place[]>();
-    for (const place of places) {
-      const { node } = place.walker;
-      const key = node.sort === Sort.Object || node.sort === Sort.Tuple ? node.sort : leafGroupOf(node);
-      if (node.sort !== Sort.Any) groups.set(key, [...(groups.get(key) ?? []), place]);
-    }
-    return js`{
-      const from = at, first = data.getUint8(at);
-      ${[...groups.values()].map((group) => js`if (alive & ${maskOf(group)}) { ${this.group(group, depth)} }`)}
-      if (at === from) { ${places.length === 0 ? this.skipUnnamed(depth) : this.skip(depth)} }
-      ${depth > 0 ? js`if (at >= end) break quick;` : js``}
-    }`;
-  }
-
-  private skip(depth: number): Code {
-    return js`if (first <= ${Char.Space} || (at = ${this.linker.constant(skipValue)}(data, from, end, ${depth})) < 0) break quick;`;
-  }
-
-  /** The same, for where it happens in every message. */
-  private skipUnnamed(depth: number): Code {
-    return js`
-      if (first === ${Char.Quote}) {
-        let to = (from + 1) | 0;
-        ${this.linker.skipPlain()}
-        if (to < end && data.getUint8(to) === ${Char.Quote}) at = (to + 1) | 0;
-      } else if ((first | ${Char.LowerCase}) !== ${Char.OpenObject}) at = ${this.linker.constant(skipBare)}(data, from, end, first);
-      if (at <= from) { ${this.skip(depth)} }`;
-  }
-
-  private group(places: readonly Place[], depth: number): Code {
-    const { sort } = places[0].walker.node;
-    const walk = js`${this.skip(depth)} ${places.map((place) => this.walk(place))}`;
-    if (sort !== Sort.Object && sort !== Sort.Tuple && sort !== Sort.List)
-      return emitLeaves(this.linker, places, walk);
-    const inside =
-      sort === Sort.Object
-        ? this.object(places, depth + 1)
-        : sort === Sort.Tuple
-          ? this.tuple(places, depth + 1)
-          : this.list(places[0], depth + 1);
-    return js`
-      if (first === ${sort === Sort.Object ? Char.OpenObject : Char.OpenArray}) { at = (from + 1) | 0; ${inside} at = (at + 1) | 0; }
-      else if (first === ${Char.N}) { ${walk} }
-      else alive &= ${~maskOf(places)};`;
-  }
-
-  private walk(place: Place): Code {
-    const walker = this.linker.constant(place.walker);
-    const bit = maskOf([place]);
-    return js`if (alive & ${bit}) {
-      const outcome = ${walker}.judge(data, from, end, ${recordOf(place)}, ${place.base});
-      if (outcome === ${Outcome.OtherShape}) alive &= ${~bit}; else if (outcome) misfits |= ${bit};
-    }`;
-  }
-
-  /** Keys are told apart by their first four bytes, so their order costs nothing. Ends on the closing brace. */
-  private object(places: readonly Place[], depth: number): Code {
-    const byKey = new Map<string, { spelling: Uint8Array; members: Place[] }>();
-    for (const place of places) {
-      for (const [index, { json }] of place.walker.node.spellings.entries()) {
-        const known = byKey.get(json.join()) ?? {
-          spelling: Uint8Array.from([...json, Char.Colon]),
-          members: [],
-        };
-        known.members.push({ ...place, walker: place.walker.children[index] });
-        byKey.set(json.join(), known);
-      }
-    }
-    const keys = [...byKey.values()].map((key, index) => ({
-      ...key,
-      seen: js`seen${Math.floor(index / MAX_KINDS)}`,
-      bit: 1 << (index % MAX_KINDS),
-    }));
-    return js`
-      ${keys.filter(({ bit }) => bit === 1).map(({ seen }) => js`let ${seen} = 0;`)}
-      if (data.getUint8(at) !== ${Char.CloseObject}) for (;;) {
-        if (at >= last) break quick;
-        const word = data.getInt32(at, true);
-        ${keys.map(
-          ({ spelling, members, seen, bit }) => js`
-          if (${spelling.length > 4 ? js`at < end - ${spelling.length} && ` : js``}${emitMatch(js`data`, js`at`, spelling, js`word`)}) {
-            if (${seen} & ${bit}) break quick;
-            ${seen} |= ${bit};
-            at = (at + ${spelling.length}) | 0;
-            ${this.value(members, depth)}
-          } else`,
-        )} {
-          if ((word & 255) !== ${Char.Quote}) break quick;
-          let to = (at + 1) | 0;
-          ${this.linker.skipPlain()}
-          if (to >= end - 2 || data.getUint16(to) !== ${(Char.Quote << 8) | Char.Colon}) break quick;
-          at = (to + 2) | 0;
-          ${this.value([], depth)}
-        }
-        ${this.next(Char.CloseObject, js`break;`)}
-      }
-      ${keys.map(({ members, seen, bit }) => js`if ((${seen} & ${bit}) === 0) { ${this.missing(members)} }`)}`;
-  }
-
-  /** Ends on the closing bracket. */
-  private tuple(places: readonly Place[], depth: number): Code {
-    const length = Math.max(...places.map(({ walker }) => walker.children.length));
-    const columns = Array.from({ length }, (_, index) =>
-      places.flatMap((place) =>
-        index < place.walker.children.length ? [{ ...place, walker: place.walker.children[index] }] : [],
-      ),
-    );
-    const leave = js`break tuple${depth};`;
-    return js`
-      let count = 0;
-      tuple${depth}: if (data.getUint8(at) !== ${Char.CloseArray}) {
-        ${columns.map((column, index) => js`${this.value(column, depth)} count = ${index + 1}; ${this.next(Char.CloseArray, leave)}`)}
-        for (;;) { ${this.value([], depth)} ${this.next(Char.CloseArray, leave)} }
-      }
-      if (count < ${length}) { ${columns.map((column, index) => js`if (count <= ${index}) { ${this.missing(column)} }`)} }`;
-  }
-
-  /** Ends on the closing bracket. The size is kept true at every step, so that the next call clears all. */
-  private list(place: Place, depth: number): Code {
-    const { byteOffset, byteLength, capacity } = place.walker.node;
-    const item = { ...place, walker: place.walker.children[0], base: js`item${depth}` };
-    return js`
-      const head = (${place.base} + ${byteOffset}) | 0;
-      ${this.linker.constant(clearList)}(${recordOf(place)}, head, ${capacity}, ${byteLength});
-      if (data.getUint8(at) !== ${Char.CloseArray})
-        for (let size = 1, ${item.base} = (head + ${WORD_BYTES}) | 0; ; size = (size + 1) | 0, ${item.base} = (${item.base} + ${byteLength}) | 0) {
-          if (size > ${capacity}) break quick;
-          ${recordOf(place)}.setInt32(head, size, true);
-          ${this.value([item], depth)}
-          ${this.next(Char.CloseArray, js`break;`)}
-        }`;
-  }
-
-  /** After an item: passes a comma, or does `leave` on the closing bracket. */
-  private next(closer: Char, leave: Code): Code {
-    return js`{
-      const mark = data.getUint8(at);
-      if (mark !== ${Char.Comma}) { if (mark !== ${closer}) break quick; ${leave} }
-      at = (at + 1) | 0;
-    }`;
-  }
-
-  private missing(places: readonly Place[]): Code[] {
-    return places.map((place) => {
-      const { node } = place.walker;
-      if (node.sort === Sort.Any) return js``;
-      if (!node.isOptional) return js`alive &= ${~maskOf([place])};`;
-      if (node.sort === Sort.Constant) return js``;
-      const fill =
-        node.isLeaf && node.byteLength <= 4 * WORD_BYTES
-          ? emitStore(recordOf(place), js`${place.base} + ${node.byteOffset}`, node.fallback)
-          : js`${this.linker.constant(reset)}(${this.linker.constant(node)}, ${recordOf(place)}, ${place.base});`;
-      return js`if (alive & ${maskOf([place])}) { ${fill} }`;
-    });
-  }
+/** Makes a reader that fills `places`, unless it is too large. `body` returns a kind, or leaves `quick`. */
+export function linkReader(
+  linker: ScanLinker,
+  kinds: readonly Kind[],
+  places: readonly Place[],
+  body: Code,
+): Reader | undefined {
+  const records = places.map(({ kind, base }) => {
+    const window = linker.constant(kinds[kind].window);
+    return js`const record${kind} = ${window}.data, ${base} = ${window}.view.$word << 3;`;
+  });
+  const program = js`
+    ${linker.prelude}
+    return function read(data, at, end) {
+      ${records}
+      let alive = ${maskOf(places)}, misfits = 0;
+      quick: if (at < end) { ${body} }
+      return ${UNDECIDED};
+    };`;
+  return program.text.split(/\w+|\S/).length <= MAX_TOKENS ? linker.link(program) : undefined;
 }

@@ -133,7 +133,7 @@ export class Walker {
 }
 
 /** From the end of an item to the start of the next, or to the closing bracket. */
-function nextItem(data: DataView, from: number, end: number): number {
+export function nextItem(data: DataView, from: number, end: number): number {
   const at = skipSpace(data, from, end);
   return data.getUint8(at) === Char.Comma ? skipSpace(data, at + 1, end) : at;
 }

@@ -1,0 +1,93 @@
+/**
+ * Takes a message to the fastest reader that can decide it: that of a form which has come before, then the one for any
+ * order, then the walker. Hot path, but for learning a form.
+ *
+ * Invariant: all give the same result, so what has been learnt changes only the speed.
+ */
+import type { Part } from '../../../core/memory/fields.ts';
+import { WORD_BYTES } from '../../../core/memory/layout.ts';
+import { fault, skipSpace, skipValue } from '../json/scan.ts';
+import { ByteWindow, checkRange } from '../windows.ts';
+import { type Kind, type Reader, UNDECIDED } from './compile.ts';
+import { compileForm } from './compile-form.ts';
+import { Outcome } from './leaves.ts';
+import { brokenJson, misfit } from './refusals.ts';
+
+/** Each lesson waits for twice as many strangers as the last, so that the frequent forms are the ones learnt. */
+const MAX_LESSONS = 12;
+/** After so many strangers in a row, the forms are tried on only one message in so many. */
+const PATIENCE = 8;
+
+/** The readers of some kinds, whose views are bound. */
+export class MessageSorter {
+  private readonly source: ByteWindow = new ByteWindow();
+  private readonly kinds: readonly Kind[];
+  private readonly anyOrder: Reader | undefined;
+  /** The latest to fit comes first. */
+  private readonly forms: Reader[] = [];
+  /** How many messages have fitted no form, while there are lessons left. */
+  private strangers: number;
+  private streak: number = 0;
+
+  constructor(kinds: readonly Kind[], learns: boolean, anyOrder: Reader | undefined) {
+    this.kinds = kinds;
+    this.anyOrder = anyOrder;
+    this.strangers = learns ? 0 : 1 << MAX_LESSONS;
+  }
+
+  /** Returns the index of the first kind whose shape the message has, and has filled its view; or -1. */
+  read(bytes: Uint8Array, start: number, end: number): number {
+    const { source, forms } = this;
+    if (bytes !== source.bytes) source.bind(bytes);
+    checkRange(bytes, start, end);
+    const { data, origin } = source;
+    const from = (origin + start) | 0;
+    const to = (origin + end) | 0;
+    const isTried = this.streak < PATIENCE;
+    for (let index = 0; isTried && index < forms.length; index++) {
+      const form = forms[index];
+      const kind = form(data, from, to);
+      if (kind === UNDECIDED) continue;
+      for (; index > 0; index--) {
+        forms[index] = forms[index - 1];
+        forms[index - 1] = form;
+      }
+      this.streak = 0;
+      return kind;
+    }
+    this.streak = this.streak < 2 * PATIENCE - 2 ? this.streak + 1 : PATIENCE - 1;
+    return isTried ? this.readStranger(data, from, to) : this.readAnyForm(data, from, to);
+  }
+
+  private readStranger(data: DataView, from: number, to: number): number {
+    const kind = this.readAnyForm(data, from, to);
+    if (this.strangers === 1 << MAX_LESSONS || (this.strangers & ++this.strangers) !== 0) return kind;
+    const form = compileForm(this.kinds, kind, data, from, to);
+    // A list whose items differ in form does not fit its own lesson, which has then left the view half filled.
+    if (form?.(data, from, to) !== kind) return this.readAnyForm(data, from, to);
+    this.forms.unshift(form);
+    this.streak = 0;
+    return kind;
+  }
+
+  private readAnyForm(data: DataView, from: number, to: number): number {
+    const kind = this.anyOrder?.(data, from, to) ?? UNDECIDED;
+    return kind === UNDECIDED ? this.walk(data, skipSpace(data, from, to), to) : kind;
+  }
+
+  /** Broken JSON outweighs another shape, and that a misfit. */
+  private walk(data: DataView, from: number, to: number): number {
+    const { source, kinds } = this;
+    fault.isTooDeep = false;
+    const valueEnd = skipValue(data, from, to, 0);
+    const stop = valueEnd < 0 ? ~valueEnd : skipSpace(data, valueEnd, to);
+    if (valueEnd < 0 || stop < to) throw brokenJson(source, stop, to);
+    for (let index = 0; index < kinds.length; index++) {
+      const { window, walker } = kinds[index];
+      walker.read(data, from, to, window.data, (window.view as Part).$word * WORD_BYTES);
+      if (walker.outcome === Outcome.Filled) return index;
+      if (walker.outcome === Outcome.Misfit) throw misfit(source, walker.culprit.node, walker.culpritAt, to);
+    }
+    return -1;
+  }
+}
