@@ -182,19 +182,40 @@ const edits = fc.tuple(
   fc.oneof(fc.constantFrom(...Buffer.from('{}[]",:\\.-0e tn')), fc.nat(255)),
   fc.nat(9),
 );
+function damage(message, edits) {
+  const bytes = [...message];
+  for (const [at, cut, byte, style] of edits)
+    bytes.splice(at % (bytes.length + 1), style === 9 ? bytes.length : cut, ...(style < 6 ? [byte] : []));
+  return Buffer.from(bytes);
+}
 const damaged = fc
   .tuple(messages, fc.array(edits, { minLength: 1, maxLength: 2 }))
-  .map(([message, edits]) => {
-    const bytes = [...message];
-    for (const [at, cut, byte, style] of edits)
-      bytes.splice(at % (bytes.length + 1), style === 9 ? bytes.length : cut, ...(style < 6 ? [byte] : []));
-    return Buffer.from(bytes);
-  });
+  .map(([message, edits]) => damage(message, edits));
 
-const paths = PATHS.map(({ codegen }) => {
+/** A key, or a scalar in the group; and an array or object that holds no other. */
+const VALUE = /"(?:\\.|[^"\\])*"\s*:|("(?:\\.|[^"\\])*"|[-\w.+]+)/g;
+const INNERMOST = /[[{][^[\]{}]*[\]}]/g;
+const OTHER_VALUES =
+  '0 2 22 -7.25 1e2 1.5e 007 3000000000 "1.5" "" "trade" "quote" "depth" "sell" "é" "\\n" "toolong" true false null [] {}';
+
+/** The message with one change each, which leaves most of its form. */
+function variantsOf(message) {
+  const text = message.toString();
+  const replace = ({ index, 0: old }, other) => text.slice(0, index) + other + text.slice(index + old.length);
+  const values = [...text.matchAll(VALUE)].filter((match) => match[1] !== undefined);
+  return [
+    ...values.flatMap((match) => OTHER_VALUES.split(' ').map((other) => replace(match, other))),
+    ...[...values, ...text.matchAll(INNERMOST)].flatMap((match) =>
+      ['', `${match[0]},`, `${match[0]},${match[0]}`].map((other) => replace(match, other)),
+    ),
+  ].map((variant) => Buffer.from(variant));
+}
+
+function pathOf({ codegen }) {
   const decoders = KINDS.map(({ pattern }) => defineDecoder(Message, pattern, { codegen }));
   return { decoders, all: oneOf(decoders, { codegen }), views: KINDS.map(() => Message.create()) };
-});
+}
+const paths = PATHS.map(pathOf);
 
 function expectedOf(bytes) {
   try {
@@ -254,6 +275,33 @@ test('damaged messages are refused exactly when JSON.parse refuses them, at the 
   expect([...tally]).toEqual(expect.arrayContaining(['BAD_JSON', 'false']));
 });
 
+/** The kind and the fields that it names, or the error. Views start empty, since a misread leaves fields of no use. */
+function verdictOf({ all, views }, bytes) {
+  for (const view of views) Object.assign(view, { name: '', price: 0, count: 0, flag: false });
+  const kind = outcomeOf(all, bytes, views);
+  return kind >= 0 ? `${kind} ${JSON.stringify(views[kind])}` : String(kind);
+}
+
+test('a form that has been learnt decides as the portable path does, whatever is changed in it', () => {
+  const tally = new Set();
+  const sound = messages.filter((bytes) => bytes.length < 100 && /^[-\d]/.test(verdictOf(paths[1], bytes)));
+  fc.assert(
+    fc.property(sound, fc.array(edits, { minLength: 20, maxLength: 20 }), (sample, edits) => {
+      const [learner, portable] = PATHS.map(pathOf);
+      for (const variant of [...variantsOf(sample), ...edits.map((edit) => damage(sample, [edit]))]) {
+        // The sample puts its form first again.
+        for (const bytes of [sample, variant]) {
+          const [found, expected] = [verdictOf(learner, bytes), verdictOf(portable, bytes)];
+          if (found !== expected) expect(found, String(bytes)).toBe(expected);
+          tally.add(found.split(' ')[0]);
+        }
+      }
+    }),
+    { numRuns: RUNS / 25 },
+  );
+  expect([...tally]).toEqual(expect.arrayContaining([...'01234', '-1', 'BAD_VALUE', 'BAD_JSON']));
+});
+
 test('no byte outside the range is read, wherever a message is cut', () => {
   const bytes = Buffer.alloc(2000);
   const originals = ['getInt8', 'getUint8', 'getUint16', 'getInt32'].map((name) => [
@@ -273,11 +321,13 @@ test('no byte outside the range is read, wherever a message is cut', () => {
   }
   try {
     for (const message of samples) {
+      const learner = pathOf({ codegen: true });
       for (let length = 0; length <= message.length; length++) {
         // A closing bracket at the cut takes the compiled path as far as it goes.
         bytes[10 + message.copy(bytes, 10, 0, length)] = 125;
         end = 11 + length;
-        for (const { all, views } of paths) {
+        outcomeOf(learner.all, message, learner.views);
+        for (const { all, views } of [...paths, learner]) {
           try {
             all.decode(bytes, 10, end, views);
           } catch (error) {

@@ -6,12 +6,12 @@
  * the form holds a reason against each kind before that one: a member that is missing, or a constant that differs.
  */
 import { type Code, js } from '../../../core/codegen/code.ts';
-import { Char, skipSpace, skipString, skipValue } from '../json/scan.ts';
+import { Char, isDigit, skipSpace, skipString, skipValue } from '../json/scan.ts';
 import { content } from '../json/strings.ts';
 import { emitMatch } from '../literals.ts';
 import { Sort } from '../nodes.ts';
 import { type Kind, linkReader, placesOf, type Reader } from './compile.ts';
-import { maskOf, type Place } from './compile-leaves.ts';
+import { emitLeaves, maskOf, type Place } from './compile-leaves.ts';
 import { ScanLinker } from './compile-scans.ts';
 import { ValueEmitter } from './compile-values.ts';
 import { Outcome } from './leaves.ts';
@@ -46,6 +46,7 @@ export function compileForm(
 
 /** Goes through the sample from front to back. A step that gives no code leaves its bytes to the next `fixedUpTo`. */
 class FormEmitter {
+  private readonly linker: ScanLinker;
   private readonly values: ValueEmitter;
   private readonly kind: number;
   private readonly data: DataView;
@@ -57,6 +58,7 @@ class FormEmitter {
   private room: number = MAX_FIXED_BYTES;
 
   constructor(linker: ScanLinker, kind: number, rivals: number, data: DataView, from: number, to: number) {
+    this.linker = linker;
     this.values = new ValueEmitter(linker);
     this.kind = kind;
     this.rivals = rivals;
@@ -77,7 +79,8 @@ class FormEmitter {
     const first = this.data.getUint8(from);
     const sort = own[0]?.walker.node.sort;
     if (first === Char.OpenArray && sort === Sort.List) return this.list(own[0], from, depth + 1);
-    if ((first | Char.LowerCase) !== Char.OpenObject) return this.scalar(own, ofSort(Sort.Constant), from, depth);
+    if ((first | Char.LowerCase) !== Char.OpenObject)
+      return this.scalar(own, ofSort(Sort.Constant), from, depth);
     const parents = ofSort(first === Char.OpenObject ? Sort.Object : Sort.Tuple);
     return parents.length > 0 ? this.items(parents, from, depth + 1) : this.slot(own, from, depth);
   }
@@ -95,7 +98,7 @@ class FormEmitter {
     const { buffer, byteOffset } = this.data;
     this.room -= to - from;
     if (this.room < 0) return js`false`;
-    const bytes = new Uint8Array(buffer, byteOffset + from, to - from);
+    const bytes = new Uint8Array(buffer, byteOffset + from, to - from).slice();
     const fits = to === this.end ? js`at === end - ${to - from}` : js`at < end - ${to - from}`;
     return js`${fits} && ${emitMatch(js`data`, js`at`, bytes)}`;
   }
@@ -105,7 +108,19 @@ class FormEmitter {
     const isString = this.data.getUint8(from) === Char.Quote;
     const fixed = this.fixedUpTo(from, isString ? 1 : 0);
     this.covered = this.endOf(from);
-    return js`${fixed} ${this.values.value(own, depth, isString)}`;
+    if (isString && this.isKnownName(own, from))
+      return js`${fixed} { const from = at; ${emitLeaves(this.linker, own, js`break quick;`)} }`;
+    const read = this.values.value(own, depth, isString);
+    if (own.length > 0 || !isDigit(this.data.getUint8(from))) return js`${fixed} ${read}`;
+    const number = this.linker.plainNumber(js`at = to;`);
+    return js`${fixed} { const from = at, first = data.getUint8(at); ${number} if (at === from) ${read} }`;
+  }
+
+  /** Any other name is then likely to be that of another kind, which is soonest found by another form. */
+  private isKnownName([place]: readonly Place[], from: number): boolean {
+    content.open(this.data, from + 1, this.endOf(from) - 1);
+    const node = place?.walker.node;
+    return node?.sort === Sort.Named && node.spellings.some(({ bytes }) => content.equals(bytes));
   }
 
   /** It is fixed if it is the kind's own constant, or shows that a rival's is not met. */
@@ -129,12 +144,17 @@ class FormEmitter {
     const unseen = new Set(parents.flatMap(({ walker }) => walker.children));
     const steps: Code[] = [];
     let at = skipSpace(data, from + 1, end);
-    for (let index = 0; (data.getUint8(at) | Char.LowerCase) !== Char.CloseObject && this.room >= 0; index++) {
+    for (
+      let index = 0;
+      (data.getUint8(at) | Char.LowerCase) !== Char.CloseObject && this.room >= 0;
+      index++
+    ) {
       const keyEnd = isObject ? skipString(data, at + 1, end) : at;
       if (isObject) content.open(data, at + 1, keyEnd - 1);
       const members = parents.flatMap((parent) => {
         const { children, node } = parent.walker;
-        const walker = children[isObject ? node.spellings.findIndex(({ bytes }) => content.equals(bytes)) : index];
+        const walker =
+          children[isObject ? node.spellings.findIndex(({ bytes }) => content.equals(bytes)) : index];
         return walker ? [{ ...parent, walker }] : [];
       });
       // Of two members with one key the later counts, which would undo a reason.
@@ -145,8 +165,10 @@ class FormEmitter {
     }
     for (const parent of parents) {
       const missing = parent.walker.children.filter((walker) => unseen.has(walker));
-      if (parent.kind === this.kind) steps.push(...this.values.missing(missing.map((walker) => ({ ...parent, walker }))));
-      else if (missing.some(({ node }) => !node.isOptional && node.sort !== Sort.Any)) this.rivals &= ~(1 << parent.kind);
+      if (parent.kind === this.kind)
+        steps.push(...this.values.missing(missing.map((walker) => ({ ...parent, walker }))));
+      else if (missing.some(({ node }) => !node.isOptional && node.sort !== Sort.Any))
+        this.rivals &= ~(1 << parent.kind);
     }
     return js`${steps}`;
   }

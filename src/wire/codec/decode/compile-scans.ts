@@ -55,12 +55,20 @@ function emitPlainNumber(linker: Linker, then: Code): Code {
   }`;
 }
 
+/**
+ * Moves `to` to the first byte of its word that has its top bit in `marks`. The tests are made before any branch, or
+ * the first string of a new length would have V8 compile again.
+ */
+export const PASS_UNMARKED: Code = /* @__PURE__ */ js`
+  const isEarly = marks & 0x8080, isFirst = marks & 0x80, isThird = marks & 0x800000;
+  to = (to + (isEarly ? (isFirst ? 0 : 1) : isThird ? 2 : 3)) | 0;`;
+
 function emitSkipPlain(linker: Linker): Code {
   return js`for (;; to = (to + 4) | 0) {
     if (to > last) { to = ${linker.constant(skipPlain)}(data, to, end); break; }
     const word = data.getInt32(to, true);
-    const stops = (((word ^ 0x02020202) - 0x21212121) | ((word ^ 0x5c5c5c5c) - 0x01010101) | word) & 0x80808080;
-    if (stops !== 0) { to = (to + (stops & 0x8080 ? (stops & 0x80 ? 0 : 1) : stops & 0x800000 ? 2 : 3)) | 0; break; }
+    const marks = (((word ^ 0x02020202) - 0x21212121) | ((word ^ 0x5c5c5c5c) - 0x01010101) | word) & 0x80808080;
+    if (marks !== 0) { ${PASS_UNMARKED} break; }
   }`;
 }
 

@@ -67,7 +67,11 @@ export class ValueEmitter {
         ? this.object(places, depth + 1)
         : sort === Sort.Tuple
           ? this.tuple(places, depth + 1)
-          : this.list(places[0], depth + 1, (item) => js`${this.value([item], depth + 1)} ${this.next(Char.CloseArray, js`break;`)}`);
+          : this.list(
+              places[0],
+              depth + 1,
+              (item) => js`${this.value([item], depth + 1)} ${this.next(Char.CloseArray, js`break;`)}`,
+            );
     return js`
       if (first === ${sort === Sort.Object ? Char.OpenObject : Char.OpenArray}) { at = (from + 1) | 0; ${inside} at = (at + 1) | 0; }
       else if (first === ${Char.N}) { ${walk} }

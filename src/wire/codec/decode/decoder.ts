@@ -96,7 +96,8 @@ function kindOf({ struct, root }: Plan): Kind {
 /** Hot path. */
 function areBound(kinds: readonly Kind[], views: readonly object[]): boolean {
   if (!views) return false;
-  for (let index = 0; index < kinds.length; index++) if (views[index] !== kinds[index].window.view) return false;
+  for (let index = 0; index < kinds.length; index++)
+    if (views[index] !== kinds[index].window.view) return false;
   return true;
 }
 

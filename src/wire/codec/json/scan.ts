@@ -94,6 +94,18 @@ function firstOf(stops: number): number {
   return stops & 0x8080 ? (stops & 0x80 ? 0 : 1) : stops & 0x800000 ? 2 : 3;
 }
 
+/** Which of the 16 bytes at `at` is the first stop, or -1. It is no loop, at each turn of which V8 checks `data` anew. */
+function stopAmongSixteen(data: DataView, at: number): number {
+  let stops = stopsIn(data.getInt32(at, true));
+  if (stops !== 0) return firstOf(stops);
+  stops = stopsIn(data.getInt32((at + 4) | 0, true));
+  if (stops !== 0) return 4 + firstOf(stops);
+  stops = stopsIn(data.getInt32((at + 8) | 0, true));
+  if (stops !== 0) return 8 + firstOf(stops);
+  stops = stopsIn(data.getInt32((at + 12) | 0, true));
+  return stops === 0 ? -1 : 12 + firstOf(stops);
+}
+
 /** Inside a string: the first quote, backslash, control character or byte beyond ASCII, or else `end`. */
 export function skipPlain(data: DataView, from: number, end: number): number {
   let at = from;
@@ -120,13 +132,13 @@ export function skipString(data: DataView, from: number, end: number): number {
  */
 function skipStrings(data: DataView, from: number, end: number, isRow: boolean): number {
   let at = from;
-  while (at < end - 12) {
-    const stops = stopsIn(data.getInt32(at, true));
-    if (stops === 0) {
-      at = (at + 4) | 0;
+  while (at < end - 24) {
+    const next = stopAmongSixteen(data, at);
+    if (next < 0) {
+      at = (at + 16) | 0;
       continue;
     }
-    at = (at + firstOf(stops)) | 0;
+    at = (at + next) | 0;
     const gap = data.getInt32(at, true);
     if ((gap & 0xffffff) === Word.NextString) at = (at + 3) | 0;
     else if (gap === Word.NextRow && isRow && data.getUint8((at + 4) | 0) === Char.Quote) at = (at + 5) | 0;

@@ -38,7 +38,7 @@ export interface Span {
 export class Input {
   bytes: Buffer = Buffer.alloc(Size.InitialBytes);
   /** The same memory, to scan four bytes at a time. */
-  words: Int32Array = new Int32Array(this.bytes.buffer);
+  words: DataView = new DataView(this.bytes.buffer);
   cursor: number = 0;
   tail: number = 0;
   /** The time of the last read. */
@@ -108,7 +108,7 @@ export class Input {
     const { bytes, entries, tail } = this;
     if (capacity !== bytes.length) {
       this.bytes = Buffer.alloc(capacity);
-      this.words = new Int32Array(this.bytes.buffer);
+      this.words = new DataView(this.bytes.buffer);
       this.usualWindow = windowAt(this.bytes, Size.Headroom);
       bytes.copy(this.bytes, to, from, tail);
     } else if (from < tail) {

@@ -16,19 +16,26 @@ export function isUtf8(bytes: Uint8Array, start: number, end: number): boolean {
   return true;
 }
 
-/** Whether they are ASCII, which most text is. `words` is a view of the same memory as `bytes`. */
-export function isAscii(bytes: Uint8Array, words: Int32Array, start: number, end: number): boolean {
+const STRIDE = 32;
+
+/** Whether they are ASCII, which most text is. The last stride overlaps the one before. */
+export function isAscii(data: DataView, start: number, end: number): boolean {
+  const last = (end - STRIDE) | 0;
   let seen = 0;
-  if (end - start < 3) {
-    for (let at = start; at < end; at++) seen |= bytes[at];
-    return seen < 0x80;
-  }
-  seen =
-    bytes[start] | bytes[start + 1] | bytes[start + 2] | bytes[end - 3] | bytes[end - 2] | bytes[end - 1];
-  const last = end >> 2;
-  let word = (start + 3) >> 2;
-  for (; word + 4 <= last; word += 4)
-    seen |= words[word] | words[word + 1] | words[word + 2] | words[word + 3];
-  for (; word < last; word++) seen |= words[word];
+  if (last < start) for (let at = start; at < end; at++) seen |= data.getUint8(at);
+  else
+    for (let next = start; next < end; next = (next + STRIDE) | 0) {
+      const at = Math.min(next, last);
+      seen |= sixteenAt(data, at) | sixteenAt(data, (at + 16) | 0);
+    }
   return (seen & 0x80808080) === 0;
+}
+
+function sixteenAt(data: DataView, at: number): number {
+  return (
+    data.getInt32(at, true) |
+    data.getInt32((at + 4) | 0, true) |
+    data.getInt32((at + 8) | 0, true) |
+    data.getInt32((at + 12) | 0, true)
+  );
 }

@@ -88,7 +88,7 @@ export class FrameReader {
   }
 
   private addMessage(input: Input, start: number, end: number, isText: boolean): boolean {
-    if (isText && !isAscii(input.bytes, input.words, start, end) && !isUtf8(input.bytes, start, end))
+    if (isText && !isAscii(input.words, start, end) && !isUtf8(input.bytes, start, end))
       return this.refuse('a text message is not UTF-8', CloseCode.BadText);
     input.add(start, end, isText);
     return true;

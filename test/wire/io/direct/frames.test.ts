@@ -213,10 +213,7 @@ test('text is UTF-8, or ASCII, when Node says so', () => {
     bytes.fill(0x7f)[odd] = 0x80;
     for (let start = 0; start < 9; start++)
       for (let end = start; end < 48; end++)
-        if (
-          isAscii(bytes, new Int32Array(bytes.buffer), start, end) !==
-          isAsciiToNode(bytes.subarray(start, end))
-        )
+        if (isAscii(new DataView(bytes.buffer), start, end) !== isAsciiToNode(bytes.subarray(start, end)))
           wrong.push([odd, start, end]);
   }
   expect(wrong).toEqual([]);

@@ -1,0 +1,53 @@
+// Which reader takes a message. That all agree is shown in differential.test.ts.
+import { defineStruct, f64, list, text } from 'slabrt';
+import { defineDecoder, each, is, oneOf } from 'slabrt/codec';
+import { afterEach, expect, test, vi } from 'vitest';
+import { Linker } from '../../../src/core/codegen/linker.ts';
+import { Walker } from '../../../src/wire/codec/decode/walk.ts';
+import { decodeAmid, plain } from './support.ts';
+
+const Level = defineStruct({ price: f64, size: f64 });
+const Book = defineStruct({ symbol: text(8), bids: list(Level, 4) });
+const Trade = defineStruct({ price: f64 });
+
+function feed() {
+  const decoder = oneOf([
+    defineDecoder(Trade, { e: is('trade'), p: 'price' }),
+    defineDecoder(Book, { s: 'symbol', b: each('bids', ['price', 'size']) }),
+  ]);
+  const views = [Trade.create(), Book.create()];
+  return (message) => plain(views[decodeAmid(decoder, message, views)] ?? null);
+}
+
+afterEach(() => vi.restoreAllMocks());
+
+test('white space costs the walker only the first messages of a form', () => {
+  const read = feed();
+  const messages = (price) => [
+    `{"e": "trade", "id": ${price}, "p": "${price}.5"}\n`,
+    `{ "s": "AB", "b": [ [${price}, 2], [3, 4] ] }`,
+    `{"e": "pong", "at": ${price}}`,
+  ];
+  for (let round = 0; round < 4; round++) messages(round).map(read);
+  const walks = vi.spyOn(Walker.prototype, 'read');
+  const bids = [
+    { price: 70, size: 2 },
+    { price: 3, size: 4 },
+  ];
+  expect(messages(70).map(read)).toEqual([{ price: 70.5 }, { symbol: 'AB', bids }, null]);
+  expect(walks).not.toHaveBeenCalled();
+});
+
+test('a list whose items differ in form is read whole, also by the lesson that fails on it', () => {
+  const bids = [1, 2, 3].map((price) => ({ price, size: 5 }));
+  expect(feed()('{"s":"AB","b":[[1,5],[2,5,0],["3",5]]}')).toEqual({ symbol: 'AB', bids });
+});
+
+test('endless new forms make a bounded amount of code, none of it from their text', () => {
+  const read = feed();
+  const links = vi.spyOn(Linker.prototype, 'link');
+  for (let index = 0; index < 50_000; index++)
+    expect(read(`{"e":"trade","evil${index}":1,"p":${index}}`).price).toBe(index);
+  expect(links).toHaveBeenCalledTimes(13);
+  expect(links.mock.calls.map(([{ text }]) => text).join()).not.toContain('evil');
+});
