@@ -19,6 +19,9 @@ import { straysOfArray, straysOfRecord, straysOfTypedArray } from './strays.ts';
 /** Well inside the stack, so that whatever is saved can be restored. */
 const MAX_DEPTH: number = 500;
 
+/** Up to this size, a copy at each small step costs more than room to spare does. */
+const SMALL_BYTES = 4 * 2 ** 20;
+
 /** What the writer must know of the world. */
 export interface Surroundings {
   /** The names of what the world owns. Anything else that holds one of these gets a link. */
@@ -225,7 +228,8 @@ export class ValueWriter {
     const start = this.length;
     this.length += count;
     if (this.length > this.bytes.length) {
-      const grown = new Uint8Array(this.length + Math.floor(this.length / 4));
+      const spare = this.length < SMALL_BYTES ? 2 * this.length : Math.floor(this.length / 4);
+      const grown = new Uint8Array(this.length + spare);
       grown.set(this.bytes.subarray(0, start));
       this.bytes = grown;
       this.data = new DataView(grown.buffer);
