@@ -142,7 +142,8 @@ class Player {
     const tick = this.#tick;
     const batch = this.#batch;
     for (let step = 0; step < batch; step++) {
-      if (this.#shutdown.isTriggered || !(this.#timerFrames > 0 || this.#read())) return false;
+      // An atomic load would be a call, and the frame between two loads keeps them apart.
+      if (this.#shutdown.flag[0] !== 0 || !(this.#timerFrames > 0 || this.#read())) return false;
       if (step === 0) this.#measureLag();
       this.#timerFrames = stepper.step(tick) ? this.#timerFrames + 1 : 0;
     }

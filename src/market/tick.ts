@@ -68,11 +68,6 @@ export type ReadonlyTick = ReadonlyView<typeof Tick>;
 /** The schema of a tick. */
 export type TickFields = typeof Tick extends Struct<infer Fields> ? Fields : never;
 
-/** Hot path. Whether it is a trade or a quote. */
-export function isMarketTick(tick: ReadonlyTick): boolean {
-  return tick.kind <= Kind.Quote;
-}
-
 /** Hot path. Copies every field. */
 export function copyTick(from: ReadonlyTick, to: Tick): void {
   to.time = from.time;

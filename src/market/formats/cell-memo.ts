@@ -43,6 +43,9 @@ export class CellMemo {
   readonly #seed: number = (Math.random() * 2 ** 30) | 0;
   #slots: (Entry | undefined)[] = new Array(Size.FirstSlots).fill(undefined);
   #count: number = 0;
+  /** A side is one of two words, and a symbol comes in runs. */
+  #latest: Entry | undefined;
+  #previous: Entry | undefined;
 
   /** `compute` is asked about bytes that are not known. */
   constructor(text: TextWindow, compute: (start: number, end: number) => number) {
@@ -52,6 +55,12 @@ export class CellMemo {
 
   /** Hot path. */
   get(start: number, end: number): number {
+    if (this.#latest?.key.isAt(this.#text, start, end)) return this.#latest.value;
+    if (this.#previous?.key.isAt(this.#text, start, end)) return this.#previous.value;
+    return this.#find(start, end);
+  }
+
+  #find(start: number, end: number): number {
     const { words } = this.#text;
     const slots = this.#slots;
     let hash = this.#seed;
@@ -62,7 +71,10 @@ export class CellMemo {
     for (let slot = hash; ; slot++) {
       const entry = slots[slot & (slots.length - 1)];
       if (entry === undefined) return this.#learn(start, end, hash);
-      if (entry.key.isAt(this.#text, start, end)) return entry.value;
+      if (!entry.key.isAt(this.#text, start, end)) continue;
+      this.#previous = this.#latest;
+      this.#latest = entry;
+      return entry.value;
     }
   }
 

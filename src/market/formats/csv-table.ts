@@ -118,7 +118,7 @@ function openTable(text: TextWindow, { delimiter }: CsvShape, header: Header, so
     return isHeader ? Found.Header : undefined;
   };
   const openRows = (): CsvRows => new CsvRows(text, delimiter, header.names.length, classify);
-  return new TableParser({ header, delimiter, openRows }, source);
+  return new TableParser({ header, delimiter, isCsv: true, openRows }, source);
 }
 
 function looksLikeData(line: string, csv: CsvShape | undefined): boolean {

@@ -16,18 +16,20 @@ export function firstMarked(marks: number): number {
   return (31 - Math.clz32(marks & (0 - marks))) >> 3;
 }
 
+/** Sets the top bit of a word's first byte that is no digit, and perhaps of later ones. */
+export function nonDigits(word: number): number {
+  return ((word + 0x46464646) | (word - 0x30303030)) & 0x80808080;
+}
+
 /** Where a run of digits ends. */
 export function skipDigits(words: DataView, start: number): number {
   for (let at = start; ; at += 4) {
-    const word = words.getInt32(at, true);
-    const others = ((word + 0x46464646) | (word - 0x30303030)) & 0x80808080;
+    const others = nonDigits(words.getInt32(at, true));
     if (others !== 0) return at + firstMarked(others);
   }
 }
 
-/** The value of a word of four digits, among which a zero byte counts as 0. */
+/** The value of a word of four digits. */
 export function fourDigits(word: number): number {
-  const digits = word & 0x0f0f0f0f;
-  const pairs = (Math.imul(digits, 10) + (digits >> 8)) & 0x00ff00ff;
-  return (pairs & 0xff) * 100 + (pairs >> 16);
+  return Math.imul((Math.imul(word & 0x0f0f0f0f, 0xa01) >>> 8) & 0x00ff00ff, 0x640001) >>> 16;
 }

@@ -1,14 +1,13 @@
 /** What a tape needs of a file format. A format sees text only; the tape adds file and line to its errors. */
 import { InputError } from '../../core/errors.ts';
+import type { Reading } from '../reading.ts';
 import type { Symbols } from '../symbols.ts';
-import type { Stamp } from '../tape/repeats.ts';
-import type { Tick } from '../tick.ts';
 import type { Venue } from '../venues/venue.ts';
 import type { ReadOptions } from './read-options.ts';
 
 /** What came next in a file. */
 export const enum Found {
-  /** A tick, which is now in the view, or a row that may hold one. */
+  /** A tick, which has now been read, or a row that may hold one. */
   Tick,
   /** A sound message or row of another kind. It is counted. */
   Skipped,
@@ -22,8 +21,8 @@ export const enum Found {
 
 /** Reads the records of one file, in order. */
 export interface TickParser {
-  /** Hot path. Takes what comes next, and throws an `InputError` if it is broken. It needs the same views each time. */
-  next(tick: Tick, stamp: Stamp): Found;
+  /** Hot path. Takes what comes next, and throws an `InputError` if it is broken. It needs the same `tick` each time. */
+  next(tick: Reading): Found;
   /** Called at the end of the file, to refuse one that is not whole or has turned out not to be of this format. */
   finish(): void;
 }

@@ -24,6 +24,7 @@ export interface FoundTable {
   readonly header: Header;
   /** What parts its cells. JSON counts as split by commas. */
   readonly delimiter: string;
+  readonly isCsv?: boolean;
   /** Gives rows that start at the cursor. */
   openRows(): Rows;
 }

@@ -44,6 +44,11 @@ export class NumberReader {
     this.#isGrouped = true;
   }
 
+  /** Whether the decimal mark is known to be a dot. */
+  get hasDots(): boolean {
+    return this.#markCode === Byte.Dot;
+  }
+
   /** Learns what a cell shows of the file's marks. */
   study(text: string): void {
     if (text === '' || text.length > MAX_GROUPED_LENGTH || UNCLEAR.test(text)) return;

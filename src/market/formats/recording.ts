@@ -1,11 +1,10 @@
 /** A recording of a venue's messages: one a line, with or without a receive time before it. */
 import { InputError } from '../../core/errors.ts';
 import { printable } from '../../wire/io/hidden-text.ts';
-import type { Stamp } from '../tape/repeats.ts';
-import { Tick } from '../tick.ts';
+import { Reading } from '../reading.ts';
 import { VENUES } from '../venues/built-in.ts';
 import { Message, MessageReader } from '../venues/reader.ts';
-import { Digits, readCount } from './counts.ts';
+import { Digits, readCount, readUsualCount } from './counts.ts';
 import { isDigit, skipDigits } from './digits.ts';
 import { badField } from './fields.ts';
 import { BLANK, Byte, Found, type Source, type TickParser } from './format.ts';
@@ -44,8 +43,9 @@ export class RecordingParser implements TickParser {
   readonly #reader: MessageReader;
   readonly #source: Source;
   /** The time before the message whose ticks are being given, if it has one. */
-  readonly #received: Tick = Tick.create();
+  readonly #received: Reading = new Reading();
   #hasPrefix: boolean = false;
+  #prefixLength: number = 0;
   #hasTicks: boolean = false;
   #sawVenue: boolean = false;
 
@@ -58,7 +58,7 @@ export class RecordingParser implements TickParser {
     );
   }
 
-  next(tick: Tick, stamp: Stamp): Found {
+  next(tick: Reading): Found {
     const reader = this.#reader;
     while (!(this.#hasTicks && reader.next(tick))) {
       this.#hasTicks = false;
@@ -71,8 +71,6 @@ export class RecordingParser implements TickParser {
       tick.time = this.#received.time;
       tick.nanos = this.#received.nanos;
     }
-    stamp.id = reader.stamp.id;
-    stamp.time = reader.stamp.time;
     return Found.Tick;
   }
 
@@ -94,12 +92,26 @@ export class RecordingParser implements TickParser {
     const { bytes } = text;
     const start = text.beginRecord();
     const end = text.takeLine();
+    const count = start + this.#prefixLength;
+    if (count < end && bytes[count] === Byte.Space && bytes[count + 1] === Byte.OpenBrace) {
+      this.#hasPrefix = readUsualCount(text.words, start, this.#prefixLength, this.#received);
+      if (this.#hasPrefix) return this.#readMessage(count + 1, end, undefined);
+    }
+    return this.#readOtherLine(start, end);
+  }
+
+  /** Hot path. A line that does not open as the last did, with a whole count and a space. */
+  #readOtherLine(start: number, end: number): Found {
+    const text = this.#text;
+    const { bytes } = text;
     let at = start;
     this.#hasPrefix = isDigit(bytes[at]);
     if (this.#hasPrefix) {
       const point = skipDigits(text.words, at);
+      this.#prefixLength = point - at;
       if (point - at > Digits.Nanoseconds) return this.#readUnusual(start, end);
-      const count = readCount(text, at, point, this.#received);
+      const isUsual = bytes[point] !== Byte.Dot && readUsualCount(text.words, at, point - at, this.#received);
+      const count = isUsual ? point : readCount(text, at, point, this.#received);
       at = count;
       while (bytes[at] === Byte.Space || bytes[at] === Byte.Colon || bytes[at] === Byte.Tab) at++;
       if (at === count) return this.#readUnusual(start, end);

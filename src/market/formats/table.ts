@@ -1,15 +1,17 @@
 /** Reads the rows of a table as ticks. Every form of table comes here, CSV or JSON. Hot path, once it is made. */
 import { InputError } from '../../core/errors.ts';
-import type { Stamp } from '../tape/repeats.ts';
-import { Kind, Side, type Tick } from '../tick.ts';
+import type { Reading } from '../reading.ts';
+import { Kind, Side } from '../tick.ts';
 import { CellMemo } from './cell-memo.ts';
 import type { Role } from './columns.ts';
+import { isDigit } from './digits.ts';
 import { badField } from './fields.ts';
 import { isNamedLiquidations, symbolOf } from './file-names.ts';
 import { Found, type Source, type TickParser } from './format.ts';
 import { readId } from './ids.ts';
 import { type FoundTable, layOut, nameOf } from './layout.ts';
 import type { NumberColumn, NumberReader } from './numbers.ts';
+import { type PlainRowScan, plainRowScan, Use } from './plain-rows.ts';
 import { BINANCE, Holds, METATRADER, type Publisher, TARDIS } from './publishers.ts';
 import type { Rows } from './rows.ts';
 import { sideOf, sideOfTaker } from './sides.ts';
@@ -67,6 +69,7 @@ export class TableParser implements TickParser {
   /** The symbol of all rows, where they have no column for it. */
   #fileSymbol: number = -1;
   readonly #internFileSymbol: () => number;
+  readonly #scanPlainRow: PlainRowScan | undefined;
   #owesTrade: boolean = false;
 
   constructor(table: FoundTable, source: Source) {
@@ -112,16 +115,19 @@ export class TableParser implements TickParser {
       : (this.#trade ? Holds.Trade : 0) | (this.#bid ? Holds.Quote : 0);
     this.#usual = this.#possible === Holds.Both || publisher === METATRADER ? Holds.Filled : this.#possible;
     this.#internFileSymbol = () => source.symbols.intern(symbolOf(source, publisher !== undefined));
+    if (table.isCsv && !this.#kind && priceScale === 1)
+      this.#scanPlainRow = this.#planPlainRows(table.delimiter);
   }
 
-  next(tick: Tick, stamp: Stamp): Found {
+  next(tick: Reading): Found {
+    if (this.#readPlainRow(tick)) return Found.Tick;
     const rows = this.#rows;
     if (!this.#owesTrade) {
       const found = rows.next(this.#times.column);
       if (found !== Found.Tick) return found;
     }
     try {
-      return this.#readRow(tick, stamp);
+      return this.#readRow(tick);
     } catch (error) {
       throw rows.locate(error);
     }
@@ -131,19 +137,64 @@ export class TableParser implements TickParser {
     this.#rows.finish();
   }
 
-  #readRow(tick: Tick, stamp: Stamp): Found {
+  /** There is a scan for a table of one kind of tick, in which no column has two uses. */
+  #planPlainRows(delimiter: string): PlainRowScan | undefined {
+    if (this.#usual !== Holds.Trade && this.#usual !== Holds.Quote) return undefined;
+    const pairs = this.#usual === Holds.Trade ? [this.#trade] : [this.#bid, this.#ask];
+    const { column, dateColumn } = this.#times;
+    const ranges = [column, dateColumn, this.#idColumn, this.#symbol?.index, this.#side?.index];
+    const uses = Array.from(this.#rows.starts, (_, index): number =>
+      ranges.includes(index) ? Use.Range : Use.Nothing,
+    );
+    for (const { index, slot } of pairs.flatMap((pair) => [pair?.price ?? [], pair?.size ?? []].flat())) {
+      if (uses[index] !== Use.Nothing) return undefined;
+      uses[index] = slot;
+    }
+    return plainRowScan(delimiter, uses);
+  }
+
+  /** Takes a row with nothing to judge: its time starts with a digit, its prices are positive and no size is negative. */
+  #readPlainRow(tick: Reading): boolean {
+    const rows = this.#rows;
+    const { text } = rows;
+    const { at, line } = text;
+    const values = this.#values;
+    if (!(this.#numbers.hasDots && this.#scanPlainRow?.(rows, values))) return false;
+    const isTrade = this.#usual === Holds.Trade;
+    const isSound = isTrade
+      ? values[Slot.Price] > 0 && values[Slot.Size] >= 0
+      : values[Slot.Bid] > 0 &&
+        values[Slot.BidSize] >= 0 &&
+        values[Slot.Ask] > 0 &&
+        values[Slot.AskSize] >= 0;
+    if (!(isSound && isDigit(text.bytes[rows.starts[this.#times.column]]))) {
+      text.rewind(at, line);
+      return false;
+    }
+    this.#times.read(rows, tick);
+    if (isTrade) this.#giveTrade(tick);
+    else this.#giveQuote(tick);
+    this.#identify(tick);
+    return true;
+  }
+
+  #readRow(tick: Reading): Found {
     this.#times.read(this.#rows, tick);
     const holds = this.#owesTrade ? Holds.Trade : this.#holds();
     this.#owesTrade = holds === Holds.Both;
     if (holds === Holds.Nothing) return Found.Skipped;
     if (holds !== Holds.Trade) this.#readQuote(tick);
     else if (!this.#readTrade(tick)) return Found.Skipped;
+    this.#identify(tick);
+    return Found.Tick;
+  }
+
+  #identify(tick: Reading): void {
     if (!this.#symbol && this.#fileSymbol < 0) this.#fileSymbol = this.#internFileSymbol();
     tick.symbol = this.#symbol ? this.#word(this.#symbol) : this.#fileSymbol;
-    if (this.#idColumn < 0) stamp.id = Number.NaN;
-    else readId(this.#rows, this.#idColumn, stamp);
-    stamp.time = this.#isReceiveTime ? 0 : tick.time;
-    return Found.Tick;
+    if (this.#idColumn < 0) tick.id = Number.NaN;
+    else readId(this.#rows, this.#idColumn, tick);
+    tick.venueTime = this.#isReceiveTime ? 0 : tick.time;
   }
 
   #holds(): Holds {
@@ -174,25 +225,34 @@ export class TableParser implements TickParser {
   }
 
   /** Returns false for a placeholder, such as Binance puts where it has struck out a trade. */
-  #readTrade(tick: Tick): boolean {
+  #readTrade(tick: Reading): boolean {
     const values = this.#values;
     const trade = this.#trade as Pair;
     const mayBeEmpty = this.#publisher === METATRADER;
     this.#readPair(trade, mayBeEmpty, mayBeEmpty);
     const isStruckOut = values[Slot.Price] === 0 && this.#publisher === BINANCE && this.#voidsZero;
     if (isStruckOut || Number.isNaN(values[Slot.Price])) return false;
+    this.#giveTrade(tick);
+    return true;
+  }
+
+  #giveTrade(tick: Reading): void {
+    const values = this.#values;
     tick.kind = Kind.Trade;
     tick.price = values[Slot.Price];
     tick.size = values[Slot.Size];
     tick.side = this.#side ? this.#word(this.#side) : Side.Unknown;
-    return true;
   }
 
-  #readQuote(tick: Tick): void {
-    const values = this.#values;
+  #readQuote(tick: Reading): void {
     const mayBeEmpty = this.#publisher?.emptySide !== undefined;
     this.#readPair(this.#bid as Pair, mayBeEmpty, true);
     this.#readPair(this.#ask as Pair, mayBeEmpty, true);
+    this.#giveQuote(tick);
+  }
+
+  #giveQuote(tick: Reading): void {
+    const values = this.#values;
     tick.kind = Kind.Quote;
     tick.bid = values[Slot.Bid];
     tick.bidSize = values[Slot.BidSize];

@@ -105,9 +105,9 @@ export class TextWindow {
     return content;
   }
 
-  /** Moves the cursor back, within the text at hand. */
+  /** Moves the cursor back, within the text at hand. Once a boxed number is stored, V8 keeps the field a double. */
   rewind(at: number, line: number): void {
-    this.at = at;
+    this.at = at | 0;
     this.line = this.recordLine = line;
   }
 
@@ -173,7 +173,7 @@ export class TextWindow {
   #append(block: Buffer): true {
     const { bytes: old, at } = this;
     const held = this.filled - at;
-    this.filled = held + block.length;
+    this.filled = (held + block.length) | 0;
     if (this.filled + SLACK_BYTES > old.length) {
       this.bytes = Buffer.alloc(2 * this.filled + SLACK_BYTES);
       this.words = wordsOf(this.bytes);
@@ -188,7 +188,7 @@ export class TextWindow {
     const fresh = bytes.subarray(from, bytes[filled - 1] === Byte.Return ? filled - 1 : filled);
     const lineFeed = fresh.lastIndexOf(Byte.LineFeed);
     const last = lineFeed + 1 + fresh.subarray(lineFeed + 1).lastIndexOf(Byte.Return) + 1;
-    this.whole = last > 0 ? from + last : Math.max(0, this.whole - at);
+    this.whole = (last > 0 ? from + last : Math.max(0, this.whole - at)) | 0;
     this.at = 0;
     this.#lineFeeds.forget();
     this.#returns.forget();
@@ -210,7 +210,7 @@ class Search {
   next(bytes: Buffer, at: number): number {
     if (at < this.#from || at > this.#found) {
       this.#from = at;
-      this.#found = bytes.indexOf(this.#byte, at);
+      this.#found = bytes.indexOf(this.#byte, at) | 0;
     }
     return this.#found;
   }

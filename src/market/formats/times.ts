@@ -5,10 +5,10 @@
  * read from its bytes, whichever way the file writes dates.
  */
 import { InputError } from '../../core/errors.ts';
+import type { Reading } from '../reading.ts';
 import { excerpt } from '../text.ts';
-import type { Tick } from '../tick.ts';
 import { Key } from './cell-memo.ts';
-import { Digits, readCount } from './counts.ts';
+import { Digits, readCount, readUsualCount } from './counts.ts';
 import { DateReader, type DateStyle, type Moment } from './dates.ts';
 import { isDigit, POWERS_OF_TEN, skipDigits } from './digits.ts';
 import { badField } from './fields.ts';
@@ -48,7 +48,7 @@ interface Minute {
 /** The times of one table. */
 export class TimeReader {
   readonly column: number;
-  readonly #dateColumn: number;
+  readonly dateColumn: number;
   readonly #field: string;
   readonly #count: RegExp;
   readonly #dates: DateReader;
@@ -56,7 +56,7 @@ export class TimeReader {
 
   constructor(style: TimeStyle) {
     this.column = style.column;
-    this.#dateColumn = style.dateColumn;
+    this.dateColumn = style.dateColumn;
     this.#field = style.field;
     this.#count = style.isCount ? ANY_COUNT : COUNT;
     this.#dates = new DateReader(style);
@@ -68,27 +68,26 @@ export class TimeReader {
   }
 
   /** Hot path. Sets the tick's time from the row at the cursor. */
-  read(rows: Rows, tick: Tick): void {
+  read(rows: Rows, tick: Reading): void {
     const minute = this.#minute;
-    if (minute === undefined ? this.#readUsualCount(rows, tick) : this.#readSeconds(rows, minute, tick))
-      return;
+    if (minute === undefined ? this.#readCount(rows, tick) : this.#readSeconds(rows, minute, tick)) return;
     this.#readText(rows, tick);
   }
 
-  #readUsualCount({ text, starts, ends }: Rows, tick: Tick): boolean {
+  #readCount({ text, starts, ends }: Rows, tick: Reading): boolean {
     const start = starts[this.column];
+    const end = ends[this.column];
+    if (readUsualCount(text.words, start, end - start, tick)) return true;
     const point = skipDigits(text.words, start);
     const digits = point - start;
-    const isUsual =
+    const isCount =
       digits >= Digits.Seconds && digits <= Digits.Nanoseconds && (digits - Digits.Seconds) % 3 === 0;
-    return (
-      isUsual && text.bytes[start] !== Byte.Zero && readCount(text, start, point, tick) === ends[this.column]
-    );
+    return isCount && text.bytes[start] !== Byte.Zero && readCount(text, start, point, tick) === end;
   }
 
-  #readSeconds({ text, starts, ends }: Rows, minute: Minute, tick: Tick): boolean {
+  #readSeconds({ text, starts, ends }: Rows, minute: Minute, tick: Reading): boolean {
     const { bytes } = text;
-    const dateColumn = this.#dateColumn;
+    const dateColumn = this.dateColumn;
     let at = starts[this.column] + minute.prefix.length;
     const end = ends[this.column] - minute.suffix.length;
     if (
@@ -116,7 +115,7 @@ export class TimeReader {
     return true;
   }
 
-  #readText(rows: Rows, tick: Tick): void {
+  #readText(rows: Rows, tick: Reading): void {
     const text = this.#textOf(rows);
     const isCount = this.#count.test(text);
     const moment = isCount || text.length > MAX_TIME_LENGTH ? undefined : this.#dates.read(text);
@@ -136,10 +135,10 @@ export class TimeReader {
       .cell(this.column)
       .slice(0, MAX_TIME_LENGTH + 1)
       .replace(/[\u00A0\u202F]/g, ' ');
-    if (this.#dateColumn < 0 || text === '') return text;
+    if (this.dateColumn < 0 || text === '') return text;
     // Nine digits beside a date are HHMMSSmmm; ten or more are a count.
     const isWhole = STARTS_WITH_DATE.test(text) && !/^\d{9}$/.test(text);
-    return isWhole ? text : `${rows.cell(this.#dateColumn).slice(0, MAX_TIME_LENGTH)}T${text}`;
+    return isWhole ? text : `${rows.cell(this.dateColumn).slice(0, MAX_TIME_LENGTH)}T${text}`;
   }
 
   #minuteOf(rows: Rows, { minuteMs, secondsFromEnd, suffixFromEnd, isBare }: Moment): Minute | undefined {
@@ -149,8 +148,7 @@ export class TimeReader {
     if (secondsFromEnd === 0 || end - start !== rows.cell(this.column).length) return undefined;
     return {
       microseconds: minuteMs * 1000,
-      date:
-        this.#dateColumn < 0 ? undefined : new Key(text, starts[this.#dateColumn], ends[this.#dateColumn]),
+      date: this.dateColumn < 0 ? undefined : new Key(text, starts[this.dateColumn], ends[this.dateColumn]),
       prefix: new Key(text, start, end - secondsFromEnd),
       suffix: new Key(text, end - suffixFromEnd, end),
       isBare,

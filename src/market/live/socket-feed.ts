@@ -7,10 +7,11 @@
 import { InputError, LimitError } from '../../core/index.ts';
 import type { DirectMessage } from '../../wire/io/direct/events.ts';
 import type { Feed } from '../feed.ts';
+import { Reading } from '../reading.ts';
 import { hostTime, sleepMs } from '../real-time.ts';
 import { Symbols } from '../symbols.ts';
 import { QualityTracker } from '../tape/quality.ts';
-import { isMarketTick, Kind, type Tick } from '../tick.ts';
+import { Kind, type Tick } from '../tick.ts';
 import { Message, MessageReader } from '../venues/reader.ts';
 import type { Venue } from '../venues/venue.ts';
 import type { Subscription } from './channel.ts';
@@ -34,6 +35,7 @@ export class SocketFeed implements Feed {
   readonly #connection: Connection;
   readonly #tracker: QualityTracker = new QualityTracker(undefined, TRADES_REMEMBERED);
   readonly #delay: DelayMeter = new DelayMeter();
+  readonly #reading: Reading = new Reading();
   #reader: MessageReader;
   #books: number = 0;
   #resync: Resync | undefined;
@@ -102,9 +104,12 @@ export class SocketFeed implements Feed {
 
   next(tick: Tick): boolean {
     const reader = this.#reader;
+    const reading = this.#reading;
     do {
-      while (reader.next(tick)) {
-        if (!isMarketTick(tick) || this.#tracker.admit(tick, reader.stamp)) return true;
+      while (reader.next(reading)) {
+        if (reading.isMarket && !this.#tracker.admit(reading)) continue;
+        reading.copyTo(tick);
+        return true;
       }
     } while (this.#poll());
     if (!this.#isSilent) return false;

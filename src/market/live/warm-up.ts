@@ -3,6 +3,7 @@ import { messageOf } from '../../core/errors.ts';
 import { warmUp } from '../../state/journal/index.ts';
 import { Now } from '../bot/books.ts';
 import type { Bot } from '../bot/bot.ts';
+import { Reading } from '../reading.ts';
 import { hostTime } from '../real-time.ts';
 import { Symbols } from '../symbols.ts';
 import { GeneratedTape } from '../tape/generated-tape.ts';
@@ -13,7 +14,8 @@ import type { Venue } from '../venues/venue.ts';
 const enum Sample {
   MicrosecondsApart = 2000,
   Rounds = 40,
-  MessagesPerRound = 400,
+  /** V8 optimises the reader of a form after some ten thousand calls. */
+  CopiesPerRound = 250,
 }
 
 /** Plays a generated tape through `stepper`, and puts the bot back. A failure costs only speed, so it is just noted. */
@@ -42,16 +44,16 @@ export function warmUpBot(bot: Bot, stepper: Pick<Bot, 'step'>, onNote?: (note: 
 /** Decodes a venue's examples. Readers and buffers change, since V8 drops code that meets a path it has not seen. */
 export function warmUpVenue(venue: Venue, books: number): void {
   const examples = (venue.examples ?? []).map((text) => Buffer.from(text));
-  const tick = Tick.create();
+  const tick = new Reading();
   for (let round = 0; round < Sample.Rounds && examples.length > 0; round++) {
     const reader = new MessageReader(new Symbols(), { venue, books });
     const bytes = Buffer.concat(examples);
-    for (let count = 0, start = 0; count < Sample.MessagesPerRound; count++) {
+    for (let count = 0, start = 0; count < Sample.CopiesPerRound * examples.length; count++) {
       const end = start + examples[count % examples.length].length;
       reader.times.receipt = hostTime();
       reader.read(bytes, start, end);
       start = end % bytes.length;
+      if (count % (4 * round + 1) === 0) while (reader.next(tick));
     }
-    while (reader.next(tick));
   }
 }

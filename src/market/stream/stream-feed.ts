@@ -13,7 +13,6 @@ import { sleepMs } from '../real-time.ts';
 import { type Identity, type Input, MarkWord } from '../resume/input.ts';
 import { Symbols } from '../symbols.ts';
 import { QualityTracker } from '../tape/quality.ts';
-import { NO_ID } from '../tape/repeats.ts';
 import { copyTick, Kind, Tick } from '../tick.ts';
 
 /** A feed that connects at its first `fill`. It is its own `Input`. */
@@ -74,7 +73,7 @@ export class StreamFeed implements Feed, Input {
       );
     }
     tick.symbol = this.symbols.intern(delivery.key);
-    this.quality.admit(tick, NO_ID);
+    this.quality.watch(tick);
     this.mark[MarkWord.Sequence] = delivery.sequence;
     this.mark[MarkWord.Ordinal] = delivery.ordinal;
     this.mark[MarkWord.Source] = delivery.source;

@@ -4,7 +4,7 @@
  * Invariant: a source may fill one buffer again and again, so what is taken holds only until the next call.
  */
 
-/** How much is read or unpacked at a time. Less costs more in promises, and more falls out of the cache. */
+/** How much is read or unpacked at a time, at least. */
 export const BLOCK_BYTES = 256 * 1024;
 
 const PADDING: readonly number[] = [...Buffer.from('\0\r\n ')];

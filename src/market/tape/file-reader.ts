@@ -6,14 +6,13 @@ import { openFormat } from '../formats/detect.ts';
 import { CutOff, Found, isMalformed, type Source, type TickParser } from '../formats/format.ts';
 import { type ReadOptions, STANDARD_INPUT } from '../formats/read-options.ts';
 import { TextWindow } from '../formats/text-window.ts';
-import { Tick } from '../tick.ts';
+import { Reading } from '../reading.ts';
 import type { Venue } from '../venues/venue.ts';
 import { breathe } from './breathe.ts';
 import { ByteStream } from './byte-stream.ts';
 import { readText } from './decode.ts';
 import { readBlocks } from './file-bytes.ts';
 import type { Meter } from './meter.ts';
-import { Stamp } from './repeats.ts';
 
 /** How a tape reads its files. */
 export interface TapeOptions extends ReadOptions {
@@ -29,9 +28,8 @@ export interface TapeOptions extends ReadOptions {
 
 /** The ticks of one file, one at a time. */
 export interface Cursor {
-  /** The tick at the cursor, what its venue marked it with, and its line. */
-  readonly tick: Tick;
-  readonly stamp: Stamp;
+  /** The tick at the cursor, and its line. */
+  readonly tick: Reading;
   readonly line: number;
   /** The file's place among those of its tape. */
   readonly rank: number;
@@ -44,13 +42,13 @@ export interface Cursor {
 /** What the files of one tape share. */
 export interface Run extends Omit<Source, 'names'> {
   readonly meter: Meter;
+  readonly blockBytes: number;
   readonly options: TapeOptions;
 }
 
 /** A cursor in the order of the file. */
 export class FileReader implements Cursor {
-  readonly tick: Tick = Tick.create();
-  readonly stamp: Stamp = Stamp.create();
+  readonly tick: Reading = new Reading();
   readonly rank: number;
   /** What messages call the file. */
   readonly label: string;
@@ -67,7 +65,7 @@ export class FileReader implements Cursor {
     this.label = path === STANDARD_INPUT ? '(standard input)' : printable(path);
     this.#run = run;
     this.#names = [basename(path)];
-    const blocks = run.meter.watch(readBlocks(path, run.options.signal));
+    const blocks = run.meter.watch(readBlocks(path, run.blockBytes, run.options.signal));
     this.#bytes = new ByteStream(readText(blocks, (entry) => this.#names.unshift(basename(entry))));
     this.#text = new TextWindow(async (most) => {
       // A block on disk can unpack to a thousand, none of which need hold a tick.
@@ -85,7 +83,7 @@ export class FileReader implements Cursor {
     if (parser === undefined) return false;
     try {
       for (;;) {
-        const found = parser.next(this.tick, this.stamp);
+        const found = parser.next(this.tick);
         if (found === Found.Tick) return true;
         if (found === Found.Skipped) this.skipped++;
         else if (found === Found.Header) this.#parser = undefined;

@@ -5,13 +5,14 @@
  */
 import type { Feed } from '../feed.ts';
 import { checkReadOptions } from '../formats/read-options.ts';
+import type { Reading } from '../reading.ts';
 import { MAX_SYMBOLS, Symbols } from '../symbols.ts';
-import { copyTick, isMarketTick, type Tick } from '../tick.ts';
+import type { Tick } from '../tick.ts';
 import type { Venue } from '../venues/venue.ts';
+import { BLOCK_BYTES } from './byte-stream.ts';
 import { type Cursor, FileReader, type TapeOptions } from './file-reader.ts';
 import { Meter } from './meter.ts';
 import { QualityTracker } from './quality.ts';
-import { NO_ID } from './repeats.ts';
 import { MAX_SORTED_TICKS, SortedReader } from './sorted-reader.ts';
 
 /** The ticks of any number of files. Nothing is opened before the first `fill`. */
@@ -41,6 +42,8 @@ export class FileTape implements Feed {
     const run = {
       options,
       meter: this.#meter,
+      // Each block costs a chain of promises, so a few files get larger ones.
+      blockBytes: BLOCK_BYTES * Math.ceil(4 / paths.length),
       messages: this.#messages,
       symbols: this.#read,
       isAlone: paths.length === 1,
@@ -101,17 +104,18 @@ export class FileTape implements Feed {
   next(tick: Tick): boolean {
     const heap = this.#heap;
     if (heap.length === 0) return false;
-    let top: Cursor;
+    let top: Reading;
     do {
       if (this.#topIsSpent) {
         if (!heap[0].advance()) return false;
         if (heap.length > 1) sinkTop(heap);
       }
       this.#topIsSpent = true;
-      top = heap[0];
-    } while (isMarketTick(top.tick) && !this.quality.admit(top.tick, this.#isLegacy ? NO_ID : top.stamp));
-    copyTick(top.tick, tick);
-    const read = tick.symbol;
+      top = heap[0].tick;
+      if (this.#isLegacy) top.id = Number.NaN;
+    } while (top.isMarket && !this.quality.admit(top));
+    top.copyTo(tick);
+    const read = top.symbol;
     if (this.#idOfRead[read] < 0) this.#idOfRead[read] = this.symbols.intern(this.#read.name(read));
     tick.symbol = this.#idOfRead[read];
     return true;

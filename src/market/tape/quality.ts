@@ -3,9 +3,11 @@
  *
  * Invariant: it drops repeats and changes nothing else, and what it finds follows from the ticks alone.
  */
-import { defineStruct, f64, type View } from '../../core/index.ts';
+import type { Reading } from '../reading.ts';
 import type { ReadonlyTick } from '../tick.ts';
-import { type ReadonlyStamp, Repeats } from './repeats.ts';
+import { Repeats } from './repeats.ts';
+
+type Timed = Pick<ReadonlyTick, 'time'>;
 
 /** How sound a run's ticks were. */
 export interface Quality {
@@ -34,19 +36,19 @@ const UNITS: readonly (readonly [name: string, seconds: number])[] = [
 ];
 
 /** In microseconds. `peak` is the latest time since the last step back, so that many small steps add up to one. */
-const Times = defineStruct({
-  first: f64,
-  latest: f64,
-  peak: f64,
-  longestGap: f64,
-  firstStep: f64,
-  count: f64,
-});
+class Times {
+  first: number = 0;
+  latest: number = 0;
+  peak: number = 0;
+  longestGap: number = 0;
+  firstStep: number = 0;
+  count: number = 0;
+}
 
 /** The quality of one feed. */
 export class QualityTracker {
   readonly #placeOfTick: () => string | undefined;
-  readonly #times: View<typeof Times> = Times.create();
+  readonly #times: Times = new Times();
   readonly #memory: number;
   #repeats: Repeats | undefined;
   #stepsBack: number = 0;
@@ -101,21 +103,26 @@ export class QualityTracker {
   }
 
   /** Hot path. Takes each trade and quote in the order of play, and returns false for a repeat, to be left out. */
-  admit(tick: ReadonlyTick, stamp: ReadonlyStamp): boolean {
-    if (!Number.isNaN(stamp.id)) {
+  admit(tick: Reading): boolean {
+    if (!Number.isNaN(tick.id)) {
       this.#repeats ??= new Repeats(this.#memory);
-      if (this.#repeats.has(tick, stamp)) return this.#refuse();
+      if (this.#repeats.has(tick)) return this.#refuse();
     }
+    this.watch(tick);
+    return true;
+  }
+
+  /** Hot path. The same for a tick that cannot be a repeat. */
+  watch(tick: Timed): void {
     const times = this.#times;
     const { time } = tick;
     // A time of 0 is not known.
-    if (time === 0) return true;
+    if (time === 0) return;
     if (times.count++ === 0) times.first = times.latest = time;
     if (time > times.peak) times.peak = time;
     else if (times.peak - time > Microseconds.Jitter) this.#stepBack(tick);
     if (time - times.latest > times.longestGap) this.#widenGap(tick);
     if (time > times.latest) times.latest = time;
-    return true;
   }
 
   #refuse(): false {
@@ -123,7 +130,7 @@ export class QualityTracker {
     return false;
   }
 
-  #stepBack({ time }: ReadonlyTick): void {
+  #stepBack({ time }: Timed): void {
     if (this.#stepsBack++ === 0) {
       this.#firstStepPlace = this.#placeOfTick();
       this.#times.firstStep = this.#times.peak - time;
@@ -131,7 +138,7 @@ export class QualityTracker {
     this.#times.peak = time;
   }
 
-  #widenGap({ time }: ReadonlyTick): void {
+  #widenGap({ time }: Timed): void {
     this.#times.longestGap = time - this.#times.latest;
     if (this.#times.longestGap > Microseconds.Hour) this.#gapPlace = this.#placeOfTick();
   }

@@ -4,26 +4,9 @@
  * Invariant: an id alone makes no repeat, since Binance has given one id to two trades. The symbol, the venue's time
  * and the values must agree too.
  */
-import { defineStruct, f64, type ReadonlyView, type View } from '../../core/index.ts';
+import type { Reading } from '../reading.ts';
 import { MAX_SYMBOLS } from '../symbols.ts';
-import { Kind, type ReadonlyTick } from '../tick.ts';
-
-/** What a venue marked a tick with, which is the same each time that the tick is sent or saved. */
-export const Stamp = defineStruct({
-  /** The id, or a hash of one that is text. NaN if the tick has none. */
-  id: f64,
-  /** The venue's own time in any unit, or 0. */
-  time: f64,
-});
-
-/** A view of one stamp. */
-export type Stamp = View<typeof Stamp>;
-
-/** A view of a stamp that belongs to someone else. */
-export type ReadonlyStamp = ReadonlyView<typeof Stamp>;
-
-/** The stamp of a tick that is never a repeat. */
-export const NO_ID: ReadonlyStamp = Stamp.create({ id: Number.NaN });
+import { Kind } from '../tick.ts';
 
 /** The numbers that are kept of a tick. */
 const enum Word {
@@ -61,14 +44,13 @@ export class Repeats {
   }
 
   /** Whether the tick is a repeat. If not, it is remembered. */
-  has(tick: ReadonlyTick, stamp: ReadonlyStamp): boolean {
+  has(tick: Reading): boolean {
     const words = this.#words;
     const at = (this.#count & this.#mask) * Word.Count;
-    const { id } = stamp;
-    const { symbol } = tick;
+    const { id, symbol } = tick;
     const isTrade = tick.kind === Kind.Trade;
     words[at + Word.Id] = id;
-    words[at + Word.Time] = stamp.time;
+    words[at + Word.Time] = tick.venueTime;
     const prices = isTrade ? tick.price : (tick.bid || 0) + (tick.ask || 0) * Math.SQRT2;
     const sizes = isTrade ? tick.size : tick.bidSize + tick.askSize * Math.SQRT2;
     words[at + Word.Values] =

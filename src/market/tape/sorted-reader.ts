@@ -4,10 +4,10 @@
  * Invariants: ticks of one time keep their order. No step of the work is long enough to hold up Ctrl-C.
  */
 import { LimitError } from '../../core/errors.ts';
-import { Kind, Tick } from '../tick.ts';
+import { Reading } from '../reading.ts';
+import { Kind } from '../tick.ts';
 import { breathe } from './breathe.ts';
 import type { Cursor, FileReader } from './file-reader.ts';
-import { Stamp } from './repeats.ts';
 
 /** How many ticks the files of one run may hold in all, if they are sorted. */
 export const MAX_SORTED_TICKS = 20_000_000;
@@ -19,8 +19,8 @@ const enum Word {
   Time,
   LineAndNanos,
   SymbolKindAndSide,
-  StampId,
-  StampTime,
+  Id,
+  VenueTime,
   /** A quote's bid and ask with their sizes, or else the price and the size. */
   Values,
   Count = Values + 4,
@@ -34,8 +34,7 @@ const enum Page {
 
 /** A cursor in the order of time. */
 export class SortedReader implements Cursor {
-  readonly tick: Tick = Tick.create();
-  readonly stamp: Stamp = Stamp.create();
+  readonly tick: Reading = new Reading();
   readonly rank: number;
   line: number = 0;
   readonly #file: FileReader;
@@ -73,7 +72,7 @@ export class SortedReader implements Cursor {
   }
 
   #keep(index: number): void {
-    const { tick, stamp, line, label } = this.#file;
+    const { tick, line, label } = this.#file;
     if (this.#room.ticks-- === 0) throw tooMany(`${label}:${line}`);
     const at = offsetOf(index);
     if (at === 0) this.#pages.push(new Float64Array(Page.Ticks * Word.Count));
@@ -82,8 +81,8 @@ export class SortedReader implements Cursor {
     page[at + Word.Time] = tick.time;
     page[at + Word.LineAndNanos] = line * Word.Shared + tick.nanos;
     page[at + Word.SymbolKindAndSide] = tick.symbol * Word.Shared + tick.kind * 4 + (tick.side & 3);
-    page[at + Word.StampId] = stamp.id;
-    page[at + Word.StampTime] = stamp.time;
+    page[at + Word.Id] = tick.id;
+    page[at + Word.VenueTime] = tick.venueTime;
     page[at + Word.Values] = isQuote ? tick.bidSize : tick.price;
     page[at + Word.Values + 1] = isQuote ? tick.askSize : tick.size;
     page[at + Word.Values + 2] = tick.bid;
@@ -91,18 +90,18 @@ export class SortedReader implements Cursor {
   }
 
   #recall(index: number): void {
-    const { tick, stamp } = this;
+    const { tick } = this;
     const page = this.#pages[index >> Page.Bits];
     const at = offsetOf(index);
     const symbolKindAndSide = page[at + Word.SymbolKindAndSide] | 0;
     this.line = Math.floor(page[at + Word.LineAndNanos] / Word.Shared);
     tick.time = page[at + Word.Time];
     tick.nanos = page[at + Word.LineAndNanos] & (Word.Shared - 1);
-    tick.symbol = symbolKindAndSide / Word.Shared;
-    tick.kind = symbolKindAndSide >> 2;
+    tick.symbol = (symbolKindAndSide / Word.Shared) | 0;
+    tick.kind = (symbolKindAndSide & (Word.Shared - 1)) >> 2;
     tick.side = (symbolKindAndSide << 30) >> 30;
-    stamp.id = page[at + Word.StampId];
-    stamp.time = page[at + Word.StampTime];
+    tick.id = page[at + Word.Id];
+    tick.venueTime = page[at + Word.VenueTime];
     tick.price = tick.bidSize = page[at + Word.Values];
     tick.size = tick.askSize = page[at + Word.Values + 1];
     tick.bid = page[at + Word.Values + 2];

@@ -2,10 +2,9 @@
 import { InputError, LimitError, messageOf } from '../../core/errors.ts';
 import { CodecError } from '../../wire/codec/index.ts';
 import { printable } from '../../wire/io/hidden-text.ts';
+import type { Reading } from '../reading.ts';
 import type { Symbols } from '../symbols.ts';
-import { Stamp } from '../tape/repeats.ts';
 import { excerpt } from '../text.ts';
-import type { Tick } from '../tick.ts';
 import { VENUES } from './built-in.ts';
 import { DepthSync, type UnsyncedListener } from './depth-sync.ts';
 import { Output } from './output.ts';
@@ -34,8 +33,6 @@ export interface ReaderOptions {
 
 /** One stream of messages. */
 export class MessageReader {
-  /** What the venue marked the latest tick with. */
-  readonly stamp: Stamp = Stamp.create();
   /** The venue that knew the latest message. */
   venue: Venue;
   readonly #candidates: readonly Venue[];
@@ -96,9 +93,9 @@ export class MessageReader {
     }
   }
 
-  /** Hot path. Writes the next tick into the view, or returns false if there is none. */
-  next(tick: Tick): boolean {
-    return this.#queue.take(tick, this.stamp);
+  /** Hot path. Gives the next tick, or returns false if there is none. */
+  next(tick: Reading): boolean {
+    return this.#queue.take(tick);
   }
 
   /** Whether a symbol's book will be in sync once the ticks are played. */

@@ -1,8 +1,7 @@
 /** The ticks of a few messages, between its decoding and their play. Hot path. */
-import { defineStruct, f64, type View } from '../../core/index.ts';
 import { withRoom } from '../../core/memory/grow.ts';
-import type { Stamp } from '../tape/repeats.ts';
-import { Kind, type Tick } from '../tick.ts';
+import type { Reading } from '../reading.ts';
+import { Kind } from '../tick.ts';
 
 /** The numbers of a queued tick. A quote has its bid and ask, with their sizes, where others have the last four. */
 export const enum Word {
@@ -21,7 +20,10 @@ export const enum Word {
   AskSize = Id,
 }
 
-const Times = defineStruct({ venue: f64, receipt: f64 });
+class Times {
+  venue: number = 0;
+  receipt: number = 0;
+}
 
 /** First in, first out. It grows to the longest message, and starts over whenever it is empty. */
 export class TickQueue {
@@ -29,7 +31,7 @@ export class TickQueue {
   /** Where the next tick to be added starts. */
   end: number = 0;
   /** The times that new ticks get: the venue's, and that of their receipt, which is 0 unless it is known. */
-  readonly times: View<typeof Times> = Times.create();
+  readonly times: Times = new Times();
   #start: number = 0;
 
   get isEmpty(): boolean {
@@ -49,20 +51,20 @@ export class TickQueue {
     return at;
   }
 
-  /** Moves the oldest tick into the views, or returns false if there is none. */
-  take(tick: Tick, stamp: Stamp): boolean {
+  /** Moves the oldest tick into `tick`, or returns false if there is none. */
+  take(tick: Reading): boolean {
     const at = this.#start;
     if (at === this.end) return false;
     if (at + Word.Count < this.end) this.#start = at + Word.Count;
     else this.#start = this.end = 0;
     const { words } = this;
-    const kind = words[at + Word.Kind];
+    const kind = words[at + Word.Kind] | 0;
     tick.kind = kind;
-    tick.symbol = words[at + Word.Symbol];
-    stamp.time = words[at + Word.Time];
+    tick.symbol = words[at + Word.Symbol] | 0;
+    tick.venueTime = words[at + Word.Time];
     tick.time = words[at + Word.ReceivedAt] || words[at + Word.Time];
     tick.nanos = 0;
-    stamp.id = kind === Kind.Trade ? words[at + Word.Id] : Number.NaN;
+    tick.id = kind === Kind.Trade ? words[at + Word.Id] : Number.NaN;
     if (kind === Kind.Quote) {
       tick.bid = words[at + Word.Bid];
       tick.bidSize = words[at + Word.BidSize];
@@ -71,7 +73,7 @@ export class TickQueue {
     } else {
       tick.price = words[at + Word.Price];
       tick.size = words[at + Word.Size];
-      tick.side = words[at + Word.Side];
+      tick.side = words[at + Word.Side] | 0;
     }
     return true;
   }

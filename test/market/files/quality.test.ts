@@ -2,12 +2,12 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { replay } from 'slabrt/market';
 import { describe, expect, test } from 'vitest';
+import { Reading } from '../../../src/market/reading.ts';
 import { Symbols } from '../../../src/market/symbols.ts';
 import { FileReader } from '../../../src/market/tape/file-reader.ts';
 import { Meter } from '../../../src/market/tape/meter.ts';
-import { Repeats, Stamp } from '../../../src/market/tape/repeats.ts';
+import { Repeats } from '../../../src/market/tape/repeats.ts';
 import { SortedReader } from '../../../src/market/tape/sorted-reader.ts';
-import { Tick } from '../../../src/market/tick.ts';
 import {
   describeRecorded,
   quoteMessage,
@@ -77,12 +77,12 @@ describe('a repeat', () => {
   test('is found among exactly the latest ticks', () =>
     fc.assert(
       fc.property(fc.array(fc.tuple(fc.nat(12), fc.nat(1)), { size: 'large' }), (list) => {
-        const [repeats, tick, stamp] = [new Repeats(8), Tick.create(), Stamp.create()];
+        const [repeats, tick] = [new Repeats(8), new Reading()];
         const kept = [];
         for (const [id, symbol] of list) {
-          [stamp.id, tick.symbol] = [id, symbol];
+          [tick.id, tick.symbol] = [id, symbol];
           const isRepeat = kept.slice(-7).includes(`${id} ${symbol}`);
-          expect(repeats.has(tick, stamp)).toBe(isRepeat);
+          expect(repeats.has(tick)).toBe(isRepeat);
           if (!isRepeat) kept.push(`${id} ${symbol}`);
         }
       }),
@@ -201,6 +201,7 @@ describe('sorting', () => {
     const run = {
       options: { symbol: 'X' },
       meter: new Meter([]),
+      blockBytes: 1024,
       messages: {},
       symbols: new Symbols(),
       isAlone: true,

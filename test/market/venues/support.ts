@@ -1,5 +1,6 @@
+import { Reading } from '../../../src/market/reading.ts';
 import { Symbols } from '../../../src/market/symbols.ts';
-import { Kind, Tick } from '../../../src/market/tick.ts';
+import { Kind } from '../../../src/market/tick.ts';
 import { Message, MessageReader } from '../../../src/market/venues/reader.ts';
 
 /** What a reader makes of one message: its ticks as plain objects, or else "other" or "foreign". */
@@ -10,10 +11,10 @@ export function read(text, options = {}) {
   const message = reader.read(bytes, 2, bytes.length - 2);
   if (message !== Message.Ticks) return message === Message.Other ? 'other' : 'foreign';
   const ticks = [];
-  for (const tick = Tick.create(); reader.next(tick); ) {
+  for (const tick = new Reading(); reader.next(tick); ) {
     const { kind, time, price, size, side, bid, bidSize, ask, askSize } = tick;
     const values = {
-      [Kind.Trade]: { price, size, side, id: reader.stamp.id },
+      [Kind.Trade]: { price, size, side, id: tick.id },
       [Kind.Quote]: { bid, bidSize, ask, askSize },
       [Kind.Level]: { price, size, side },
     };
