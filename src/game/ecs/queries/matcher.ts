@@ -149,10 +149,18 @@ export class Matcher {
     const entities = this.entities.room;
     const { entries } = this.table.handles;
     if (matches === Bits.All) {
-      for (let bit = 0; bit < Bits.PerWord; bit++) {
+      // Four to a turn, since V8 checks the three arrays anew in each.
+      for (let bit = 0; bit < Bits.PerWord; bit += 4) {
         const at = (start + bit) | 0;
-        slots[at] = firstSlot | bit;
-        entities[at] = entries[firstSlot | bit];
+        const slot = firstSlot | bit;
+        slots[at] = slot;
+        slots[at + 1] = slot | 1;
+        slots[at + 2] = slot | 2;
+        slots[at + 3] = slot | 3;
+        entities[at] = entries[slot];
+        entities[at + 1] = entries[slot | 1];
+        entities[at + 2] = entries[slot | 2];
+        entities[at + 3] = entries[slot | 3];
       }
       return start + Bits.PerWord;
     }
