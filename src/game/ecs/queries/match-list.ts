@@ -27,6 +27,7 @@ export class MatchList extends Int32Array<ArrayBuffer> {
     super(buffer as ArrayBuffer, byteOffset, capacity);
     this.room = new Int32Array(buffer, byteOffset, capacity);
     // On the instance, since optimised code in Node 24 overlooks a `length` on the prototype of a typed array.
+    // Whatever makes it look also ends its middle tier's shortcut to the length of every typed array.
     Object.defineProperties(this, {
       room: { enumerable: false },
       size: { enumerable: false },
