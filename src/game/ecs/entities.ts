@@ -47,8 +47,7 @@ export class Entities {
 
   /** Has `maintain` delete the entity. Asking twice is harmless; a stale handle throws. Hot path. */
   delete(entity: Entity): void {
-    const { table } = this;
-    table.doomed.add(table.checkedSlot(entity));
+    this.table.doom(entity);
   }
 
   /** `delete` for each, as in `deleteMany(found.entities)`, up to the first stale handle. Hot path. */

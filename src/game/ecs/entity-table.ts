@@ -46,6 +46,8 @@ export class EntityTable {
   /** The length of a dense column, a multiple of 32. */
   readonly slotCount: number;
   readonly handles: HandleTable<Entity>;
+  /** Those of `handles`. They never grow here, and only a field that is never assigned again is a constant to V8. */
+  readonly entries: Int32Array;
   readonly alive: BitSet;
   /** Created, and hidden from queries until `maintain`. */
   readonly unborn: BitSet;
@@ -66,7 +68,8 @@ export class EntityTable {
     this.slotCount = Math.ceil((capacity + Handles.Quarantine + 1) / Bits.PerWord) * Bits.PerWord;
     this.handles = new HandleTable('game entity', 0);
     // Generations start at 1, so code that mixes up handles and slots fails at once, not after the first reuse.
-    this.handles.entries = resized(this.handles.entries, this.slotCount).fill(Handles.GenerationStep, 1);
+    this.entries = resized(this.handles.entries, this.slotCount).fill(Handles.GenerationStep, 1);
+    this.handles.entries = this.entries;
     this.alive = new BitSet(this.slotCount);
     this.unborn = new BitSet(this.slotCount);
     this.doomed = new BitSet(this.slotCount);
@@ -82,8 +85,9 @@ export class EntityTable {
 
   /** The slot of an entity that is alive or unborn. Throws for any other. */
   checkedSlot(entity: Entity): number {
-    if (!this.handles.isLive(entity)) refuseStale(entity);
-    return entity & Handles.SlotMask;
+    const slot = entity & Handles.SlotMask;
+    if (this.entries[slot] !== entity) this.refuseStale(entity);
+    return slot;
   }
 
   create(): Entity {
@@ -92,12 +96,15 @@ export class EntityTable {
     return entity;
   }
 
-  createUnborn(): Entity {
+  /** An arrow, as is `doom`: where V8 inlines one, `this` and its arrays are constants. */
+  readonly createUnborn: () => Entity = () => {
     const entity = this.allocate();
     this.unborn.add(entity & Handles.SlotMask);
     this.unbornCount++;
     return entity;
-  }
+  };
+
+  readonly doom: (entity: Entity) => void = (entity) => this.doomed.add(this.checkedSlot(entity));
 
   /** The entities that `count` calls of `create` or `createUnborn` would give. There must be room for them. */
   createBatch(count: number, isUnborn: boolean): Batch {
@@ -209,9 +216,24 @@ export class EntityTable {
     if (this.handles.size + count > this.capacity) this.refuseMore(count);
   }
 
+  /** `handles.allocate` with no growth, and so short enough to leave a loop some of V8's budget for inlining. */
   private allocate(): Entity {
-    this.checkRoom(1);
-    return this.handles.allocate();
+    const { handles, entries } = this;
+    const { size } = handles;
+    if (size === this.capacity) this.refuseMore(1);
+    let slot = handles.oldestReleased;
+    if (handles.slotsUsed - size <= Handles.Quarantine) slot = ++handles.slotsUsed;
+    else handles.oldestReleased = entries[slot] & Handles.SlotMask;
+    const entity = (entries[slot] & Handles.GenerationMask) | slot;
+    entries[slot] = entity;
+    handles.size = size + 1;
+    return entity as Entity;
+  }
+
+  private refuseStale(entity: Entity): never {
+    // It throws for what is not even an integer.
+    this.handles.isLive(entity);
+    throw new WrongGenerationError(entity);
   }
 
   private refuseMore(count: number): never {
@@ -221,8 +243,4 @@ export class EntityTable {
       `There is no room for ${more}: ${this.handles.size} exist. Raise the option capacity of ecsPlugin().`,
     );
   }
-}
-
-function refuseStale(entity: Entity): never {
-  throw new WrongGenerationError(entity);
 }

@@ -35,15 +35,15 @@ export class ColumnStorage<C extends Component = Component> extends Storage<C> {
     return this.has(entity) ? new this.View(this, entity) : undefined;
   }
 
-  /** Hot path. */
-  add(entity: Entity): number {
+  /** Hot path. An arrow: where V8 inlines it, `this` and its arrays are constants. */
+  readonly add: (entity: Entity) => number = (entity) => {
     const slot = this.table.checkedSlot(entity);
     if (this.members.has(slot)) return this.rowAt(slot);
     const row = this.attach(slot);
     this.slab.writeRow(row, this.defaults);
     this.hooks?.added(slot);
     return row;
-  }
+  };
 
   set(entity: Entity, values: unknown): void {
     const { format } = this.component;

@@ -125,9 +125,9 @@ export class RelationStorage extends ColumnStorage<Relation> {
     links[(first << Links.Shift) + Link.Previous] = slot;
   }
 
-  override add(): never {
+  override readonly add: () => never = () => {
     throw this.needsTarget();
-  }
+  };
 
   override set(source: Entity, values: unknown): void {
     this.rowOf(source);
