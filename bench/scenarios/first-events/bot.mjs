@@ -67,11 +67,15 @@ function measure(frames, step = feed) {
   return { nanoseconds, bytes: getHeapStatistics().used_heap_size - heapBefore };
 }
 
+// V8 compiles the timing loop and the look at the heap too, onto the heap that is watched. They have that over with
+// first, on two steps, so that the loop assumes nothing of the one that it calls.
+for (let run = 0; run < 20_000; run++) measure(50, run % 2 ? Boolean : Number);
+
 const warmUpStart = performance.now();
 if (process.argv[2] === 'warm') warmUp(world, feed);
 const warmUpMs = performance.now() - warmUpStart;
 ordersEvery = 100;
-// The timing loop has its own first runs, and the look at the heap its own bytes.
+// The look at the heap has its own bytes.
 const looking = times(3, () => measure(500, Boolean))[2];
 const first = measure(FRAMES);
 frame.flush();
