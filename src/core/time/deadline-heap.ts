@@ -76,8 +76,8 @@ export class DeadlineHeap {
   }
 }
 
-/** Whichever of two nodes comes out first. */
+/** Whichever of two nodes comes out first. By arithmetic, since a branch would be mispredicted half the time. */
 function earlier(keys: Float64Array, left: number, right: number): number {
   const lane = keys[left * Key.Words] === keys[right * Key.Words] ? Key.Order : Key.Deadline;
-  return keys[right * Key.Words + lane] < keys[left * Key.Words + lane] ? right : left;
+  return left + (right - left) * +(keys[right * Key.Words + lane] < keys[left * Key.Words + lane]);
 }

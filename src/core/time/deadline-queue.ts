@@ -35,7 +35,7 @@ export class DeadlineQueue {
   private nextInChain: Int32Array = new Int32Array(0);
   private entryCount: number = 0;
   /** The last entry of each open chain. */
-  private readonly ends: Int32Array = new Int32Array(Log.OpenChains).fill(Log.None);
+  private readonly ends: Int32Array = new Int32Array(Log.OpenChains);
   /** Its deadline, or NaN, which no deadline follows, where there is no chain. */
   private readonly endDeadlines: Float64Array = new Float64Array(Log.OpenChains).fill(Number.NaN);
   private nextToClose: number = 0;
@@ -137,7 +137,7 @@ export class DeadlineQueue {
     const { entryOf, slots, entryCount } = this;
     this.entryCount = 0;
     this.heap.clear();
-    for (let open = 0; open < Log.OpenChains; open++) this.endDeadlines[open] = Number.NaN;
+    this.endDeadlines.fill(Number.NaN);
     for (let entry = 0; entry < entryCount; entry++) {
       if (entryOf[slots[entry]] === entry) this.append(slots[entry], this.deadlines, entry);
     }
