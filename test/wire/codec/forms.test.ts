@@ -51,3 +51,13 @@ test('endless new forms make a bounded amount of code, none of it from their tex
   expect(links).toHaveBeenCalledTimes(13);
   expect(links.mock.calls.map(([{ text }]) => text).join()).not.toContain('evil');
 });
+
+test.each([[{ p: 'price' }], [{ e: 'price' }]])(
+  'a form keeps the value that ruled out an earlier kind: %j',
+  (later) => {
+    const decoder = oneOf([defineDecoder(Trade, { e: is(22) }), defineDecoder(Trade, later)]);
+    const views = [Trade.create(), Trade.create()];
+    const kinds = [2, 2, 22, 2].map((type) => decodeAmid(decoder, `{"e":${type},"p":2}`, views));
+    expect([kinds, views[1].price]).toEqual([[1, 1, 0, 1], 2]);
+  },
+);
