@@ -76,9 +76,11 @@ export class BoundUnit {
       if (index === this.inputAt) return input;
       return index === this.extraAt ? extra : linker.constant(value);
     });
+    // A unit with a query loops. Node 24's middle tier would inline it, over its better code, unless it is bound.
+    const body = this.preparations.length > 0 ? this.body.bind(undefined) : this.body;
     return js`
       ${this.preparations.map((prepare: () => void): Code => js`${linker.constant(prepare)}();`)}
-      result = ${linker.constant(this.body)}(${join(args, js`, `)});
+      result = ${linker.constant(body)}(${join(args, js`, `)});
       if (typeof result === 'object') ${linker.constant(refusePromise)}(result);`;
   }
 
