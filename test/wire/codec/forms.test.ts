@@ -48,7 +48,7 @@ test('endless new forms make a bounded amount of code, none of it from their tex
   const links = vi.spyOn(Linker.prototype, 'link');
   for (let index = 0; index < 50_000; index++)
     expect(read(`{"e":"trade","evil${index}":1,"p":${index}}`).price).toBe(index);
-  expect(links).toHaveBeenCalledTimes(13);
+  expect(links).toHaveBeenCalledTimes(12);
   expect(links.mock.calls.map(([{ text }]) => text).join()).not.toContain('evil');
 });
 

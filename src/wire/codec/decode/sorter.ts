@@ -13,26 +13,25 @@ import { compileForm } from './compile-form.ts';
 import { Outcome } from './leaves.ts';
 import { brokenJson, misfit } from './refusals.ts';
 
-/** Each lesson waits for twice as many strangers as the last, so that the frequent forms are the ones learnt. */
-const MAX_LESSONS = 12;
+/** A form is learnt from the first stranger, the second, the fourth and so on, which favours those that are frequent. */
+const LAST_LESSON = 2048;
 /** After so many strangers in a row, the forms are tried on only one message in so many. */
 const PATIENCE = 8;
 
-/** The readers of some kinds, whose views are bound. */
+/** The readers of some kinds, whose views are bound. A stranger is a message that fits none of its forms. */
 export class MessageSorter {
   private readonly source: ByteWindow = new ByteWindow();
   private readonly kinds: readonly Kind[];
   private readonly anyOrder: Reader | undefined;
   /** The latest to fit comes first. */
   private readonly forms: Reader[] = [];
-  /** How many messages have fitted no form, while there are lessons left. */
   private strangers: number;
-  private streak: number = 0;
+  private strangersInARow: number = 0;
 
   constructor(kinds: readonly Kind[], learns: boolean, anyOrder: Reader | undefined) {
     this.kinds = kinds;
     this.anyOrder = anyOrder;
-    this.strangers = learns ? 0 : 1 << MAX_LESSONS;
+    this.strangers = learns ? 0 : LAST_LESSON;
   }
 
   /** Returns the index of the first kind whose shape the message has, and has filled its view; or -1. */
@@ -43,30 +42,35 @@ export class MessageSorter {
     const { data, origin } = source;
     const from = (origin + start) | 0;
     const to = (origin + end) | 0;
-    const isTried = this.streak < PATIENCE;
-    for (let index = 0; isTried && index < forms.length; index++) {
+    if (this.strangersInARow >= PATIENCE) return this.readUntried(data, from, to);
+    for (let index = 0; index < forms.length; index++) {
       const form = forms[index];
       const kind = form(data, from, to);
       if (kind === UNDECIDED) continue;
-      for (; index > 0; index--) {
-        forms[index] = forms[index - 1];
-        forms[index - 1] = form;
-      }
-      this.streak = 0;
+      for (let later = index; later > 0; later--) forms[later] = forms[later - 1];
+      if (index > 0) forms[0] = form;
+      this.strangersInARow = 0;
       return kind;
     }
-    this.streak = this.streak < 2 * PATIENCE - 2 ? this.streak + 1 : PATIENCE - 1;
-    return isTried ? this.readStranger(data, from, to) : this.readAnyForm(data, from, to);
+    return this.readStranger(data, from, to);
+  }
+
+  private readUntried(data: DataView, from: number, to: number): number {
+    if (++this.strangersInARow === 2 * PATIENCE - 1) this.strangersInARow = PATIENCE - 1;
+    return this.readAnyForm(data, from, to);
   }
 
   private readStranger(data: DataView, from: number, to: number): number {
+    this.strangersInARow++;
     const kind = this.readAnyForm(data, from, to);
-    if (this.strangers === 1 << MAX_LESSONS || (this.strangers & ++this.strangers) !== 0) return kind;
+    if (this.strangers === LAST_LESSON) return kind;
+    const count = ++this.strangers;
+    if ((count & (count - 1)) !== 0) return kind;
     const form = compileForm(this.kinds, kind, data, from, to);
     // A list whose items differ in form does not fit its own lesson, which has then left the view half filled.
     if (form?.(data, from, to) !== kind) return this.readAnyForm(data, from, to);
     this.forms.unshift(form);
-    this.streak = 0;
+    this.strangersInARow = 0;
     return kind;
   }
 
