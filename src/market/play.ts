@@ -6,6 +6,7 @@
  */
 import { setImmediate as hostTurn } from 'node:timers/promises';
 import type { Shutdown } from '../core/index.ts';
+import { Flag } from '../core/world/shutdown.ts';
 import { Now } from './bot/books.ts';
 import type { Bot } from './bot/bot.ts';
 import type { Feed } from './feed.ts';
@@ -143,7 +144,7 @@ class Player {
     const batch = this.#batch;
     for (let step = 0; step < batch; step++) {
       // An atomic load would be a call, and the frame between two loads keeps them apart.
-      if (this.#shutdown.flag[0] !== 0 || !(this.#timerFrames > 0 || this.#read())) return false;
+      if (this.#shutdown.flag[0] !== Flag.Running || !(this.#timerFrames > 0 || this.#read())) return false;
       if (step === 0) this.#measureLag();
       this.#timerFrames = stepper.step(tick) ? this.#timerFrames + 1 : 0;
     }

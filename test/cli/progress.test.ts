@@ -1,6 +1,7 @@
 // The command on a real terminal, which util-linux's `script` provides.
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { FileTape } from '../../src/market/tape/file-tape.ts';
 import { Tick } from '../../src/market/tick.ts';
@@ -80,7 +81,8 @@ test('a pipe gets no progress', () => {
 });
 
 test('a tape of files knows its share read, unless one is a pipe', async () => {
-  const files = new FileTape([tape, tape]);
+  const long = file(`${readFileSync(tape)}\n`.repeat(3), 'long');
+  const files = new FileTape([long, long]);
   const shares = [files.progress];
   const tick = Tick.create();
   while (await files.fill()) {

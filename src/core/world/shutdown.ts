@@ -2,7 +2,8 @@
 import { show, UsageError } from '../errors.ts';
 import { isShared, sharedMemoryUnavailable } from '../memory/shared.ts';
 
-const enum Flag {
+/** What the flag holds. */
+export const enum Flag {
   Running = 0,
   Triggered = 1,
 }

@@ -53,6 +53,7 @@ export function warmUpVenue(venue: Venue, books: number): void {
       reader.times.receipt = hostTime();
       reader.read(bytes, start, end);
       start = end % bytes.length;
+      // The queue is emptied at each message in the first round, and has to grow in later ones.
       if (count % (4 * round + 1) === 0) while (reader.next(tick));
     }
   }

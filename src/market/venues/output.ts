@@ -46,7 +46,7 @@ export class Output implements VenueOutput {
   }
 
   set time(time: number) {
-    this.#queue.times.venue = time;
+    this.#queue.times.venue = +time;
   }
 
   trade(symbol: SymbolName, price: number, size: number, side: number, id: number = Number.NaN): void {

@@ -3,6 +3,7 @@ import { defineStruct, f64, list, text } from 'slabrt';
 import { defineDecoder, each, is, oneOf } from 'slabrt/codec';
 import { afterEach, expect, test, vi } from 'vitest';
 import { Linker } from '../../../src/core/codegen/linker.ts';
+import { ScanLinker } from '../../../src/wire/codec/decode/compile-scans.ts';
 import { Walker } from '../../../src/wire/codec/decode/walk.ts';
 import { decodeAmid, plain } from './support.ts';
 
@@ -61,3 +62,22 @@ test.each([[{ p: 'price' }], [{ e: 'price' }]])(
     expect([kinds, views[1].price]).toEqual([[1, 1, 0, 1], 2]);
   },
 );
+
+test('a message of very many values is given up before much code is made', () => {
+  const decoder = defineDecoder(Trade, ['price']);
+  const view = Trade.create();
+  const numbers = vi.spyOn(ScanLinker.prototype, 'plainNumber');
+  expect([decodeAmid(decoder, `[${Array(2000).fill(7)}]`, view), view.price]).toEqual([true, 7]);
+  expect(numbers.mock.calls.length).toBeLessThan(200);
+});
+
+test('forms that differ only late in a long message are not all tried', () => {
+  const reads = vi.spyOn(DataView.prototype, 'getInt32');
+  const read = feed();
+  const costs = Array.from({ length: 300 }, (_, index) => {
+    reads.mockClear();
+    expect(read(`{"x":"${'y'.repeat(800)}","k${index % 7}":1,"e":"trade","p":${index}}`).price).toBe(index);
+    return reads.mock.calls.length;
+  });
+  expect(Math.max(...costs.slice(100))).toBeLessThan(3 * 200);
+});

@@ -17,8 +17,11 @@ import { ValueEmitter } from './compile-values.ts';
 import { Outcome } from './leaves.ts';
 import { nextItem } from './walk.ts';
 
-/** A sample with more bytes outside its values is no form that will come again. */
-const MAX_FIXED_BYTES = 2048;
+/** What a form may hold, in fixed bytes. A larger one would take long to learn, and V8 long to optimise. */
+const enum Room {
+  Whole = 2048,
+  Slot = 24,
+}
 
 /** The sample is sound JSON of this `kind`, or of none if that is -1. There is no reader if its form does not show that. */
 export function compileForm(
@@ -28,20 +31,19 @@ export function compileForm(
   from: number,
   to: number,
 ): Reader | undefined {
-  const start = skipSpace(data, from, to);
-  if ((data.getUint8(start) | Char.LowerCase) !== Char.OpenObject) return undefined;
   const places = placesOf(kind < 0 ? kinds : kinds.slice(0, kind + 1));
   const own = places.filter((place) => place.kind === kind);
   const linker = new ScanLinker(true);
   const form = new FormEmitter(linker, kind, maskOf(places) & ~maskOf(own), data, from, to);
-  const steps = form.value(places, start, 0);
+  const steps = form.value(places, skipSpace(data, from, to), 0);
+  const ending = form.ending();
+  // The ending comes first, since forms may differ only there, and since it stops every loop over digits.
   const body = js`
-    if (data.getUint8(end - 1) !== ${data.getUint8(to - 1)}) break quick;
-    const last = (end - 4) | 0;
+    const close = (end - ${ending.length}) | 0, last = (end - 4) | 0;
+    if (!(close >= at && ${emitMatch(js`data`, js`close`, ending)})) break quick;
     ${steps}
-    ${form.fixedUpTo(to)}
-    if (at === end && alive === ${maskOf(own)} && misfits === 0) return ${kind};`;
-  return form.isSound ? linkReader(linker, kinds, own, body) : undefined;
+    if (at === close && alive === ${maskOf(own)} && misfits === 0) return ${kind};`;
+  return form.isSound && ending.length > 0 ? linkReader(linker, kinds, own, body) : undefined;
 }
 
 /** Goes through the sample from front to back. A step that gives no code leaves its bytes to the next `fixedUpTo`. */
@@ -55,7 +57,8 @@ class FormEmitter {
   private rivals: number;
   /** How far the code so far reads the sample. */
   private covered: number;
-  private room: number = MAX_FIXED_BYTES;
+  private room: number = Room.Whole;
+  private hasRepeatedKey: boolean = false;
 
   constructor(linker: ScanLinker, kind: number, rivals: number, data: DataView, from: number, to: number) {
     this.linker = linker;
@@ -68,7 +71,7 @@ class FormEmitter {
   }
 
   get isSound(): boolean {
-    return this.rivals === 0 && this.room >= 0;
+    return this.rivals === 0 && this.room >= 0 && !this.hasRepeatedKey;
   }
 
   /** The value that starts at `from`, which `depth` containers hold. */
@@ -86,21 +89,28 @@ class FormEmitter {
   }
 
   /** Compares the bytes that no code has read yet, and so many `ahead` of those. */
-  fixedUpTo(to: number, ahead: number = 0): Code {
+  private fixedUpTo(to: number, ahead: number = 0): Code {
     const length = to - this.covered;
-    const match = this.match(this.covered, to + ahead);
+    const match = this.match(this.covered, to + ahead, ahead > 0);
     this.covered = to;
     return length + ahead === 0 ? js`` : js`if (!(${match})) break quick; at = (at + ${length}) | 0;`;
   }
 
-  /** Whether these bytes of the sample stand at `at`, and end the message only if they end the sample. */
-  private match(from: number, to: number): Code {
+  /** The bytes after the last value that is read. */
+  ending(): Uint8Array {
+    return this.take(this.covered, this.end);
+  }
+
+  /** Whether these bytes of the sample stand at `at`. Unless they may be the last, another must follow. */
+  private match(from: number, to: number, mayBeLast: boolean = false): Code {
+    return js`at < end - ${to - from - (mayBeLast ? 1 : 0)} && ${emitMatch(js`data`, js`at`, this.take(from, to))}`;
+  }
+
+  /** A copy of some bytes of the sample, or none once the room is used up. */
+  private take(from: number, to: number): Uint8Array {
     const { buffer, byteOffset } = this.data;
     this.room -= to - from;
-    if (this.room < 0) return js`false`;
-    const bytes = new Uint8Array(buffer, byteOffset + from, to - from).slice();
-    const fits = to === this.end ? js`at === end - ${to - from}` : js`at < end - ${to - from}`;
-    return js`${fits} && ${emitMatch(js`data`, js`at`, bytes)}`;
+    return new Uint8Array(buffer, byteOffset + from, this.room < 0 ? 0 : to - from).slice();
   }
 
   /** A value that may be another in each message. */
@@ -108,6 +118,7 @@ class FormEmitter {
     const isString = this.data.getUint8(from) === Char.Quote;
     const fixed = this.fixedUpTo(from, isString ? 1 : 0);
     this.covered = this.endOf(from);
+    this.room -= Room.Slot;
     if (isString && this.isKnownName(own, from))
       return js`${fixed} { const from = at; ${emitLeaves(this.linker, own, js`break quick;`)} }`;
     const read = this.values.value(own, depth, isString);
@@ -158,7 +169,7 @@ class FormEmitter {
         return walker ? [{ ...parent, walker }] : [];
       });
       // Of two members with one key the later counts, which would undo a reason.
-      for (const { walker } of members) if (!unseen.delete(walker)) this.room = -1;
+      for (const { walker } of members) if (!unseen.delete(walker)) this.hasRepeatedKey = true;
       if (isObject) at = skipSpace(data, skipSpace(data, keyEnd, end) + 1, end);
       steps.push(this.value(members, at, depth));
       at = nextItem(data, this.endOf(at), end);

@@ -2,7 +2,8 @@
  * The loops over digits and plain text, written into generated code at each place while it has room: V8 would
  * inline only the first few calls, and the rest cost a third of a message. Cold path.
  *
- * The byte before `end` is a closing bracket, which stops a loop over digits.
+ * A loop over digits has no bound, so the text must end in a byte that is no part of a number. Words are read only
+ * before `last`.
  */
 import { type Code, js } from '../../../core/codegen/code.ts';
 import { Linker } from '../../../core/codegen/linker.ts';

@@ -18,10 +18,13 @@ export interface Kind {
   readonly walker: Walker;
 }
 
-/** Reads a message into the bound views. Gives the index of its kind, -1 for none, or `UNDECIDED`. Hot path. */
+/**
+ * Reads a message into the bound views, and gives the index of its kind, or -1 for none. For a message that it leaves
+ * to another reader, it gives `UNDECIDED` less the bytes that it has read. Hot path.
+ */
 export type Reader = (data: DataView, at: number, end: number) => number;
 
-/** The message is for another reader. */
+/** The greatest result that names no kind and does not rule all out. */
 export const UNDECIDED = -2;
 
 /** V8 optimises no function of over 60 kB of bytecode, which is about so many tokens. */
@@ -68,11 +71,11 @@ export function linkReader(
   });
   const program = js`
     ${linker.prelude}
-    return function read(data, at, end) {
+    return function read(data, start, end) {
       ${records}
-      let alive = ${maskOf(places)}, misfits = 0;
+      let at = start, alive = ${maskOf(places)}, misfits = 0;
       quick: if (at < end) { ${body} }
-      return ${UNDECIDED};
+      return ${UNDECIDED} - Math.max(0, at - start);
     };`;
   return program.text.split(/\w+|\S/).length <= MAX_TOKENS ? linker.link(program) : undefined;
 }

@@ -17,6 +17,8 @@ import { brokenJson, misfit } from './refusals.ts';
 const LAST_LESSON = 2048;
 /** After so many strangers in a row, the forms are tried on only one message in so many. */
 const PATIENCE = 8;
+/** No further form is tried once those that did not fit have read so much. */
+const MAX_WASTED_BYTES = 512;
 
 /** The readers of some kinds, whose views are bound. A stranger is a message that fits none of its forms. */
 export class MessageSorter {
@@ -43,10 +45,14 @@ export class MessageSorter {
     const from = (origin + start) | 0;
     const to = (origin + end) | 0;
     if (this.strangersInARow >= PATIENCE) return this.readUntried(data, from, to);
-    for (let index = 0; index < forms.length; index++) {
+    for (let index = 0, wasted = 0; index < forms.length; index++) {
+      if (wasted > MAX_WASTED_BYTES) return this.readUntried(data, from, to);
       const form = forms[index];
       const kind = form(data, from, to);
-      if (kind === UNDECIDED) continue;
+      if (kind <= UNDECIDED) {
+        wasted += UNDECIDED - kind;
+        continue;
+      }
       for (let later = index; later > 0; later--) forms[later] = forms[later - 1];
       if (index > 0) forms[0] = form;
       this.strangersInARow = 0;
@@ -76,7 +82,7 @@ export class MessageSorter {
 
   private readAnyForm(data: DataView, from: number, to: number): number {
     const kind = this.anyOrder?.(data, from, to) ?? UNDECIDED;
-    return kind === UNDECIDED ? this.walk(data, skipSpace(data, from, to), to) : kind;
+    return kind <= UNDECIDED ? this.walk(data, skipSpace(data, from, to), to) : kind;
   }
 
   /** Broken JSON outweighs another shape, and that a misfit. */
