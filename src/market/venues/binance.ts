@@ -86,12 +86,18 @@ const UPDATE = {
   a: eachLevel('asks'),
 };
 
+/** Passes on what a view holds. False leaves the message to `decodeLoosely`. */
+type Giver = (output: VenueOutput) => boolean;
+
 const trade = Trade.create();
 const quote = Quote.create();
 const skipped = Skipped.create();
 const update = Update.create();
 const VIEWS = [trade, quote, skipped, Skipped.create()];
 const DEPTH_VIEWS = [trade, quote, update];
+/** Called through a table, each is optimised alone, with room to inline the calls that would box its fractions. */
+const GIVERS: readonly Giver[] = [giveTrade, giveQuote, (output) => giveTime(skipped, output), () => true];
+const DEPTH_GIVERS: readonly Giver[] = [giveTrade, giveQuote, giveUpdate];
 const partialStreams = new TextCache((stream) => Number(PARTIAL_DEPTH.test(stream)));
 
 /** The decoders by form: raw, combined, and those two with depth. Each is generated at its first use. */
@@ -116,10 +122,7 @@ function decodeUsual(bytes: Uint8Array, start: number, end: number, output: Venu
   const decoder = decoders[form] ?? decoderOf(isCombined, wantsDepth);
   decoders[form] = decoder;
   const kind = decoder.decode(bytes, start, end, (wantsDepth ? DEPTH_VIEWS : VIEWS) as never);
-  if (kind === 0) return giveTrade(output);
-  if (kind === 1) return giveQuote(output);
-  if (kind === 2) return wantsDepth ? giveUpdate(output) : giveTime(skipped, output);
-  return kind === 3;
+  return kind >= 0 && (wantsDepth ? DEPTH_GIVERS : GIVERS)[kind](output);
 }
 
 function giveTrade(output: VenueOutput): boolean {

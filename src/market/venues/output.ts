@@ -4,6 +4,7 @@
  * Invariant: a message counts whole or not at all. The calls only store their numbers, which keeps them small enough
  * to be inlined, so that no fraction is boxed; `commit` checks them all before any book moves.
  */
+import { outOfLine } from '../../core/codegen/out-of-line.ts';
 import { InputError } from '../../core/errors.ts';
 import { Raw } from '../../core/memory/raw.ts';
 import type { UpdateIds } from '../depth/sequence.ts';
@@ -14,6 +15,15 @@ import { DepthMessage, type DepthSync, LevelWord, UNNAMED } from './depth-sync.t
 import { TextCache } from './text-cache.ts';
 import { type TickQueue, Word } from './tick-queue.ts';
 import type { SymbolName, VenueOutput } from './venue.ts';
+
+/** Out of line, so that `trade` and `quote` are small with all that V8 has inlined into them. */
+const idOf: (symbol: SymbolName, ids: TextCache, symbols: Symbols) => number = outOfLine(
+  (symbol, ids, symbols) => {
+    if (symbol instanceof Raw) return ids.get(symbol);
+    if (typeof symbol !== 'string') throw badField('symbol', symbol, 'text');
+    return symbols.intern(symbol);
+  },
+);
 
 /** The output of one file or connection. */
 export class Output implements VenueOutput {
@@ -119,19 +129,13 @@ export class Output implements VenueOutput {
   }
 
   #add(kind: Kind, symbol: SymbolName): number {
-    return this.#queue.add(kind, this.#idOf(symbol));
-  }
-
-  #idOf(symbol: SymbolName): number {
-    if (symbol instanceof Raw) return this.#ids.get(symbol);
-    if (typeof symbol !== 'string') throw badField('symbol', symbol, 'text');
-    return this.#symbols.intern(symbol);
+    return this.#queue.add(kind, idOf(symbol, this.#ids, this.#symbols));
   }
 
   #startDepth(symbol: SymbolName | undefined, isSnapshot: boolean): DepthMessage {
     if (this.#depthCount === this.#depth.length) this.#depth.push(new DepthMessage());
     const message = this.#depth[this.#depthCount++];
-    message.symbol = symbol === undefined ? UNNAMED : this.#idOf(symbol);
+    message.symbol = symbol === undefined ? UNNAMED : idOf(symbol, this.#ids, this.#symbols);
     message.isSnapshot = isSnapshot;
     message.firstId = message.lastId = message.previousId = Number.NaN;
     message.end = 0;

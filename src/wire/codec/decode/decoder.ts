@@ -1,4 +1,5 @@
 /** Decoders: from the bytes of a message to the fields of a view. Defining one is cold. */
+import { outOfLine } from '../../../core/codegen/out-of-line.ts';
 import { show, UsageError } from '../../../core/errors.ts';
 import type { Schema } from '../../../core/memory/fields.ts';
 import type { Struct } from '../../../core/memory/struct.ts';
@@ -46,12 +47,11 @@ export function defineDecoder<S extends Schema>(
   const [{ window }] = kinds;
   const isCompiled = wantsCode('decoder', options);
   const messages = new MessageSorter(kinds, isCompiled, isCompiled ? compileAnyOrder(kinds) : undefined);
-  const decoder = {
-    decode(bytes: Uint8Array, start: number, end: number, view: object): boolean {
-      if (view !== window.view) window.bind(view);
-      return messages.read(bytes, start, end) === 0;
-    },
-  };
+  function decode(bytes: Uint8Array, start: number, end: number, view: object): boolean {
+    if (view !== window.view) window.bind(view);
+    return messages.read(bytes, start, end) === 0;
+  }
+  const decoder = { decode: isCompiled ? outOfLine(decode) : decode };
   plans.set(decoder, plan);
   return Object.freeze(decoder);
 }
@@ -86,7 +86,8 @@ export function oneOf<const Schemas extends readonly Schema[]>(
       if (each[index].decode(bytes, start, end, views[index] as never)) return index;
     return -1;
   }
-  return Object.freeze({ decode: isCompiled && !anyOrder ? decodeInTurn : decode }) as OneOf<Schemas>;
+  const best = anyOrder ? outOfLine(decode) : isCompiled ? decodeInTurn : decode;
+  return Object.freeze({ decode: best }) as OneOf<Schemas>;
 }
 
 function kindOf({ struct, root }: Plan): Kind {
