@@ -27,6 +27,7 @@ export class Reading {
     return this.kind <= Kind.Quote;
   }
 
+  /** Apart from `copyTick`, so that each sees one class of source. */
   copyTo(tick: Tick): void {
     tick.time = this.time;
     tick.nanos = this.nanos;

@@ -84,6 +84,7 @@ export class ScanLinker extends Linker {
 
   /** What goes before the decoder. */
   get prelude(): Code {
+    if (this.isInline) return js``;
     const out = this.constant(registers);
     const keep = js`${out}[${Reg.Value}] = digits; ${out}[${Reg.Rest}] = divisor; return to;`;
     return js`function readNumber(data, from, first, last) { ${emitPlainNumber(this, keep)} return -1; }`;

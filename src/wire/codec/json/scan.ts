@@ -64,9 +64,9 @@ export function isDigit(byte: number): boolean {
   return (byte - Char.Zero) >>> 0 <= 9;
 }
 
-/** Whether all four bytes are digits. */
-export function areDigits(word: number): boolean {
-  return (((word + 0x46464646) | (word - 0x30303030)) & 0x80808080) === 0;
+/** Sets the top bit of a word's first byte that is no digit, and perhaps of later ones. */
+export function nonDigits(word: number): number {
+  return ((word + 0x46464646) | (word - 0x30303030)) & 0x80808080;
 }
 
 /** Never fails. */
@@ -185,7 +185,7 @@ export function hexAt(data: DataView, at: number): number {
 /** One digit or more. */
 function skipDigits(data: DataView, from: number, end: number): number {
   let at = from;
-  while (at < end - 3 && areDigits(data.getInt32(at, true))) at = (at + 4) | 0;
+  while (at < end - 3 && nonDigits(data.getInt32(at, true)) === 0) at = (at + 4) | 0;
   while (at < end && isDigit(data.getUint8(at))) at = (at + 1) | 0;
   return at > from ? at : ~at;
 }
