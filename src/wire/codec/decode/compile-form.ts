@@ -6,13 +6,13 @@
  * the form holds a reason against each kind before that one: a member that is missing, or a constant that differs.
  */
 import { type Code, js } from '../../../core/codegen/code.ts';
-import { Char, isDigit, skipSpace, skipString, skipValue } from '../json/scan.ts';
+import { Char, isDigit, peek, skipDigits, skipSpace, skipString, skipValue } from '../json/scan.ts';
 import { content } from '../json/strings.ts';
 import { emitMatch } from '../literals.ts';
 import { Sort } from '../nodes.ts';
 import { type Kind, linkReader, placesOf, type Reader } from './compile.ts';
 import { emitLeaves, maskOf, type Place } from './compile-leaves.ts';
-import { ScanLinker } from './compile-scans.ts';
+import { type Habit, NO_HABIT, ScanLinker } from './compile-scans.ts';
 import { ValueEmitter } from './compile-values.ts';
 import { Outcome } from './leaves.ts';
 import { nextItem } from './walk.ts';
@@ -42,7 +42,7 @@ export function compileForm(
     const close = (end - ${ending.length}) | 0, last = (end - 4) | 0;
     if (!(close >= at && ${emitMatch(js`data`, js`close`, ending)})) break quick;
     ${steps}
-    if (at === close && alive === ${maskOf(own)} && misfits === 0) return ${kind};`;
+    if (at === close && alive === ${maskOf(own)} && misfits === 0) kind = ${kind};`;
   return form.isSound && ending.length > 0 ? linkReader(linker, kinds, own, body) : undefined;
 }
 
@@ -115,16 +115,25 @@ class FormEmitter {
 
   /** A value that may be another in each message. */
   private slot(own: readonly Place[], from: number, depth: number): Code {
-    const isString = this.data.getUint8(from) === Char.Quote;
-    const fixed = this.fixedUpTo(from, isString ? 1 : 0);
+    const habit = this.habitOf(from);
+    const fixed = this.fixedUpTo(from, habit.isString ? 1 : 0);
     this.covered = this.endOf(from);
     this.room -= Room.Slot;
-    if (isString && this.isKnownName(own, from))
+    if (habit.isString && this.isKnownName(own, from))
       return js`${fixed} { const from = at; ${emitLeaves(this.linker, own, js`break quick;`)} }`;
-    const read = this.values.value(own, depth, isString);
-    if (own.length > 0 || !isDigit(this.data.getUint8(from))) return js`${fixed} ${read}`;
-    const number = this.linker.plainNumber(js`at = to;`);
-    return js`${fixed} { const from = at, first = data.getUint8(at); ${number} if (at === from) ${read} }`;
+    return js`${fixed} ${this.values.value(own, depth, habit)}`;
+  }
+
+  /** Only a string or a number shows one. */
+  private habitOf(from: number): Habit {
+    const { data, end } = this;
+    const isString = data.getUint8(from) === Char.Quote;
+    if (!isString && !isDigit(data.getUint8(from))) return NO_HABIT;
+    const wordsAt = (at: number): number => Math.min(Math.max(0, skipDigits(data, at, end) - at) >> 2, 3);
+    const lead = isString ? from + 1 : from;
+    const point = Math.max(lead, skipDigits(data, lead, end));
+    const hasFraction = peek(data, point, end) === Char.Dot;
+    return { isString, wholeWords: wordsAt(lead), fractionWords: hasFraction ? wordsAt(point + 1) : 1 };
   }
 
   /** Any other name is then likely to be that of another kind, which is soonest found by another form. */

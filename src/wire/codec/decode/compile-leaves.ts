@@ -9,7 +9,7 @@ import { Char } from '../json/scan.ts';
 import { Half } from '../json/wide.ts';
 import { emitMatch, emitStore } from '../literals.ts';
 import { bytesOf, type Node, Sort } from '../nodes.ts';
-import type { ScanLinker } from './compile-scans.ts';
+import type { Habit, ScanLinker } from './compile-scans.ts';
 import type { Walker } from './walk.ts';
 
 /** A place in the pattern of one kind, with the variable that holds where its record or list item starts. */
@@ -41,14 +41,14 @@ export function leafGroupOf(node: Node): unknown {
 }
 
 /** Statements for one group, which do `walk` for what they do not know. */
-export function emitLeaves(linker: ScanLinker, places: readonly Place[], walk: Code): Code {
+export function emitLeaves(linker: ScanLinker, places: readonly Place[], walk: Code, habit?: Habit): Code {
   const [place] = places;
   const { node } = place.walker;
   const store = (bytes: Uint8Array): Code[] => emitStore(recordOf(place), fieldOf(place), bytes);
   switch (node.sort) {
     case Sort.Float:
     case Sort.Integer:
-      return emitNumbers(linker, places, walk);
+      return emitNumbers(linker, places, walk, habit);
     case Sort.Text:
       return emitTexts(linker, places, walk);
     case Sort.Bool:
@@ -96,11 +96,11 @@ function emitTexts(linker: ScanLinker, places: readonly Place[], walk: Code): Co
   return emitPlainString(linker, js`length <= ${room}`, stores, walk);
 }
 
-function emitNumbers(linker: ScanLinker, places: readonly Place[], walk: Code): Code {
+function emitNumbers(linker: ScanLinker, places: readonly Place[], walk: Code, habit?: Habit): Code {
   const stores = places.map((place) => js`if (alive & ${maskOf([place])}) { ${emitNumber(place)} }`);
   return js`
     let isRare = true;
-    ${linker.plainNumber(js`isRare = false; ${stores} at = to;`)}
+    ${linker.plainNumber(js`isRare = false; ${stores} at = to;`, habit)}
     if (isRare) { if ((first | ${Char.LowerCase}) === ${Char.OpenObject}) alive &= ${~maskOf(places)}; else { ${walk} } }`;
 }
 

@@ -3,37 +3,54 @@
  * inline only the first few calls, and the rest cost a third of a message. Cold path.
  *
  * A loop over digits has no bound, so the text must end in a byte that is no part of a number. Words are read only
- * before `last`.
+ * before `last`. Sums and tests stand before the branches that need them: V8 moves them back, but compiles all again
+ * when it first comes to one that has never run.
  */
 import { type Code, js } from '../../../core/codegen/code.ts';
 import { Linker } from '../../../core/codegen/linker.ts';
 import { Char, skipPlain } from '../json/scan.ts';
 import { MAX_EXACT_POWER, POWERS, Reg, registers } from '../json/wide.ts';
 
-/** Adds four digits at `to` to `digits` if they are there, and then goes on with `more`. */
-function emitFourDigits(more: Code = js``): Code {
+/** What a sample says of the values to come in its place. It changes only the speed. */
+export interface Habit {
+  readonly isString: boolean;
+  /** How many steps of four digits to try before a number's point, and after it. */
+  readonly wholeWords: number;
+  readonly fractionWords: number;
+}
+
+/** For a place without a sample. */
+export const NO_HABIT: Habit = { isString: false, wholeWords: 2, fractionWords: 2 };
+
+/** Adds up to so many words of four digits at `to` to `digits`. */
+function emitWords(count: number): Code {
+  if (count === 0) return js``;
   return js`if (to < last) {
-    const word = data.getInt32(to, true);
-    if ((((word + 0x46464646) | (word - 0x30303030)) & 0x80808080) === 0) {
-      digits = digits * 10000 + (Math.imul((Math.imul(word & 0x0f0f0f0f, 0xa01) >>> 8) & 0x00ff00ff, 0x640001) >>> 16);
-      to = (to + 4) | 0;
-      ${more}
-    }
+    const word = data.getInt32(to, true), next = (to + 4) | 0;
+    const more = digits * 10000 + (Math.imul((Math.imul(word & 0x0f0f0f0f, 0xa01) >>> 8) & 0x00ff00ff, 0x640001) >>> 16);
+    if ((((word + 0x46464646) | (word - 0x30303030)) & 0x80808080) === 0) { digits = more; to = next; ${emitWords(count - 1)} }
   }`;
 }
 
 /** Adds all the digits at `to`, and leaves the byte after them in `byte`. After a loop's turn, V8 checks `data` anew. */
-const DIGITS: Code = /* @__PURE__ */ js`
-  ${emitFourDigits(emitFourDigits())}
-  for (; ((byte = data.getUint8(to)) ^ ${Char.Zero}) <= 9; to = (to + 1) | 0) digits = digits * 10 + (byte & 15);`;
+function emitDigits(words: number): Code {
+  return js`${emitWords(words)}
+    for (;;) {
+      byte = data.getUint8(to);
+      const digit = byte ^ ${Char.Zero}, more = digits * 10 + digit, next = (to + 1) | 0;
+      if (digit > 9) break;
+      digits = more;
+      to = next;
+    }`;
+}
 
 /**
  * Reads the usual number at `from`, bare or in a string: no exponent, and digits that add up to less than 2^53.
  * `then` runs with those in `digits`, a power of ten in `divisor`, and the number's end in `to`. Both are exact, so
- * their quotient is the nearest double. V8 compiles all again when a first minus takes a new branch, or a
- * first long number overflows an integer, so the sign takes no branch and `digits` is a double from the start.
+ * their quotient is the nearest double. `digits` is a double from the start, or the first long number would have V8
+ * compile again.
  */
-function emitPlainNumber(linker: Linker, then: Code): Code {
+function emitPlainNumber(linker: Linker, then: Code, habit: Habit): Code {
   return js`number: {
     const quotes = first === ${Char.Quote} ? 1 : 0;
     let to = (from + quotes) | 0, byte = data.getUint8(to), divisor = 1;
@@ -41,13 +58,15 @@ function emitPlainNumber(linker: Linker, then: Code): Code {
     const head = data.getUint8(to) ^ ${Char.Zero};
     if (head > 9) break number;
     let digits = -0;
-    ${DIGITS}
-    if (to > lead + 1 && head === 0) break number;
+    ${emitDigits(habit.wholeWords)}
+    const isLong = to > ((lead + 1) | 0);
+    if (head === 0 && isLong) break number;
     if (byte === ${Char.Dot}) {
       const point = (to = (to + 1) | 0);
-      ${DIGITS}
-      if (to === point || to - point > ${MAX_EXACT_POWER}) break number;
-      divisor = ${linker.constant(POWERS)}[to - point];
+      ${emitDigits(habit.fractionWords)}
+      const places = (to - point) | 0;
+      if (places === 0 || places > ${MAX_EXACT_POWER}) break number;
+      divisor = ${linker.constant(POWERS)}[places];
     }
     if (digits > ${Number.MAX_SAFE_INTEGER} || (quotes === 1 ? byte !== ${Char.Quote} : (byte | ${Char.LowerCase}) === ${Char.E})) break number;
     digits *= 1 - 2 * minus;
@@ -56,10 +75,7 @@ function emitPlainNumber(linker: Linker, then: Code): Code {
   }`;
 }
 
-/**
- * Moves `to` to the first byte of its word that has its top bit in `marks`. The tests are made before any branch, or
- * the first string of a new length would have V8 compile again.
- */
+/** Moves `to` to the first byte of its word that has its top bit in `marks`. */
 export const PASS_UNMARKED: Code = /* @__PURE__ */ js`
   const isEarly = marks & 0x8080, isFirst = marks & 0x80, isThird = marks & 0x800000;
   to = (to + (isEarly ? (isFirst ? 0 : 1) : isThird ? 2 : 3)) | 0;`;
@@ -87,12 +103,12 @@ export class ScanLinker extends Linker {
     if (this.isInline) return js``;
     const out = this.constant(registers);
     const keep = js`${out}[${Reg.Value}] = digits; ${out}[${Reg.Rest}] = divisor; return to;`;
-    return js`function readNumber(data, from, first, last) { ${emitPlainNumber(this, keep)} return -1; }`;
+    return js`function readNumber(data, from, first, last) { ${emitPlainNumber(this, keep, NO_HABIT)} return -1; }`;
   }
 
   /** See `emitPlainNumber`. */
-  plainNumber(then: Code): Code {
-    if (this.isInline) return emitPlainNumber(this, then);
+  plainNumber(then: Code, habit: Habit = NO_HABIT): Code {
+    if (this.isInline) return emitPlainNumber(this, then, habit);
     const out = this.constant(registers);
     return js`const to = readNumber(data, from, first, last);
       if (to >= 0) { const digits = ${out}[${Reg.Value}], divisor = ${out}[${Reg.Rest}]; ${then} }`;

@@ -12,7 +12,7 @@ import { Char, skipBare, skipValue } from '../json/scan.ts';
 import { emitMatch, emitStore } from '../literals.ts';
 import { Sort } from '../nodes.ts';
 import { emitLeaves, leafGroupOf, maskOf, type Place, recordOf } from './compile-leaves.ts';
-import type { ScanLinker } from './compile-scans.ts';
+import { type Habit, NO_HABIT, type ScanLinker } from './compile-scans.ts';
 import { Outcome } from './leaves.ts';
 
 /** The bits of a small integer. */
@@ -27,7 +27,7 @@ export class ValueEmitter {
   }
 
   /** Places that read a value alike read it together. Groups that do not, and are both alive, each start at `from`. */
-  value(places: readonly Place[], depth: number, isString: boolean = false): Code {
+  value(places: readonly Place[], depth: number, habit: Habit = NO_HABIT): Code {
     const groups = new Map<unknown, Place[]>();
     for (const place of places) {
       const { node } = place.walker;
@@ -35,9 +35,9 @@ export class ValueEmitter {
       if (node.sort !== Sort.Any) groups.set(key, [...(groups.get(key) ?? []), place]);
     }
     return js`{
-      const from = at, first = ${isString ? Char.Quote : js`data.getUint8(at)`};
-      ${[...groups.values()].map((group) => js`if (alive & ${maskOf(group)}) { ${this.group(group, depth)} }`)}
-      if (at === from) { ${places.length === 0 ? this.skipUnnamed(depth) : this.skip(depth)} }
+      const from = at, first = ${habit.isString ? Char.Quote : js`data.getUint8(at)`};
+      ${[...groups.values()].map((group) => js`if (alive & ${maskOf(group)}) { ${this.group(group, depth, habit)} }`)}
+      if (at === from) { ${places.length === 0 ? this.skipUnnamed(depth, habit) : this.skip(depth)} }
       ${depth > 0 ? js`if (at >= end) break quick;` : js``}
     }`;
   }
@@ -47,7 +47,9 @@ export class ValueEmitter {
   }
 
   /** The same, for where it happens in every message. */
-  private skipUnnamed(depth: number): Code {
+  private skipUnnamed(depth: number, habit: Habit): Code {
+    if (habit !== NO_HABIT && !habit.isString)
+      return js`${this.linker.plainNumber(js`at = to;`, habit)} if (at === from) { ${this.skip(depth)} }`;
     return js`
       if (first === ${Char.Quote}) {
         let to = (from + 1) | 0;
@@ -57,11 +59,11 @@ export class ValueEmitter {
       if (at <= from) { ${this.skip(depth)} }`;
   }
 
-  private group(places: readonly Place[], depth: number): Code {
+  private group(places: readonly Place[], depth: number, habit: Habit): Code {
     const { sort } = places[0].walker.node;
     const walk = js`${this.skip(depth)} ${places.map((place) => this.walk(place))}`;
     if (sort !== Sort.Object && sort !== Sort.Tuple && sort !== Sort.List)
-      return emitLeaves(this.linker, places, walk);
+      return emitLeaves(this.linker, places, walk, habit);
     const inside =
       sort === Sort.Object
         ? this.object(places, depth + 1)

@@ -46,7 +46,7 @@ export function compileAnyOrder(kinds: readonly Kind[]): Reader | undefined {
         const last = (end - 4) | 0;
         ${new ValueEmitter(linker).value(places, 0)}
         alive &= -alive;
-        if (at === end && (alive & misfits) === 0) return 31 - Math.clz32(alive);`,
+        if (at === end && (alive & misfits) === 0) kind = 31 - Math.clz32(alive);`,
     );
     if (reader !== undefined) return reader;
   }
@@ -58,7 +58,7 @@ export function placesOf(kinds: readonly Kind[]): Place[] {
   return kinds.map(({ walker }, kind) => ({ kind, walker, base: js`base${kind}` }));
 }
 
-/** Makes a reader that fills `places`, unless it is too large. `body` returns a kind, or leaves `quick`. */
+/** Makes a reader that fills `places`, unless it is too large. `body` sets `kind`, or leaves `quick`. */
 export function linkReader(
   linker: ScanLinker,
   kinds: readonly Kind[],
@@ -73,9 +73,10 @@ export function linkReader(
     ${linker.prelude}
     return function read(data, start, end) {
       ${records}
-      let at = start, alive = ${maskOf(places)}, misfits = 0;
+      let at = start, alive = ${maskOf(places)}, misfits = 0, kind = ${UNDECIDED};
       quick: if (at < end) { ${body} }
-      return ${UNDECIDED} - Math.max(0, at - start);
+      const undecided = (${UNDECIDED} - Math.max(0, (at - start) | 0)) | 0;
+      return kind === ${UNDECIDED} ? undecided : kind;
     };`;
   return program.text.split(/\w+|\S/).length <= MAX_TOKENS ? linker.link(program) : undefined;
 }

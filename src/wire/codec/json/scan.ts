@@ -183,7 +183,7 @@ export function hexAt(data: DataView, at: number): number {
 }
 
 /** One digit or more. */
-function skipDigits(data: DataView, from: number, end: number): number {
+export function skipDigits(data: DataView, from: number, end: number): number {
   let at = from;
   while (at < end - 3 && nonDigits(data.getInt32(at, true)) === 0) at = (at + 4) | 0;
   while (at < end && isDigit(data.getUint8(at))) at = (at + 1) | 0;
