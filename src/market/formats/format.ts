@@ -21,7 +21,7 @@ export const enum Found {
 
 /** Reads the records of one file, in order. */
 export interface TickParser {
-  /** Hot path. Takes what comes next, and throws an `InputError` if it is broken. It needs the same `tick` each time. */
+  /** Hot path. Takes what comes next, and throws an `InputError` if it is broken. */
   next(tick: Reading): Found;
   /** Called at the end of the file, to refuse one that is not whole or has turned out not to be of this format. */
   finish(): void;

@@ -1,4 +1,9 @@
-/** Reads one file a tick at a time, and puts file and line on whatever goes wrong. */
+/**
+ * Reads one file, and puts file and line on whatever goes wrong.
+ *
+ * Invariant: it parses a batch of ticks ahead, but its line, its count of skipped messages and its errors are those of
+ * the tick at the cursor.
+ */
 import { basename } from 'node:path';
 import { InputError, LimitError } from '../../core/errors.ts';
 import { printable } from '../../wire/io/hidden-text.ts';
@@ -13,6 +18,9 @@ import { ByteStream } from './byte-stream.ts';
 import { readText } from './decode.ts';
 import { readBlocks } from './file-bytes.ts';
 import type { Meter } from './meter.ts';
+
+/** Parser and bot each run faster in a stretch, while the processor's caches and predictions are theirs. */
+const BATCH_TICKS = 64;
 
 /** How a tape reads its files. */
 export interface TapeOptions extends ReadOptions {
@@ -48,22 +56,31 @@ export interface Run extends Omit<Source, 'names'> {
 
 /** A cursor in the order of the file. */
 export class FileReader implements Cursor {
-  readonly tick: Reading = new Reading();
+  tick: Reading;
   readonly rank: number;
   /** What messages call the file. */
   readonly label: string;
-  skipped: number = 0;
   readonly #run: Run;
   readonly #names: string[];
   readonly #bytes: ByteStream;
   readonly #text: TextWindow;
   #parser: TickParser | undefined;
   #isCutOff: boolean = false;
+  /** The ticks that were parsed ahead, each with its line and the messages that had been skipped by then. */
+  readonly #batch: readonly Reading[] = Array.from({ length: BATCH_TICKS }, () => new Reading());
+  readonly #lines: Float64Array = new Float64Array(BATCH_TICKS);
+  readonly #skips: Float64Array = new Float64Array(BATCH_TICKS);
+  #size: number = 0;
+  #taken: number = 0;
+  #skipped: number = 0;
+  /** What the parser threw after the batch. */
+  #failure: { error: unknown } | undefined;
 
   constructor(path: string, rank: number, run: Run) {
     this.rank = rank;
     this.label = path === STANDARD_INPUT ? '(standard input)' : printable(path);
     this.#run = run;
+    this.tick = this.#batch[0];
     this.#names = [basename(path)];
     const blocks = run.meter.watch(readBlocks(path, run.blockBytes, run.options.signal));
     this.#bytes = new ByteStream(readText(blocks, (entry) => this.#names.unshift(basename(entry))));
@@ -75,23 +92,18 @@ export class FileReader implements Cursor {
   }
 
   get line(): number {
-    return this.#text.recordLine;
+    return this.#taken > 0 ? this.#lines[this.#taken - 1] : this.#text.recordLine;
+  }
+
+  /** How many messages before the cursor were no ticks. */
+  get skipped(): number {
+    return this.#taken > 0 ? this.#skips[this.#taken - 1] : this.#skipped;
   }
 
   advance(): boolean {
-    const parser = this.#parser;
-    if (parser === undefined) return false;
-    try {
-      for (;;) {
-        const found = parser.next(this.tick);
-        if (found === Found.Tick) return true;
-        if (found === Found.Skipped) this.skipped++;
-        else if (found === Found.Header) this.#parser = undefined;
-        if (found >= Found.Header) return false;
-      }
-    } catch (error) {
-      return this.#fail(error);
-    }
+    if (this.#taken === this.#size && !this.#refill()) return false;
+    this.tick = this.#batch[this.#taken++];
+    return true;
   }
 
   async seek(): Promise<boolean> {
@@ -103,6 +115,33 @@ export class FileReader implements Cursor {
 
   close(): Promise<void> {
     return this.#bytes.close();
+  }
+
+  #refill(): boolean {
+    this.#taken = this.#size = 0;
+    try {
+      if (this.#parser !== undefined && this.#failure === undefined) this.#parseBatch(this.#parser);
+    } catch (error) {
+      this.#failure = { error };
+    }
+    if (this.#size > 0 || this.#failure === undefined) return this.#size > 0;
+    const { error } = this.#failure;
+    this.#failure = undefined;
+    return this.#fail(error);
+  }
+
+  /** Hot path. */
+  #parseBatch(parser: TickParser): void {
+    const batch = this.#batch;
+    while (this.#size < BATCH_TICKS) {
+      const found = parser.next(batch[this.#size]);
+      if (found === Found.Tick) {
+        this.#lines[this.#size] = this.#text.recordLine;
+        this.#skips[this.#size++] = this.#skipped;
+      } else if (found === Found.Skipped) this.#skipped++;
+      else if (found === Found.Header) this.#parser = undefined;
+      if (found >= Found.Header) return;
+    }
   }
 
   async #readOn(): Promise<boolean> {
