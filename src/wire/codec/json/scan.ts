@@ -94,18 +94,6 @@ function firstOf(stops: number): number {
   return stops & 0x8080 ? (stops & 0x80 ? 0 : 1) : stops & 0x800000 ? 2 : 3;
 }
 
-/** Which of the 16 bytes at `at` is the first stop, or -1. It is no loop, at each turn of which V8 checks `data` anew. */
-function stopAmongSixteen(data: DataView, at: number): number {
-  let stops = stopsIn(data.getInt32(at, true));
-  if (stops !== 0) return firstOf(stops);
-  stops = stopsIn(data.getInt32((at + 4) | 0, true));
-  if (stops !== 0) return 4 + firstOf(stops);
-  stops = stopsIn(data.getInt32((at + 8) | 0, true));
-  if (stops !== 0) return 8 + firstOf(stops);
-  stops = stopsIn(data.getInt32((at + 12) | 0, true));
-  return stops === 0 ? -1 : 12 + firstOf(stops);
-}
-
 /** Inside a string: the first quote, backslash, control character or byte beyond ASCII, or else `end`. */
 export function skipPlain(data: DataView, from: number, end: number): number {
   let at = from;
@@ -126,23 +114,33 @@ export function skipString(data: DataView, from: number, end: number): number {
   return peek(data, at, end) === Char.Quote ? at + 1 : skipRareString(data, at, end);
 }
 
+/** Like `stopsIn` in half the work, since it lets only # to [ pass, which covers numbers. */
+function nonNumeric(word: number): number {
+  return ((word - 0x23232323) | (word + 0x24242424)) & 0x80808080;
+}
+
 /**
- * The same in an array, and on through the strings that follow it closely: a book's levels are most of a feed's bytes.
- * If that array is a row of another, it also goes on into the next rows.
+ * `skipString` in an array, and on through the strings that follow it closely: a book's levels are most of a feed's
+ * bytes. If that array is a row of another, it also goes on into the next rows.
  */
 function skipStrings(data: DataView, from: number, end: number, isRow: boolean): number {
-  let at = from;
-  while (at < end - 24) {
-    const next = stopAmongSixteen(data, at);
-    if (next < 0) {
-      at = (at + 16) | 0;
-      continue;
+  const last = (end - 24) | 0;
+  let at = from | 0;
+  while (at < last) {
+    // Four words take no loop, at each turn of which V8 checks `data` anew.
+    let early = nonNumeric(data.getInt32(at, true));
+    let late = nonNumeric(data.getInt32((at + 4) | 0, true));
+    if ((early | late) === 0) {
+      at = (at + 8) | 0;
+      early = nonNumeric(data.getInt32(at, true));
+      late = nonNumeric(data.getInt32((at + 4) | 0, true));
     }
-    at = (at + next) | 0;
+    const stops = early || late;
+    at = (at + (early ? 0 : 4) + (stops ? firstOf(stops) : 4)) | 0;
     const gap = data.getInt32(at, true);
     if ((gap & 0xffffff) === Word.NextString) at = (at + 3) | 0;
     else if (gap === Word.NextRow && isRow && data.getUint8((at + 4) | 0) === Char.Quote) at = (at + 5) | 0;
-    else break;
+    else if (stops !== 0) break;
   }
   return skipString(data, at, end);
 }
