@@ -7,6 +7,8 @@
  * Invariants: only `nextWindow` moves messages, and it runs between reads, never during a poll. While the handlers keep
  * up, every read goes to the same window, and nothing is allocated. At least one spare byte follows a window.
  */
+import { isAscii as isAllAscii } from 'node:buffer';
+import { isAscii, isUtf8 } from './utf8.ts';
 
 const enum Size {
   Window = 65_536,
@@ -14,6 +16,8 @@ const enum Size {
   Headroom = Window,
   InitialBytes = 4 * Window,
   InitialMessages = 1024,
+  /** Node checks text many times as fast, but only a whole view. One is kept for each multiple of this. */
+  Checked = 512,
   /** A buffer that a backlog has grown past this is given up once it is drained. One pause of the process does not. */
   KeptBytes = 16 * 2 ** 20,
 }
@@ -37,13 +41,16 @@ export interface Span {
 /** The read buffer and its index of messages. */
 export class Input {
   bytes: Buffer = Buffer.alloc(Size.InitialBytes);
-  /** The same memory, to scan four bytes at a time. */
-  words: DataView = new DataView(this.bytes.buffer);
   cursor: number = 0;
   tail: number = 0;
   /** The time of the last read. */
   readAt: number = Number.NaN;
+  /** The same memory, to scan four bytes at a time. */
+  private words: DataView = new DataView(this.bytes.buffer);
   private usualWindow: Buffer = windowAt(this.bytes, Size.Headroom);
+  private readonly windowStarts: (Buffer | undefined)[] = new Array(Size.Window / Size.Checked + 1).fill(
+    undefined,
+  );
   private entries: Int32Array = new Int32Array(Size.InitialMessages * Entry.Length);
   private times: Float64Array = new Float64Array(Size.InitialMessages);
   private first: number = 0;
@@ -81,6 +88,36 @@ export class Input {
     span.receivedAt = this.times[this.first++];
   }
 
+  /** Whether these bytes are UTF-8. Hot path. */
+  isText(start: number, end: number): boolean {
+    return isAscii(this.words, start, end) || isUtf8(this.bytes, start, end);
+  }
+
+  /** Whether the bytes from `start` up to the cursor are ASCII. Hot path. */
+  isAsciiSince(start: number): boolean {
+    const { words, cursor, windowStarts } = this;
+    const steps = ((cursor - Size.Headroom) / Size.Checked) | 0;
+    if (start > Size.Headroom || steps < 1 || steps >= windowStarts.length)
+      return isAscii(words, start, cursor);
+    const length = steps * Size.Checked;
+    windowStarts[steps] ??= this.usualWindow.subarray(0, length);
+    return (
+      isAscii(words, start, Size.Headroom) &&
+      isAllAscii(windowStarts[steps]) &&
+      isAscii(words, Size.Headroom + length, cursor)
+    );
+  }
+
+  /** Whether the latest `count` messages are UTF-8. If not, the first that is none is dropped, with those after it. */
+  keepUtf8(count: number): boolean {
+    const { entries, next } = this;
+    for (this.next -= count; this.next < next; this.next++) {
+      const at = this.next * Entry.Length;
+      if (!this.isText(entries[at + Entry.Start], entries[at + Entry.End])) return false;
+    }
+    return true;
+  }
+
   /** Makes room at `tail`, and returns that as the buffer for the next read. Hot path. */
   readonly nextWindow: () => Buffer = () => {
     const unfinished = this.tail - this.cursor;
@@ -110,6 +147,7 @@ export class Input {
       this.bytes = Buffer.alloc(capacity);
       this.words = new DataView(this.bytes.buffer);
       this.usualWindow = windowAt(this.bytes, Size.Headroom);
+      this.windowStarts.fill(undefined);
       bytes.copy(this.bytes, to, from, tail);
     } else if (from < tail) {
       bytes.copyWithin(to, from, tail);

@@ -7,7 +7,7 @@
 import { randomFillSync } from 'node:crypto';
 import { CloseCode, isCloseCode } from '../wire.ts';
 import type { Input } from './input.ts';
-import { isAscii, isUtf8 } from './utf8.ts';
+import { isUtf8 } from './utf8.ts';
 
 /** The kinds of frame. */
 export const enum Opcode {
@@ -56,6 +56,28 @@ export class FrameReader {
 
   /** Adds each message that is now whole to `input`. Hot path. */
   read(input: Input): void {
+    if (this.unfinished !== Opcode.Continuation || this.readTexts(input)) this.readAny(input);
+  }
+
+  /** Takes the usual frames at the cursor, and checks their text all at once. For that it blanks their headers. */
+  private readTexts(input: Input): boolean {
+    const { bytes, cursor, tail, size } = input;
+    let at = cursor;
+    while (at + 4 <= tail && bytes[at] === (Header.Final | Opcode.Text)) {
+      const second = bytes[at + 1];
+      const isShort = second <= Header.LongestShort;
+      const start = at + (isShort ? 2 : 4);
+      const length = isShort ? second : (bytes[at + 2] << 8) | bytes[at + 3];
+      if (second > Header.Length16 || length > this.maxBytes || length > tail - start) break;
+      bytes[at] = bytes[start - 2] = bytes[start - 1] = 0;
+      at = start + length;
+      input.add(start, at, true);
+    }
+    input.cursor = at;
+    return input.isAsciiSince(cursor) || input.keepUtf8(input.size - size) || this.refuseText();
+  }
+
+  private readAny(input: Input): void {
     const { bytes, tail } = input;
     let at = input.cursor + this.joinedBytes;
     while (at + 2 <= tail) {
@@ -88,8 +110,7 @@ export class FrameReader {
   }
 
   private addMessage(input: Input, start: number, end: number, isText: boolean): boolean {
-    if (isText && !isAscii(input.words, start, end) && !isUtf8(input.bytes, start, end))
-      return this.refuse('a text message is not UTF-8', CloseCode.BadText);
+    if (isText && !input.isText(start, end)) return this.refuseText();
     input.add(start, end, isText);
     return true;
   }
@@ -134,6 +155,10 @@ export class FrameReader {
     if (!isUtf8(bytes, start + 2, end)) return this.refuse('a close reason is not UTF-8', CloseCode.BadText);
     this.listener.closed(code, bytes.toString('utf8', start + 2, end));
     return false;
+  }
+
+  private refuseText(): false {
+    return this.refuse('a text message is not UTF-8', CloseCode.BadText);
   }
 
   private refuse(fault: string, code: CloseCode = CloseCode.ProtocolError): false {

@@ -145,6 +145,27 @@ describe('WebSocket frames', () => {
     await fc.assert(property, { numRuns: 1500 });
   });
 
+  test('agrees with ws on a long run of texts, wherever a byte beyond ASCII lies', async () => {
+    const lengths = fc.array(fc.nat(400), { minLength: 20, maxLength: 400, size: 'max' });
+    const oddity = fc.constantFrom([], [0xff], [...Buffer.from('é')]);
+    const property = fc.asyncProperty(
+      lengths,
+      oddity,
+      fc.nat(),
+      fc.nat(),
+      cuts,
+      fc.boolean(),
+      async (list, odd, which, where, places, isBehind) => {
+        const texts = list.map((length) => Buffer.alloc(length + 2, 'abc'));
+        const text = texts[which % texts.length];
+        text.set(odd, where % (text.length - 1));
+        const stream = Buffer.concat(texts.map((bytes) => frame(TEXT, bytes)));
+        expect(readByUs(stream, places, 500, isBehind ? 3 : Infinity)).toEqual(await readByWs(stream, 500));
+      },
+    );
+    await fc.assert(property, { numRuns: 300 });
+  });
+
   test('loses nothing while a backlog of large messages moves and grows the buffer', async () => {
     const messages = fc.array(message(fc.oneof(fc.nat(200), fc.nat(150_000))), {
       maxLength: 30,
