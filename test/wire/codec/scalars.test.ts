@@ -22,6 +22,8 @@ const numerals = fc
 const doubles = fc.oneof(
   fc.double({ noNaN: true, noDefaultInfinity: true }),
   numerals.map(Number).filter(Number.isFinite),
+  digits(16).map(Number),
+  fc.tuple(digits(8), digits(9)).map((parts) => Number(parts.join('.'))),
   fc.tuple(fc.integer(), fc.nat(10)).map(([units, decimals]) => units / 10 ** decimals),
   fc
     .tuple(fc.integer({ min: -30, max: 30 }), fc.integer({ min: -3, max: 3 }))
@@ -67,6 +69,7 @@ describe.each(PATHS)('on the $path path', ({ codegen }) => {
       fc.property(doubles, (value) => write(value) === JSON.stringify(value)),
       MANY,
     );
+    expect(write(-0)).toBe('0');
     expect(single(f64, quoted('x'), codegen).write(-1.5)).toBe('"-1.5"');
     for (const value of [Number.NaN, Number.POSITIVE_INFINITY])
       expect(() => write(value)).toThrow(coded('BAD_VALUE'));

@@ -18,8 +18,12 @@ import { Sort } from '../nodes.ts';
 import type { Pattern } from '../pattern.ts';
 import { type CodecOptions, planOf, wantsCode } from '../plan.ts';
 import { ByteWindow, checkRange, RecordWindow } from '../windows.ts';
+import { emitFloat } from './compile-float.ts';
 import { isAbsent, writerOf } from './leaves.ts';
 import { Action, maxBytesOf, type Step, stepsOf } from './steps.ts';
+
+/** More would make a function that V8 takes long to optimise. */
+const MAX_INLINE_FLOATS = 16;
 
 /** Writes one kind of message. */
 export interface Encoder<S extends Schema = Schema> {
@@ -104,6 +108,7 @@ function run(steps: readonly Step[], record: DataView, base: number, out: DataVi
 /** Does what `run` does. */
 function compile(steps: readonly Step[]): Write {
   const linker = new Linker();
+  let inlined = 0;
   const emitFixed = (bytes: Uint8Array): Code =>
     js`${emitStore(js`out`, js`at`, bytes)} at = (at + ${bytes.length}) | 0;`;
   function emit({ action, node, bytes, steps, absent }: Step): Code {
@@ -120,10 +125,13 @@ function compile(steps: readonly Step[]): Write {
         ${steps.map(emit)}
       }`;
     }
+    const call = js`at = ${linker.constant(writerOf(node))}(${leaf}, out, at);`;
+    if (node.sort === Sort.Float && node.kind === 'f64' && inlined++ < MAX_INLINE_FLOATS)
+      return emitFloat(js`record.getFloat64(${field}, true)`, call);
     const names = node.sort === Sort.Named ? node.spellings : [];
     return js`
       ${names.map(({ json }, index) => js`if (${emitMatch(js`record`, field, node.values[index])}) { ${emitFixed(json)} } else`)}
-      at = ${linker.constant(writerOf(node))}(${leaf}, out, at);`;
+      ${call}`;
   }
   return linker.link(
     js`return function write(view, record, out, at) { const base = view.$word << 3; ${steps.map(emit)} return at; };`,
