@@ -9,27 +9,31 @@ const enum Size {
   MostKeyBytes = 1024,
 }
 
-/** Some bytes, as words whose last is filled up with zeros. */
+/** Some bytes, as words whose last is filled up with zeros. The first two need no loop, and hold most symbols and sides. */
 export class Key {
   readonly length: number;
-  readonly #words: Int32Array;
+  readonly #first: number;
+  readonly #second: number;
+  readonly #rest: Int32Array;
 
   /** Cold path. */
   constructor({ words }: TextWindow, start: number, end: number) {
     this.length = end - start;
-    this.#words = Int32Array.from({ length: (this.length >> 2) + 1 }, (_, index) => {
-      const at = start + 4 * index;
-      return at + 4 <= end ? words.getInt32(at, true) : tailOf(words, at, end);
-    });
+    this.#first = wordAt(words, start, end);
+    this.#second = wordAt(words, start + 4, end);
+    this.#rest = Int32Array.from({ length: (this.length - 5) >> 2 }, (_, index) =>
+      wordAt(words, start + 8 + 4 * index, end),
+    );
   }
 
   /** Hot path. Whether a range of the text has these bytes. */
   isAt({ words }: TextWindow, start: number, end: number): boolean {
-    if (end - start !== this.length) return false;
-    let index = 0;
-    let at = start;
-    for (; at + 4 <= end; at += 4) if (words.getInt32(at, true) !== this.#words[index++]) return false;
-    return tailOf(words, at, end) === this.#words[index];
+    const { length } = this;
+    if (end - start !== length || wordAt(words, start, end) !== this.#first) return false;
+    if (length > 4 && wordAt(words, start + 4, end) !== this.#second) return false;
+    for (let at = start + 8, index = 0; at < end; at += 4)
+      if (wordAt(words, at, end) !== this.#rest[index++]) return false;
+    return true;
   }
 }
 
@@ -64,10 +68,9 @@ export class CellMemo {
     const { words } = this.#text;
     const slots = this.#slots;
     let hash = this.#seed;
-    let at = start;
-    for (; at + 4 <= end; at += 4) hash = mix(hash, words.getInt32(at, true));
+    for (let at = start; at < end; at += 4) hash = mix(hash, wordAt(words, at, end));
     // Sixteen bits choose any slot.
-    hash = mix(hash, tailOf(words, at, end)) >>> 16;
+    hash >>>= 16;
     for (let slot = hash; ; slot++) {
       const entry = slots[slot & (slots.length - 1)];
       if (entry === undefined) return this.#learn(start, end, hash);
@@ -100,9 +103,11 @@ export class CellMemo {
   }
 }
 
-/** The last three bytes of a range at most, as a word. */
-function tailOf(words: DataView, at: number, end: number): number {
-  return words.getInt32(at, true) & ~(-1 << (8 * (end - at)));
+/** The four bytes at `at`, with zeros from `end` on. */
+function wordAt(words: DataView, at: number, end: number): number {
+  if (at >= end) return 0;
+  const word = words.getInt32(at, true);
+  return end - at >= 4 ? word : word & ~(-1 << ((end - at) << 3));
 }
 
 function mix(hash: number, word: number): number {
