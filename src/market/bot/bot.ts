@@ -65,6 +65,11 @@ export interface BotOptions {
   readonly depth?: boolean;
 }
 
+const enum Room {
+  Sources = 128,
+  Reactors = 512,
+}
+
 const Alarm = defineStruct({ time: f64 });
 
 /** Books, totals and a paper gateway, with a strategy on top. */
@@ -136,6 +141,9 @@ export class Bot {
         'The strategy installs a clock of its own, which nothing would poll. Call bot.useClock() instead.',
       );
     }
+    // Without room from the start, V8 would optimise the reactors' loops anew each time that they outgrow it.
+    if (!builder.contains(ReactorNotify))
+      builder.register(ReactorNotify, new ReactorNotify(Room.Sources, Room.Reactors));
     this.#time = time;
     this.#hasDepthFrames = builder.contains(OrderBooks);
     if (depth && !this.#hasDepthFrames) builder.installPlugin(orderBooksPlugin());

@@ -119,9 +119,8 @@ function decodeUsual(bytes: Uint8Array, start: number, end: number, output: Venu
   // An envelope opens with "stream". If this guess is wrong, no pattern fits.
   const isCombined = bytes[start + 2] === Letter.S && bytes[start + 3] === Letter.T;
   const form = (isCombined ? 1 : 0) + (wantsDepth ? 2 : 0);
-  const decoder = decoders[form] ?? decoderOf(isCombined, wantsDepth);
-  decoders[form] = decoder;
-  const kind = decoder.decode(bytes, start, end, (wantsDepth ? DEPTH_VIEWS : VIEWS) as never);
+  decoders[form] ??= decoderOf(isCombined, wantsDepth);
+  const kind = decoders[form].decode(bytes, start, end, (wantsDepth ? DEPTH_VIEWS : VIEWS) as never);
   return kind >= 0 && (wantsDepth ? DEPTH_GIVERS : GIVERS)[kind](output);
 }
 

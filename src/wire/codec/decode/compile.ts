@@ -78,5 +78,8 @@ export function linkReader(
       const undecided = (${UNDECIDED} - Math.max(0, (at - start) | 0)) | 0;
       return kind === ${UNDECIDED} ? undecided : kind;
     };`;
-  return program.text.split(/\w+|\S/).length <= MAX_TOKENS ? linker.link(program) : undefined;
+  const { text } = program;
+  return text.length <= MAX_TOKENS || text.split(/\w+|\S/).length <= MAX_TOKENS
+    ? linker.link(program)
+    : undefined;
 }
