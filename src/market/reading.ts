@@ -6,21 +6,34 @@ import { Kind, Side, type Tick } from './tick.ts';
  * step of the way a call until V8 has optimised it.
  */
 export class Reading {
-  time: number = 0;
+  time: number = Number.NaN;
   nanos: number = 0;
   symbol: number = 0;
   kind: Kind = Kind.Trade;
   side: Side = Side.Unknown;
-  price: number = 0;
-  size: number = 0;
-  bid: number = 0;
-  bidSize: number = 0;
-  ask: number = 0;
-  askSize: number = 0;
+  price: number = Number.NaN;
+  size: number = Number.NaN;
+  bid: number = Number.NaN;
+  bidSize: number = Number.NaN;
+  ask: number = Number.NaN;
+  askSize: number = Number.NaN;
   /** The id, or a hash of one that is text. NaN if the tick has none. */
   id: number = Number.NaN;
   /** The venue's own time in any unit, or 0. Like the id, it is the same each time that the tick is sent or saved. */
-  venueTime: number = 0;
+  venueTime: number = Number.NaN;
+
+  /** Fields that began as 0 would change the hidden class at their first fraction, and V8 would drop code for it. */
+  constructor() {
+    this.time =
+      this.venueTime =
+      this.price =
+      this.size =
+      this.bid =
+      this.bidSize =
+      this.ask =
+      this.askSize =
+        0;
+  }
 
   /** Whether it is a trade or a quote. */
   get isMarket(): boolean {

@@ -87,10 +87,14 @@ export class Connection {
     this.#timers.push(setInterval(() => this.#lookForQuiet(), quietMs / Pace.LooksUntilQuiet));
     if (keepAlive)
       this.#timers.push(setInterval(() => this.#client.send(keepAlive.message), keepAlive.everyMs));
-    this.#loop = this.#world.run(() => {
-      this.#listener.onInput();
-      return Infinity;
-    });
+    this.#startLoop();
+  }
+
+  /** In place of `open`: see `DirectWebSocket.connectToStandIn`. */
+  openStandIn(): (bytes: Buffer) => void {
+    const deliver = this.#client.connectToStandIn();
+    this.#startLoop();
+    return deliver;
   }
 
   /** Hot path. Hands some events to the listener, and returns whether there were any. */
@@ -118,6 +122,13 @@ export class Connection {
     this.stop();
     this.#world.shutdownHandle().trigger();
     await this.#loop;
+  }
+
+  #startLoop(): void {
+    this.#loop = this.#world.run(() => {
+      this.#listener.onInput();
+      return Infinity;
+    });
   }
 
   #askVenue(depth: boolean): readonly string[] {

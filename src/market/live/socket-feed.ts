@@ -19,7 +19,7 @@ import { Connection, MAX_MESSAGE_BYTES } from './connection.ts';
 import { DelayMeter } from './lag.ts';
 import { Notes, type Notify } from './notes.ts';
 import { Resync } from './resync.ts';
-import { warmUpVenue } from './warm-up.ts';
+import { type StandIn, warmUpFeed } from './warm-up.ts';
 
 /** A socket repeats only its latest trades, as OKX does for a new subscription. */
 const TRADES_REMEMBERED = 4096;
@@ -29,7 +29,7 @@ export class SocketFeed implements Feed {
   readonly symbols: Symbols = new Symbols();
   readonly isOnHostTime: boolean = true;
   skipped: number = 0;
-  readonly #address: string;
+  readonly #subscription: Subscription;
   readonly #venue: Venue | undefined;
   readonly #notes: Notes;
   readonly #connection: Connection;
@@ -46,7 +46,7 @@ export class SocketFeed implements Feed {
   #isSilent: boolean = false;
 
   constructor(subscription: Subscription, venue: Venue | undefined, notify: Notify) {
-    this.#address = subscription.address;
+    this.#subscription = subscription;
     this.#venue = venue;
     this.#notes = new Notes(subscription.address, notify);
     this.#reader = this.#createReader(0);
@@ -76,7 +76,7 @@ export class SocketFeed implements Feed {
     this.#books = books;
     this.#reader = this.#createReader(books);
     this.#resync = new Resync({
-      address: this.#address,
+      address: this.#subscription.address,
       symbols: this.symbols,
       reader: this.#reader,
       maxBytes: MAX_MESSAGE_BYTES,
@@ -92,7 +92,7 @@ export class SocketFeed implements Feed {
 
   async fill(alarm: number = Infinity, playNow?: () => boolean): Promise<boolean> {
     const connection = this.#connection;
-    if (!this.#isOpen && !connection.isDone) this.#open();
+    if (!this.#isOpen && !connection.isDone) await this.#open();
     if (!(this.#reader.hasTicks || connection.hasInput)) {
       if (connection.isDone) return false;
       this.#playNow = playNow;
@@ -140,12 +140,21 @@ export class SocketFeed implements Feed {
     });
   }
 
-  #open(): void {
+  async #open(): Promise<void> {
     this.#isOpen = true;
-    warmUpVenue(this.#reader.venue, this.#books);
+    await warmUpFeed(this.#reader.venue, () => this.#createStandIn());
+    if (this.#connection.isDone) return;
     // The books of a resumed bot have missed whatever came while it was down.
     this.#forgetConnection();
     this.#connection.open(this.#books > 0);
+  }
+
+  /** A feed like this one that reaches no server, not even for a book's snapshot. */
+  #createStandIn(): StandIn {
+    const feed = new SocketFeed(this.#subscription, this.#venue, () => {});
+    feed.#isOpen = true;
+    feed.#reader = feed.#createReader(this.#books);
+    return { feed, deliver: feed.#connection.openStandIn() };
   }
 
   #forgetConnection(): void {

@@ -1,22 +1,38 @@
-/** Has V8 optimise the bot and the venue's decoders before the first real message. Cold path. */
+/** Has V8 optimise the way from the socket's bytes to the strategy before the first real message. Cold path. */
+import { setImmediate as hostTurn } from 'node:timers/promises';
 import { messageOf } from '../../core/errors.ts';
 import { warmUp } from '../../state/journal/index.ts';
+import { Header, Opcode } from '../../wire/io/direct/websocket-frames.ts';
 import { Now } from '../bot/books.ts';
-import type { Bot } from '../bot/bot.ts';
-import { Reading } from '../reading.ts';
+import { Bot } from '../bot/bot.ts';
+import type { Feed } from '../feed.ts';
+import { play } from '../play.ts';
 import { hostTime } from '../real-time.ts';
 import { Symbols } from '../symbols.ts';
 import { GeneratedTape } from '../tape/generated-tape.ts';
 import { Tick } from '../tick.ts';
-import { MessageReader } from '../venues/reader.ts';
 import type { Venue } from '../venues/venue.ts';
+import { LagMeter } from './lag.ts';
+
+/** A feed whose socket is `deliver`. */
+export interface StandIn {
+  readonly feed: Feed & Required<Pick<Feed, 'stop'>>;
+  deliver(bytes: Buffer): void;
+}
 
 const enum Sample {
   MicrosecondsApart = 2000,
-  Rounds = 40,
-  /** V8 optimises the reader of a form after some ten thousand calls. */
-  CopiesPerRound = 250,
 }
+
+/** A turn has many short reads and a long one. Lengths are odd, so that reads end anywhere in a frame. */
+const enum Reads {
+  PerTurn = 64,
+  ShortBytes = 163,
+  LongBytes = 65_521,
+}
+
+/** The turns of each stand-in. V8 must have seen several, or it would fit its code to one and drop it for the real feed. */
+const ROUNDS: readonly number[] = [4, 4, 8, 300];
 
 /** Plays a generated tape through `stepper`, and puts the bot back. A failure costs only speed, so it is just noted. */
 export function warmUpBot(bot: Bot, stepper: Pick<Bot, 'step'>, onNote?: (note: string) => void): void {
@@ -41,20 +57,37 @@ export function warmUpBot(bot: Bot, stepper: Pick<Bot, 'step'>, onNote?: (note: 
   }
 }
 
-/** Decodes a venue's examples. Readers and buffers change, since V8 drops code that meets a path it has not seen. */
-export function warmUpVenue(venue: Venue, books: number): void {
-  const examples = (venue.examples ?? []).map((text) => Buffer.from(text));
-  const tick = new Reading();
-  for (let round = 0; round < Sample.Rounds && examples.length > 0; round++) {
-    const reader = new MessageReader(new Symbols(), { venue, books });
-    const bytes = Buffer.concat(examples);
-    for (let count = 0, start = 0; count < Sample.CopiesPerRound * examples.length; count++) {
-      const end = start + examples[count % examples.length].length;
-      reader.times.receipt = hostTime();
-      reader.read(bytes, start, end);
-      start = end % bytes.length;
-      // The queue is emptied at each message in the first round, and has to grow in later ones.
-      if (count % (4 * round + 1) === 0) while (reader.next(tick));
-    }
+/** Plays a venue's examples as frames, through stand-ins for the feed and for the bot. */
+export async function warmUpFeed({ examples = [] }: Venue, createStandIn: () => StandIn): Promise<void> {
+  const frames = Buffer.concat(examples.flatMap(frameOf));
+  if (frames.length === 0) return;
+  for (const turns of ROUNDS) {
+    const standIn = createStandIn();
+    const { feed } = standIn;
+    const bot = new Bot({ symbols: feed.symbols, strategy: () => {} });
+    await Promise.all([
+      play(feed, bot, undefined, { lag: new LagMeter(feed) }),
+      serve(standIn, frames, turns),
+    ]);
   }
+}
+
+async function serve({ feed, deliver }: StandIn, frames: Buffer, turns: number): Promise<void> {
+  const laps = Buffer.alloc(frames.length + Reads.LongBytes, frames);
+  for (let read = 0, start = 0; read < turns * Reads.PerTurn; read++) {
+    const isLong = read % Reads.PerTurn === 0;
+    if (isLong) await hostTurn();
+    const end = start + (isLong ? Reads.LongBytes : Reads.ShortBytes);
+    deliver(laps.subarray(start, end));
+    start = end % frames.length;
+  }
+  feed.stop();
+}
+
+/** As a server frames it. A text of 64 KiB or more is left out. */
+function frameOf(text: string): Buffer[] {
+  const bytes = Buffer.from(text);
+  const { length } = bytes;
+  const size = length <= Header.LongestShort ? [length] : [Header.Length16, length >> 8, length];
+  return length > 0xffff ? [] : [Buffer.of(Header.Final | Opcode.Text, ...size), bytes];
 }

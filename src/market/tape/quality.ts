@@ -37,12 +37,17 @@ const UNITS: readonly (readonly [name: string, seconds: number])[] = [
 
 /** In microseconds. `peak` is the latest time since the last step back, so that many small steps add up to one. */
 class Times {
-  first: number = 0;
-  latest: number = 0;
-  peak: number = 0;
-  longestGap: number = 0;
-  firstStep: number = 0;
+  first: number = Number.NaN;
+  latest: number = Number.NaN;
+  peak: number = Number.NaN;
+  longestGap: number = Number.NaN;
+  firstStep: number = Number.NaN;
   count: number = 0;
+
+  /** See that of `Reading`. */
+  constructor() {
+    this.first = this.latest = this.peak = this.longestGap = this.firstStep = 0;
+  }
 }
 
 /** The quality of one feed. */

@@ -21,8 +21,13 @@ export const enum Word {
 }
 
 class Times {
-  venue: number = 0;
-  receipt: number = 0;
+  venue: number = Number.NaN;
+  receipt: number = Number.NaN;
+
+  /** See that of `Reading`. */
+  constructor() {
+    this.venue = this.receipt = 0;
+  }
 }
 
 /** First in, first out. It grows to the longest message, and starts over whenever it is empty. */

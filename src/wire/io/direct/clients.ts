@@ -3,6 +3,7 @@
  *
  * Invariant: errors show a URL's scheme and host only, as any other part may hold a secret.
  */
+import { Socket } from 'node:net';
 import { UsageError } from '../../../core/errors.ts';
 import { Client } from '../client.ts';
 import {
@@ -196,5 +197,18 @@ export class DirectWebSocket extends DirectClient {
       });
       return () => socket.destroy();
     });
+  }
+
+  /** @internal Opens a connection to nobody, for a warm-up. Returns what takes in up to 64 KiB as if it had been read. */
+  connectToStandIn(): (bytes: Buffer) => void {
+    const input = new Input();
+    const socket = new Socket().on('error', () => {});
+    let link: DirectLink;
+    this.keepConnected('a stand-in', (hub, { succeed }) => {
+      link = new DirectWebSocketLink(hub, socket, input);
+      queueMicrotask(() => succeed(link));
+      return () => socket.destroy();
+    });
+    return (bytes) => link.onRead(bytes.copy(input.nextWindow()));
   }
 }
