@@ -1,7 +1,7 @@
 /**
  * Reads one file, and puts file and line on whatever goes wrong.
  *
- * Invariant: it parses a batch of ticks ahead, but its line, its count of skipped messages and its errors are those of
+ * Invariant: it may parse a batch of ticks ahead, but its line, its count of skipped messages and its errors are those of
  * the tick at the cursor.
  */
 import { basename } from 'node:path';
@@ -67,7 +67,7 @@ export class FileReader implements Cursor {
   #parser: TickParser | undefined;
   #isCutOff: boolean = false;
   /** The ticks that were parsed ahead, each with its line and the messages that had been skipped by then. */
-  readonly #batch: readonly Reading[] = Array.from({ length: BATCH_TICKS }, () => new Reading());
+  readonly #batch: readonly Reading[];
   readonly #lines: Float64Array = new Float64Array(BATCH_TICKS);
   readonly #skips: Float64Array = new Float64Array(BATCH_TICKS);
   #size: number = 0;
@@ -80,6 +80,8 @@ export class FileReader implements Cursor {
     this.rank = rank;
     this.label = path === STANDARD_INPUT ? '(standard input)' : printable(path);
     this.#run = run;
+    // Files share their symbols, and one that ran ahead of the others would get them blamed for a clash.
+    this.#batch = Array.from({ length: run.isAlone ? BATCH_TICKS : 1 }, () => new Reading());
     this.tick = this.#batch[0];
     this.#names = [basename(path)];
     const blocks = run.meter.watch(readBlocks(path, run.blockBytes, run.options.signal));
@@ -133,7 +135,7 @@ export class FileReader implements Cursor {
   /** Hot path. */
   #parseBatch(parser: TickParser): void {
     const batch = this.#batch;
-    while (this.#size < BATCH_TICKS) {
+    while (this.#size < batch.length) {
       const found = parser.next(batch[this.#size]);
       if (found === Found.Tick) {
         this.#lines[this.#size] = this.#text.recordLine;

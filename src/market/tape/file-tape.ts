@@ -19,7 +19,7 @@ import { MAX_SORTED_TICKS, SortedReader } from './sorted-reader.ts';
 export class FileTape implements Feed {
   readonly symbols: Symbols = new Symbols();
   readonly quality: QualityTracker = new QualityTracker(() => this.place);
-  /** The readers' own table, which is ahead in each file, and for each of its ids the tape's. */
+  /** The readers' own table, which is ahead of the tape, and for each of its ids the tape's. */
   readonly #read: Symbols = new Symbols();
   readonly #idOfRead: Int32Array = new Int32Array(MAX_SYMBOLS).fill(-1);
   readonly #readers: readonly FileReader[];

@@ -150,3 +150,17 @@ test('the generated tape is the same each time, and its time only rises', async 
   expect(await collect(new GeneratedTape(1000))).toEqual(ticks);
   expect(ticks.every(({ time }, index) => index === 0 || time > ticks[index - 1].time)).toBe(true);
 });
+
+test('a file is parsed ahead, yet its place, its count of other messages and its error are those of the latest tick', async () => {
+  const lines = Array.from({ length: 150 }, () => [quoteMessage(), '{"result":null,"id":1}']).flat();
+  const path = file([...lines, '{"e":"trade",', quoteMessage(), ''].join('\n'));
+  const tape = new FileTape([path]);
+  const tick = Tick.create();
+  const seen = [];
+  const playing = (async () => {
+    while (await tape.fill()) while (tape.next(tick)) seen.push([tape.place, tape.skipped]);
+  })();
+  await expect(playing).rejects.toThrow(`${path}:301: `);
+  expect(seen).toEqual(Array.from({ length: 150 }, (_, index) => [`${path}:${2 * index + 1}`, index]));
+  await tape.close();
+});
