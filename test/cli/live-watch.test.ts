@@ -1,6 +1,6 @@
 // What `slabrt live` notices about its feed and about itself.
 import { once } from 'node:events';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { quoteMessage, scratchFiles, slabrt, tradeMessage } from '../support/market.ts';
 import { deliver, serve, startLive, until } from './live-support.ts';
 
@@ -113,6 +113,59 @@ test.each([
 ])('refuses %j', (args, text) => {
   const { status, stderr } = slabrt(args);
   expect([status, stderr]).toEqual([2, expect.stringContaining(text)]);
+});
+
+describe("a venue's examples", () => {
+  const venueWith = (name, decode) =>
+    file(
+      `let calls = 0;
+      export default {
+        name: 'mine',
+        examples: ['{}', '"${'x'.repeat(200)}"'],
+        snapshotUrl: (address) => address.replace('ws', 'http'),
+        decode(bytes, start, end, output) { calls++; ${decode}; return true; },
+      };`,
+      `${name}.mjs`,
+    );
+
+  test.each([[[]], [['--worker']]])('reach neither the server nor the bot, with %j', async (mode) => {
+    const onRequest = vi.fn();
+    const server = await serve({ onRequest });
+    const decode = `if (end - start === 4) output.trade('REAL', calls, 1, 1);
+      else { output.trade('MADE-UP', 1, 1, 1); output.update('MADE-UP', { firstId: calls, lastId: calls }); }`;
+    const live = startLive([
+      server.url,
+      '--json',
+      '--depth',
+      '--venue',
+      venueWith('counting', decode),
+      ...mode,
+    ]);
+    await deliver(await server.accept(), ['real']);
+    const { symbols, malformed } = await live.stop();
+    expect([Object.keys(symbols), malformed, onRequest.mock.calls.length]).toEqual([['REAL'], 0, 0]);
+    expect(symbols.REAL.vwap).toBeGreaterThan(100_000);
+    expect(live.stderr.match(/Connected|MADE-UP/g)).toEqual(['Connected']);
+  });
+
+  test('can be interrupted, and then nothing connects', async () => {
+    const verifyClient = vi.fn(() => true);
+    const server = await serve({ verifyClient });
+    const venue = venueWith('stopping', "if (calls === 1000) process.kill(process.pid, 'SIGINT')");
+    const live = startLive([server.url, '--json', '--venue', venue]);
+    expect(await live.status(), live.stderr).toBe(0);
+    expect(JSON.parse(live.stdout)).toMatchObject({ events: 0, stopped: true });
+    expect(verifyClient).not.toHaveBeenCalled();
+  });
+
+  test('end the command if the venue fails on one', async () => {
+    const live = startLive([
+      (await serve()).url,
+      '--venue',
+      venueWith('failing', "throw new Error('no such key')"),
+    ]);
+    expect([await live.status(), live.stderr]).toEqual([1, expect.stringContaining('no such key')]);
+  });
 });
 
 test('a strategy that allows it is warmed up, and neither its state nor its journal shows that', async () => {

@@ -142,7 +142,7 @@ export class SocketFeed implements Feed {
 
   async #open(): Promise<void> {
     this.#isOpen = true;
-    await warmUpFeed(this.#reader.venue, () => this.#createStandIn());
+    await warmUpFeed(this.#reader.venue, this.#books, () => this.#createStandIn());
     if (this.#connection.isDone) return;
     // The books of a resumed bot have missed whatever came while it was down.
     this.#forgetConnection();

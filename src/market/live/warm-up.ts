@@ -11,6 +11,7 @@ import { hostTime } from '../real-time.ts';
 import { Symbols } from '../symbols.ts';
 import { GeneratedTape } from '../tape/generated-tape.ts';
 import { Tick } from '../tick.ts';
+import { MessageReader } from '../venues/reader.ts';
 import type { Venue } from '../venues/venue.ts';
 import { LagMeter } from './lag.ts';
 
@@ -57,8 +58,12 @@ export function warmUpBot(bot: Bot, stepper: Pick<Bot, 'step'>, onNote?: (note: 
   }
 }
 
-/** Plays a venue's examples as frames, through stand-ins for the feed and for the bot. */
-export async function warmUpFeed({ examples = [] }: Venue, createStandIn: () => StandIn): Promise<void> {
+/** Plays a venue's examples as frames, through stand-ins for the feed and for the bot. Throws if one is broken. */
+export async function warmUpFeed(venue: Venue, books: number, createStandIn: () => StandIn): Promise<void> {
+  const examples = (venue.examples ?? []).map((text) => Buffer.from(text));
+  // A feed would only count it as malformed.
+  const reader = new MessageReader(new Symbols(), { venue, books });
+  for (const bytes of examples) reader.read(bytes, 0, bytes.length);
   const frames = Buffer.concat(examples.flatMap(frameOf));
   if (frames.length === 0) return;
   for (const turns of ROUNDS) {
@@ -85,8 +90,7 @@ async function serve({ feed, deliver }: StandIn, frames: Buffer, turns: number):
 }
 
 /** As a server frames it. A text of 64 KiB or more is left out. */
-function frameOf(text: string): Buffer[] {
-  const bytes = Buffer.from(text);
+function frameOf(bytes: Buffer): Buffer[] {
   const { length } = bytes;
   const size = length <= Header.LongestShort ? [length] : [Header.Length16, length >> 8, length];
   return length > 0xffff ? [] : [Buffer.of(Header.Final | Opcode.Text, ...size), bytes];

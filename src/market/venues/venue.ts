@@ -41,7 +41,7 @@ export interface Venue {
    * Without this, `slabrt live` connects and subscribes again.
    */
   snapshotUrl?(address: string, symbol: string, isChained: boolean): string;
-  /** One of each usual message, on which `slabrt live` warms `decode` up. They reach no bot. */
+  /** One of each usual message, on which `slabrt live` warms up. No strategy sees them. */
   readonly examples?: readonly string[];
   /** Hot path. Reads one message. Returns false if it is not this venue's, and throws if it is broken. */
   decode(bytes: Uint8Array, start: number, end: number, output: VenueOutput): boolean;
