@@ -24,15 +24,8 @@ export class Reading {
 
   /** Fields that began as 0 would change the hidden class at their first fraction, and V8 would drop code for it. */
   constructor() {
-    this.time =
-      this.venueTime =
-      this.price =
-      this.size =
-      this.bid =
-      this.bidSize =
-      this.ask =
-      this.askSize =
-        0;
+    this.time = this.venueTime = this.price = this.size = 0;
+    this.bid = this.bidSize = this.ask = this.askSize = 0;
   }
 
   /** Whether it is a trade or a quote. */
