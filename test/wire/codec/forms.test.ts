@@ -81,3 +81,48 @@ test('forms that differ only late in a long message are not all tried', () => {
   });
   expect(Math.max(...costs.slice(100))).toBeLessThan(3 * 200);
 });
+
+test.each([
+  '"61737.63000000"',
+  '0.2500',
+  '1234567.123450',
+  '"7.1234500"',
+  '1723161255208',
+  '"35346513501"',
+  '12345678',
+  '999999999999999',
+])('numbers near the shape of %s read as on the portable path, and never past their end', (sample) => {
+  const variants = Array.from(sample, (_, at) => [
+    sample.slice(0, at),
+    sample.slice(at),
+    sample.slice(0, at) + sample.slice(at + 1),
+    ...Array.from('019/:.-e" é', (letter) => [
+      sample.slice(0, at) + letter + sample.slice(at + 1),
+      sample.slice(0, at + 1) + letter + sample.slice(at + 1),
+    ]),
+  ]).flat(2);
+  const reads = vi.spyOn(DataView.prototype, 'getInt32');
+  for (const pattern of [['price'], [null, 'price']]) {
+    const [compiled, portable] = [true, false].map((codegen) => {
+      const decoder = defineDecoder(Trade, pattern, { codegen });
+      const view = Trade.create();
+      return variants.map((variant) => {
+        const messageOf = (number) => `[${number}${pattern.length > 1 ? ',1' : ''}]`;
+        // The form must stay the first to be tried.
+        decodeAmid(decoder, messageOf(sample), view);
+        const bytes = Buffer.from(new TextEncoder().encode(`${messageOf(variant)}00000000]`).buffer);
+        const end = bytes.length - 9;
+        reads.mockClear();
+        try {
+          return [variant, decoder.decode(bytes, 0, end, view) && view.price];
+        } catch (error) {
+          return [variant, error.code, error.offset];
+        } finally {
+          expect(reads.mock.calls.filter(([at]) => at + 4 > end)).toEqual([]);
+        }
+      });
+    });
+    expect(compiled).toEqual(portable);
+    expect(compiled).toContainEqual([sample, pattern.length > 1 ? 1 : Number(JSON.parse(sample))]);
+  }
+});

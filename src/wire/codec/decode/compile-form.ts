@@ -13,6 +13,7 @@ import { Sort } from '../nodes.ts';
 import { type Kind, linkReader, placesOf, type Reader } from './compile.ts';
 import { emitLeaves, maskOf, type Place } from './compile-leaves.ts';
 import { type Habit, NO_HABIT, ScanLinker } from './compile-scans.ts';
+import { shapeOf } from './compile-shapes.ts';
 import { ValueEmitter } from './compile-values.ts';
 import { Outcome } from './leaves.ts';
 import { nextItem } from './walk.ts';
@@ -133,7 +134,13 @@ class FormEmitter {
     const lead = isString ? from + 1 : from;
     const point = Math.max(lead, skipDigits(data, lead, end));
     const hasFraction = peek(data, point, end) === Char.Dot;
-    return { isString, wholeWords: wordsAt(lead), fractionWords: hasFraction ? wordsAt(point + 1) : 1 };
+    const shape = shapeOf(data, lead, end, isString);
+    return {
+      isString,
+      wholeWords: wordsAt(lead),
+      fractionWords: hasFraction ? wordsAt(point + 1) : 1,
+      shape,
+    };
   }
 
   /** Any other name is then likely to be that of another kind, which is soonest found by another form. */

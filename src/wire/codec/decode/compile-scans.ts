@@ -10,6 +10,7 @@ import { type Code, js } from '../../../core/codegen/code.ts';
 import { Linker } from '../../../core/codegen/linker.ts';
 import { Char, skipPlain } from '../json/scan.ts';
 import { MAX_EXACT_POWER, POWERS, Reg, registers } from '../json/wide.ts';
+import { emitFourDigits, emitNonDigits, emitShaped, type Shape } from './compile-shapes.ts';
 
 /** What a sample says of the values to come in its place. It changes only the speed. */
 export interface Habit {
@@ -17,6 +18,8 @@ export interface Habit {
   /** How many steps of four digits to try before a number's point, and after it. */
   readonly wholeWords: number;
   readonly fractionWords: number;
+  /** What to try before any loop. */
+  readonly shape?: Shape | undefined;
 }
 
 /** For a place without a sample. */
@@ -27,8 +30,8 @@ function emitWords(count: number): Code {
   if (count === 0) return js``;
   return js`if (to < last) {
     const word = data.getInt32(to, true), next = (to + 4) | 0;
-    const more = digits * 10000 + (Math.imul((Math.imul(word & 0x0f0f0f0f, 0xa01) >>> 8) & 0x00ff00ff, 0x640001) >>> 16);
-    if ((((word + 0x46464646) | (word - 0x30303030)) & 0x80808080) === 0) { digits = more; to = next; ${emitWords(count - 1)} }
+    const more = digits * 10000 + ${emitFourDigits(js`word`)};
+    if (${emitNonDigits(js`word`)} === 0) { digits = more; to = next; ${emitWords(count - 1)} }
   }`;
 }
 
@@ -51,25 +54,31 @@ function emitDigits(words: number): Code {
  * compile again.
  */
 function emitPlainNumber(linker: Linker, then: Code, habit: Habit): Code {
+  const { shape, isString } = habit;
+  // The closer of a bare number's shape would not end a string.
+  const shaped = shape && js`if (quotes === ${isString ? 1 : 0}) ${emitShaped(shape, js`break read;`)}`;
   return js`number: {
     const quotes = first === ${Char.Quote} ? 1 : 0;
-    let to = (from + quotes) | 0, byte = data.getUint8(to), divisor = 1;
-    const minus = byte === ${Char.Minus} ? 1 : 0, lead = (to = (to + minus) | 0);
-    const head = data.getUint8(to) ^ ${Char.Zero};
-    if (head > 9) break number;
-    let digits = -0;
-    ${emitDigits(habit.wholeWords)}
-    const isLong = to > ((lead + 1) | 0);
-    if (head === 0 && isLong) break number;
-    if (byte === ${Char.Dot}) {
-      const point = (to = (to + 1) | 0);
-      ${emitDigits(habit.fractionWords)}
-      const places = (to - point) | 0;
-      if (places === 0 || places > ${MAX_EXACT_POWER}) break number;
-      divisor = ${linker.constant(POWERS)}[places];
+    let to = (from + quotes) | 0, digits = -0, divisor = 1;
+    read: {
+      ${shaped ?? js``}
+      let byte = data.getUint8(to);
+      const minus = byte === ${Char.Minus} ? 1 : 0, lead = (to = (to + minus) | 0);
+      const head = data.getUint8(to) ^ ${Char.Zero};
+      if (head > 9) break number;
+      ${emitDigits(habit.wholeWords)}
+      const isLong = to > ((lead + 1) | 0), isZero = head === 0;
+      if (isLong && isZero) break number;
+      if (byte === ${Char.Dot}) {
+        const point = (to = (to + 1) | 0);
+        ${emitDigits(habit.fractionWords)}
+        const places = (to - point) | 0;
+        if (places === 0 || places > ${MAX_EXACT_POWER}) break number;
+        divisor = ${linker.constant(POWERS)}[places];
+      }
+      if (digits > ${Number.MAX_SAFE_INTEGER} || (quotes === 1 ? byte !== ${Char.Quote} : (byte | ${Char.LowerCase}) === ${Char.E})) break number;
+      digits *= 1 - 2 * minus;
     }
-    if (digits > ${Number.MAX_SAFE_INTEGER} || (quotes === 1 ? byte !== ${Char.Quote} : (byte | ${Char.LowerCase}) === ${Char.E})) break number;
-    digits *= 1 - 2 * minus;
     to = (to + quotes) | 0;
     ${then}
   }`;
