@@ -1,8 +1,9 @@
 // Builds dist/: JavaScript by esbuild, declarations by tsc. The entry points are those of package.json,
 // and the workers of `slabrt live` and of a pool.
 import { execSync } from 'node:child_process';
-import { readFileSync, rmSync } from 'node:fs';
-import { build } from 'esbuild';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { build, transform } from 'esbuild';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const exported = Object.values(manifest.exports).filter((entry) => entry.types);
@@ -16,8 +17,22 @@ const entryPoints = [
   { in: 'src/game/kernels/threads/worker.ts', out: 'kernels/worker' },
 ];
 
+/**
+ * esbuild declares every top-level value and class with `var`, which V8 must load and check at each use. This gives
+ * `const` back to all but those that esbuild then finds assigned.
+ */
+async function withConstants(code) {
+  const declareAllBut = (names) =>
+    code.replace(/^var ([\w$]+) = /gm, (declaration, name) =>
+      names.has(name) ? declaration : `const ${name} = `,
+    );
+  const { warnings } = await transform(declareAllBut(new Set()), { logLimit: 0 });
+  const assignments = warnings.filter(({ id }) => id === 'assign-to-constant');
+  return declareAllBut(new Set(assignments.map(({ text }) => /"(.+?)"/.exec(text)[1])));
+}
+
 rmSync('dist', { recursive: true, force: true });
-await build({
+const { outputFiles } = await build({
   entryPoints,
   outdir: 'dist',
   chunkNames: 'chunks/[name]-[hash]',
@@ -29,5 +44,10 @@ await build({
   target: 'node20.19',
   packages: 'external',
   logLevel: 'warning',
+  write: false,
 });
+for (const { path, text } of outputFiles) {
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, await withConstants(text), { mode: text.startsWith('#!') ? 0o777 : 0o666 });
+}
 execSync('tsc', { stdio: 'inherit' });
