@@ -20,8 +20,8 @@ export const enum Sample {
 /** Room past the text for a last line end, for the two that stop every search, and for reading whole words. */
 const SLACK_BYTES = 8;
 
-/** Gives the next bytes of text, up to so many. They are none only at the end. */
-export type TextSource = (most: number) => Promise<Buffer>;
+/** Gives the next bytes of text, up to so many. They are none only at the end. Put at the start of `room`, they need no copy. */
+export type TextSource = (most: number, room: Buffer) => Promise<Buffer>;
 
 /** Lines end in LF, CRLF or CR. */
 export class TextWindow {
@@ -156,8 +156,10 @@ export class TextWindow {
   /** Resolves to whether there is more text. */
   async #read(): Promise<boolean> {
     if (this.#hasEnded) return false;
+    this.#dropPassed();
     try {
-      const block = await this.#source(MAX_LINE_BYTES + 1 - (this.filled - this.at));
+      const room = this.bytes.subarray(this.filled, -SLACK_BYTES);
+      const block = await this.#source(MAX_LINE_BYTES + 1 - this.filled, room);
       if (block.length > 0) return this.#append(block);
       this.#hasEnded = true;
       if (this.whole === this.filled) return false;
@@ -170,17 +172,27 @@ export class TextWindow {
     }
   }
 
+  /** Moves the cursor, and the text after it, to the start. */
+  #dropPassed(): void {
+    const { at } = this;
+    if (at === 0) return;
+    this.bytes.copyWithin(0, at, this.filled + SLACK_BYTES);
+    this.filled -= at;
+    this.whole = Math.max(0, this.whole - at) | 0;
+    this.at = 0;
+    this.#forgetSearches();
+  }
+
   #append(block: Buffer): true {
-    const { bytes: old, at } = this;
-    const held = this.filled - at;
+    const { bytes: old, filled: held } = this;
     this.filled = (held + block.length) | 0;
     if (this.filled + SLACK_BYTES > old.length) {
       this.bytes = Buffer.alloc(2 * this.filled + SLACK_BYTES);
       this.words = wordsOf(this.bytes);
+      old.copy(this.bytes, 0, 0, held);
     }
     const { bytes, filled } = this;
-    if (at > 0 || bytes !== old) old.copy(bytes, 0, at, at + held);
-    block.copy(bytes, held);
+    if (block.buffer !== bytes.buffer) block.copy(bytes, held);
     bytes[filled] = Byte.Return;
     bytes[filled + 1] = Byte.LineFeed;
     // A CR at the very end may be half of a CRLF, so it counts only with the next block.
@@ -188,11 +200,14 @@ export class TextWindow {
     const fresh = bytes.subarray(from, bytes[filled - 1] === Byte.Return ? filled - 1 : filled);
     const lineFeed = fresh.lastIndexOf(Byte.LineFeed);
     const last = lineFeed + 1 + fresh.subarray(lineFeed + 1).lastIndexOf(Byte.Return) + 1;
-    this.whole = (last > 0 ? from + last : Math.max(0, this.whole - at)) | 0;
-    this.at = 0;
+    if (last > 0) this.whole = (from + last) | 0;
+    this.#forgetSearches();
+    return true;
+  }
+
+  #forgetSearches(): void {
     this.#lineFeeds.forget();
     this.#returns.forget();
-    return true;
   }
 }
 

@@ -10,21 +10,27 @@ export const BLOCK_BYTES = 256 * 1024;
 const PADDING: readonly number[] = [...Buffer.from('\0\r\n ')];
 const ZEROS: Buffer = Buffer.alloc(4096);
 
+/** Gives blocks of bytes. Where `next` is passed room, it may put its block at the start of that. */
+export type Blocks = AsyncGenerator<Buffer, void, Buffer | undefined>;
+
 /** Bytes that are read once, from front to back. */
 export class ByteStream implements AsyncIterable<Buffer> {
-  readonly #source: AsyncIterator<Buffer>;
+  /** How many bytes the source has given. */
+  received: number = 0;
+  readonly #source: Blocks;
   #held: Buffer = Buffer.alloc(0);
 
-  constructor(source: AsyncIterable<Buffer>) {
-    this.#source = source[Symbol.asyncIterator]();
+  constructor(source: Blocks) {
+    this.#source = source;
   }
 
   /** The next bytes, which stay in the stream. They are fewer than `count` only at its end. */
-  async peek(count: number): Promise<Buffer> {
+  async peek(count: number, room?: Buffer): Promise<Buffer> {
     while (this.#held.length < count) {
       if (this.#held.length > 0) this.#held = Buffer.from(this.#held);
-      const block = await this.#source.next();
+      const block = await this.#source.next(room);
       if (block.done) break;
+      this.received += block.value.length;
       this.#held = this.#held.length > 0 ? Buffer.concat([this.#held, block.value]) : block.value;
     }
     return this.#held.subarray(0, count);
@@ -41,9 +47,10 @@ export class ByteStream implements AsyncIterable<Buffer> {
     this.#held = this.#held.subarray(count);
   }
 
-  /** Takes the bytes at hand, up to `most`. They are none only at the stream's end. */
-  async take(most: number = Infinity): Promise<Buffer> {
-    const bytes = (await this.atHand()).subarray(0, most);
+  /** Takes the bytes at hand, up to `most`. They are none only at the stream's end, and may lie in `room`. */
+  async take(most: number = Infinity, room?: Buffer): Promise<Buffer> {
+    await this.peek(1, room?.subarray(0, most));
+    const bytes = this.#held.subarray(0, most);
     this.drop(bytes.length);
     return bytes;
   }
@@ -62,10 +69,10 @@ export class ByteStream implements AsyncIterable<Buffer> {
 
   /** Lets go of the source. */
   async close(): Promise<void> {
-    await this.#source.return?.();
+    await this.#source.return();
   }
 
-  async *[Symbol.asyncIterator](): AsyncGenerator<Buffer, void> {
-    for (let block = await this.take(); block.length > 0; block = await this.take()) yield block;
+  async *[Symbol.asyncIterator](): Blocks {
+    for (let block = await this.take(); block.length > 0; ) block = await this.take(Infinity, yield block);
   }
 }

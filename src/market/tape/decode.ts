@@ -3,7 +3,7 @@
  * from the name, and the file is read once from front to back, so a pipe works too.
  */
 import { InputError, messageOf, SlabrtError } from '../../core/errors.ts';
-import { ByteStream } from './byte-stream.ts';
+import { type Blocks, ByteStream } from './byte-stream.ts';
 import { gunzip } from './inflate.ts';
 import { unzip } from './zip.ts';
 
@@ -28,14 +28,10 @@ const FILE_FAULTS: Readonly<Record<string, string>> = {
 };
 
 /**
- * The text in a file's blocks. Throws an `InputError` if the file cannot be read to its end. `onEntry` gets the name
+ * The text in a file's bytes. Throws an `InputError` if the file cannot be read to its end. `onEntry` gets the name
  * of a zip's entry before its text comes.
  */
-export async function* readText(
-  blocks: AsyncIterable<Buffer>,
-  onEntry: (name: string) => void,
-): AsyncGenerator<Buffer, void> {
-  const file = new ByteStream(blocks);
+export async function* readText(file: ByteStream, onEntry: (name: string) => void): Blocks {
   let bytes = file;
   try {
     if (ZIP.test(await headOf(bytes))) bytes = new ByteStream(unzip(bytes, onEntry));

@@ -5,13 +5,10 @@ import type { Readable } from 'node:stream';
 import { isatty, ReadStream } from 'node:tty';
 import { STANDARD_INPUT } from '../formats/read-options.ts';
 import { breathe } from './breathe.ts';
+import type { Blocks } from './byte-stream.ts';
 
 /** The blocks of a file, of up to `most` bytes if it is on disk. Each holds only until the next is asked for. */
-export async function* readBlocks(
-  path: string,
-  most: number,
-  signal?: AbortSignal,
-): AsyncGenerator<Buffer, void> {
+export async function* readBlocks(path: string, most: number, signal?: AbortSignal): Blocks {
   if (path === STANDARD_INPUT) return yield* readStream(process.stdin, signal);
   // Opening a pipe would block until it has a writer, and nothing can call off a blocked thread.
   const isPipe = statSync(path).isFIFO();
@@ -20,10 +17,13 @@ export async function* readBlocks(
   if (isatty(fd)) return yield* readStream(new ReadStream(fd), signal);
   try {
     // A disk answers soon, and a read in this thread costs a fraction of one that is handed to another.
-    const block = Buffer.allocUnsafeSlow(Math.min(fstatSync(fd).size || most, most));
-    for (let count = readSync(fd, block); count > 0; count = readSync(fd, block)) {
+    const own = Buffer.allocUnsafeSlow(Math.min(fstatSync(fd).size || most, most));
+    for (let block: Buffer = own; ; ) {
+      const count = readSync(fd, block, 0, own.length, null);
+      if (count === 0) return;
       await breathe(signal);
-      yield block.subarray(0, count);
+      const room = yield block.subarray(0, count);
+      block = room !== undefined && room.length >= own.length ? room : own;
     }
   } finally {
     closeSync(fd);

@@ -84,12 +84,13 @@ export class FileReader implements Cursor {
     this.#batch = Array.from({ length: run.isAlone ? BATCH_TICKS : 1 }, () => new Reading());
     this.tick = this.#batch[0];
     this.#names = [basename(path)];
-    const blocks = run.meter.watch(readBlocks(path, run.blockBytes, run.options.signal));
-    this.#bytes = new ByteStream(readText(blocks, (entry) => this.#names.unshift(basename(entry))));
-    this.#text = new TextWindow(async (most) => {
+    const file = new ByteStream(readBlocks(path, run.blockBytes, run.options.signal));
+    run.meter.watch(file);
+    this.#bytes = new ByteStream(readText(file, (entry) => this.#names.unshift(basename(entry))));
+    this.#text = new TextWindow(async (most, room) => {
       // A block on disk can unpack to a thousand, none of which need hold a tick.
       await breathe(run.options.signal);
-      return this.#bytes.take(most);
+      return this.#bytes.take(most, room);
     });
   }
 

@@ -1,11 +1,12 @@
 /** How far a tape is through its files, by their bytes on disk. */
 import { statSync } from 'node:fs';
 import { STANDARD_INPUT } from '../formats/read-options.ts';
+import type { ByteStream } from './byte-stream.ts';
 
 /** Shared by the readers of one tape. */
 export class Meter {
   readonly #paths: readonly string[];
-  #read: number = 0;
+  readonly #files: ByteStream[] = [];
   #total: number | undefined;
 
   constructor(paths: readonly string[]) {
@@ -15,15 +16,13 @@ export class Meter {
   /** From 0 to 1, or undefined if there is a pipe among the files. */
   get share(): number | undefined {
     this.#total ??= this.#paths.reduce((sum, path) => sum + sizeOf(path), 0);
-    return this.#total > 0 ? Math.min(1, this.#read / this.#total) : undefined;
+    const read = this.#files.reduce((sum, file) => sum + file.received, 0);
+    return this.#total > 0 ? Math.min(1, read / this.#total) : undefined;
   }
 
-  /** Counts the blocks of a file as they pass. */
-  async *watch(blocks: AsyncIterable<Buffer>): AsyncGenerator<Buffer, void> {
-    for await (const block of blocks) {
-      this.#read += block.length;
-      yield block;
-    }
+  /** Counts the bytes of a file as they are read. */
+  watch(file: ByteStream): void {
+    this.#files.push(file);
   }
 }
 
