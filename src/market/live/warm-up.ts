@@ -28,6 +28,8 @@ const enum Sample {
 /** A turn has many short reads and a long one. Lengths are odd, so that reads end anywhere in a frame. */
 const enum Reads {
   PerTurn = 64,
+  /** The first reads are all long. The first real backlog would otherwise have V8 drop the code of the whole read. */
+  Backlog = 8,
   ShortBytes = 163,
   LongBytes = 65_521,
 }
@@ -80,8 +82,9 @@ export async function warmUpFeed(venue: Venue, books: number, createStandIn: () 
 async function serve({ feed, deliver }: StandIn, frames: Buffer, turns: number): Promise<void> {
   const laps = Buffer.alloc(frames.length + Reads.LongBytes, frames);
   for (let read = 0, start = 0; read < turns * Reads.PerTurn; read++) {
-    const isLong = read % Reads.PerTurn === 0;
-    if (isLong) await hostTurn();
+    const isNewTurn = read % Reads.PerTurn === 0;
+    const isLong = isNewTurn || read < Reads.Backlog;
+    if (isNewTurn) await hostTurn();
     const end = start + (isLong ? Reads.LongBytes : Reads.ShortBytes);
     deliver(laps.subarray(start, end));
     start = end % frames.length;
