@@ -37,6 +37,11 @@ const enum Reads {
 /** The turns of each stand-in. V8 must have seen several, or it would fit its code to one and drop it for the real feed. */
 const ROUNDS: readonly number[] = [4, 4, 8, 300];
 
+const NO_FRAMES: Bot['frames'] = { frame: () => {} };
+
+/** Once V8 has fitted this thread's frames to a real bot, those of stand-ins would only make them slower. */
+let hasWarmBot: boolean = false;
+
 /** Plays a generated tape through `stepper`, and puts the bot back. A failure costs only speed, so it is just noted. */
 export function warmUpBot(bot: Bot, stepper: Pick<Bot, 'step'>, onNote?: (note: string) => void): void {
   const symbols = bot.world.resourceMut(Symbols);
@@ -55,6 +60,7 @@ export function warmUpBot(bot: Bot, stepper: Pick<Bot, 'step'>, onNote?: (note: 
   };
   try {
     warmUp(bot.world, sample, { reactors: bot.reactorKinds });
+    hasWarmBot = true;
   } catch (error) {
     onNote?.(`The bot starts cold, since its warm-up failed: ${messageOf(error)}`);
   }
@@ -72,6 +78,7 @@ export async function warmUpFeed(venue: Venue, books: number, createStandIn: () 
     const standIn = createStandIn();
     const { feed } = standIn;
     const bot = new Bot({ symbols: feed.symbols, strategy: () => {} });
+    if (hasWarmBot) bot.frames = NO_FRAMES;
     await Promise.all([
       play(feed, bot, undefined, { lag: new LagMeter(feed) }),
       serve(standIn, frames, turns),

@@ -7,6 +7,7 @@
  */
 import { SlabrtError, show, UsageError } from '../../core/errors.ts';
 import { defineStruct, i32, type Shutdown, type View } from '../../core/index.ts';
+import { Flag } from '../../core/world/shutdown.ts';
 import { type Channel, type EventPayload, Journal, type ReactorKind } from '../../state/journal/index.ts';
 import { AFTER_THROW } from '../../state/journal/log/replay.ts';
 import { realityOf } from '../../state/journal/replaying.ts';
@@ -197,7 +198,8 @@ export class Recorder {
   #apply(tick: Tick, place: EventPayload): void {
     const { counts, position } = this.#bot.progress;
     this.#isHolding = this.#bot.step(tick);
-    counts.isShutDown = this.#shutdown.isTriggered;
+    // An atomic load would be a call, and what counts is a trigger by this thread's step.
+    counts.isShutDown = this.#shutdown.flag[0] !== Flag.Running;
     if (this.#isHolding || tick.kind === Kind.Silence) return;
     counts.ticks++;
     const { mark } = this.#recording.input;
