@@ -125,7 +125,7 @@ export class Recorder {
 
   /** Hot path. Records a step of the bot, and takes it. */
   step(tick: Tick): boolean {
-    if (this.#symbolCount < this.#feed.symbols.size) this.#recordSymbols();
+    if (this.#symbolCount !== this.#feed.symbols.size) this.#recordSymbols();
     this.#steps.submit(tick, this.#mark);
     return this.#isHolding;
   }
@@ -214,6 +214,8 @@ export class Recorder {
 
   #recordSymbols(): void {
     const { symbols } = this.#feed;
+    // Each round of a warm-up starts its symbols anew, and V8 must see them recorded more than once.
+    this.#symbolCount = Math.min(this.#symbolCount, symbols.size);
     for (; this.#symbolCount < symbols.size; this.#symbolCount++) {
       this.#symbols.submit(NewSymbol.create({ id: this.#symbolCount }), symbols.name(this.#symbolCount));
     }

@@ -163,6 +163,8 @@ export class Appender implements Outlet {
     for (let length = 8; length <= Size.Batch; length += 8)
       this.prefixes[length >> 3] ?? this.makePrefix(length);
     this.file.mute();
+    // The bursts of a warm-up fill no buffer, so the end of a segment must show V8 the way to `makeRoom`.
+    this.file.written = Math.max(0, this.segmentBytes - Size.Batch);
     this.real = [this.counts.slice(), this.awaited.slice()];
   }
 
