@@ -159,7 +159,8 @@ class Player {
 
   #read(): boolean {
     const feed = this.#feed;
-    while (!feed.next(this.#tick)) if (!feed.linger?.(this.#bot.alarm())) return false;
+    const { linger } = feed;
+    while (!feed.next(this.#tick)) if (!linger?.call(feed, this.#bot.alarm())) return false;
     return true;
   }
 }

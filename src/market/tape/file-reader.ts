@@ -138,11 +138,13 @@ export class FileReader implements Cursor {
     const batch = this.#batch;
     while (this.#size < batch.length) {
       const found = parser.next(batch[this.#size]);
+      // Asked only at the end of the first block, this would have V8 compile the loop again.
+      const isHeader = found === Found.Header;
       if (found === Found.Tick) {
         this.#lines[this.#size] = this.#text.recordLine;
         this.#skips[this.#size++] = this.#skipped;
       } else if (found === Found.Skipped) this.#skipped++;
-      else if (found === Found.Header) this.#parser = undefined;
+      else if (isHeader) this.#parser = undefined;
       if (found >= Found.Header) return;
     }
   }
