@@ -84,7 +84,7 @@ test('forms that differ only late in a long message are not all tried', () => {
 
 test.each([
   '"61737.63000000"',
-  '0.2500',
+  '0.25000000',
   '1234567.123450',
   '"7.1234500"',
   '1723161255208',

@@ -18,7 +18,7 @@ export interface Habit {
   /** How many steps of four digits to try before a number's point, and after it. */
   readonly wholeWords: number;
   readonly fractionWords: number;
-  /** What to try before any loop. */
+  /** If there is one, only numbers of this shape are read in place. */
   readonly shape?: Shape | undefined;
 }
 
@@ -54,31 +54,25 @@ function emitDigits(words: number): Code {
  * compile again.
  */
 function emitPlainNumber(linker: Linker, then: Code, habit: Habit): Code {
-  const { shape, isString } = habit;
-  // The closer of a bare number's shape would not end a string.
-  const shaped = shape && js`if (quotes === ${isString ? 1 : 0}) ${emitShaped(shape, js`break read;`)}`;
   return js`number: {
     const quotes = first === ${Char.Quote} ? 1 : 0;
-    let to = (from + quotes) | 0, digits = -0, divisor = 1;
-    read: {
-      ${shaped ?? js``}
-      let byte = data.getUint8(to);
-      const minus = byte === ${Char.Minus} ? 1 : 0, lead = (to = (to + minus) | 0);
-      const head = data.getUint8(to) ^ ${Char.Zero};
-      if (head > 9) break number;
-      ${emitDigits(habit.wholeWords)}
-      const isLong = to > ((lead + 1) | 0), isZero = head === 0;
-      if (isLong && isZero) break number;
-      if (byte === ${Char.Dot}) {
-        const point = (to = (to + 1) | 0);
-        ${emitDigits(habit.fractionWords)}
-        const places = (to - point) | 0;
-        if (places === 0 || places > ${MAX_EXACT_POWER}) break number;
-        divisor = ${linker.constant(POWERS)}[places];
-      }
-      if (digits > ${Number.MAX_SAFE_INTEGER} || (quotes === 1 ? byte !== ${Char.Quote} : (byte | ${Char.LowerCase}) === ${Char.E})) break number;
-      digits *= 1 - 2 * minus;
+    let to = (from + quotes) | 0, byte = data.getUint8(to), divisor = 1;
+    const minus = byte === ${Char.Minus} ? 1 : 0, lead = (to = (to + minus) | 0);
+    const head = data.getUint8(to) ^ ${Char.Zero};
+    if (head > 9) break number;
+    let digits = -0;
+    ${emitDigits(habit.wholeWords)}
+    const isLong = to > ((lead + 1) | 0), isZero = head === 0;
+    if (isLong && isZero) break number;
+    if (byte === ${Char.Dot}) {
+      const point = (to = (to + 1) | 0);
+      ${emitDigits(habit.fractionWords)}
+      const places = (to - point) | 0;
+      if (places === 0 || places > ${MAX_EXACT_POWER}) break number;
+      divisor = ${linker.constant(POWERS)}[places];
     }
+    if (digits > ${Number.MAX_SAFE_INTEGER} || (quotes === 1 ? byte !== ${Char.Quote} : (byte | ${Char.LowerCase}) === ${Char.E})) break number;
+    digits *= 1 - 2 * minus;
     to = (to + quotes) | 0;
     ${then}
   }`;
@@ -101,15 +95,16 @@ function emitSkipPlain(linker: Linker): Code {
 /** A linker that writes the loops in place, or else, for a decoder that would grow too long, calls them. */
 export class ScanLinker extends Linker {
   private readonly isInline: boolean;
+  private callsReadNumber: boolean = false;
 
   constructor(isInline: boolean) {
     super();
     this.isInline = isInline;
   }
 
-  /** What goes before the decoder. */
+  /** What goes before the decoder, once its code is made. */
   get prelude(): Code {
-    if (this.isInline) return js``;
+    if (!this.callsReadNumber) return js``;
     const out = this.constant(registers);
     const keep = js`${out}[${Reg.Value}] = digits; ${out}[${Reg.Rest}] = divisor; return to;`;
     return js`function readNumber(data, from, first, last) { ${emitPlainNumber(this, keep, NO_HABIT)} return -1; }`;
@@ -117,10 +112,19 @@ export class ScanLinker extends Linker {
 
   /** See `emitPlainNumber`. */
   plainNumber(then: Code, habit: Habit = NO_HABIT): Code {
-    if (this.isInline) return emitPlainNumber(this, then, habit);
+    if (this.isInline && habit.shape === undefined) return emitPlainNumber(this, then, habit);
+    this.callsReadNumber = true;
     const out = this.constant(registers);
-    return js`const to = readNumber(data, from, first, last);
-      if (to >= 0) { const digits = ${out}[${Reg.Value}], divisor = ${out}[${Reg.Rest}]; ${then} }`;
+    return js`number: {
+      let to = from, digits = -0, divisor = 1;
+      read: {
+        ${habit.shape ? emitShaped(habit.shape, js`break read;`) : js``}
+        if ((to = readNumber(data, from, first, last)) < 0) break number;
+        digits = ${out}[${Reg.Value}];
+        divisor = ${out}[${Reg.Rest}];
+      }
+      ${then}
+    }`;
   }
 
   /** Moves `to` as `skipPlain` would. */

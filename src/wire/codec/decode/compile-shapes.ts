@@ -7,8 +7,9 @@
 import { type Code, join, js } from '../../../core/codegen/code.ts';
 import { Char, peek, skipDigits } from '../json/scan.ts';
 
-/** How a sample is spelt, from its first digit on. */
+/** How a sample is spelt. */
 export interface Shape {
+  readonly isString: boolean;
   /** Whether up to seven digits and a point come before the fixed digits. */
   readonly hasPoint: boolean;
   readonly fixedDigits: number;
@@ -16,13 +17,15 @@ export interface Shape {
   readonly closer: number;
 }
 
-/** How many digits an id or a time has, and how many follow the point of a padded decimal. */
+/** How many digits an id or a time has. */
 const enum IdDigits {
   Fewest = 8,
   Most = 15,
 }
+
+/** How many follow the point of a padded decimal. Shorter padding tends to differ from symbol to symbol. */
 const enum Places {
-  Fewest = 4,
+  Fewest = 6,
   Most = 8,
 }
 
@@ -38,7 +41,7 @@ export function shapeOf(data: DataView, lead: number, end: number, isString: boo
     ? fixedDigits >= Places.Fewest && fixedDigits <= Places.Most && data.getUint8(to - 1) === Char.Zero
     : fixedDigits >= IdDigits.Fewest && fixedDigits <= IdDigits.Most;
   const isWhole = isString ? closer === Char.Quote : (closer | Char.LowerCase) !== Char.E && to < end;
-  return isLikely && isWhole ? { hasPoint, fixedDigits, closer } : undefined;
+  return isLikely && isWhole ? { isString, hasPoint, fixedDigits, closer } : undefined;
 }
 
 /** An expression that is 0 if a word is four digits. Otherwise its lowest bit is in the first byte that is none. */
@@ -53,19 +56,20 @@ export function emitFourDigits(word: Code): Code {
 
 /** Finds the point after up to seven digits, by arithmetic, since their count is too hard for the processor to predict. */
 const READ_WHOLE: Code = /* @__PURE__ */ js`
-  let before = 0, word = head, point = to;
-  const second = data.getInt32((to + 4) | 0, true), secondAt = (to + 4) | 0;
+  let before = 0, word = head, point = lead;
+  const second = data.getInt32((lead + 4) | 0, true), secondAt = (lead + 4) | 0;
   if (${/* @__PURE__ */ emitNonDigits(/* @__PURE__ */ js`head`)} === 0) { before = head; word = second; point = secondAt; }
   const marks = ${/* @__PURE__ */ emitNonDigits(/* @__PURE__ */ js`word`)};
   const missing = Math.clz32(marks & (0 - marks)), bits = (24 - missing) | 0;
   const high = (before << missing) << 8, low = (before >>> bits) | ((word << missing) << 8);
   point = (point + (bits >> 3)) | 0;
-  if (point <= to || data.getUint8(point) !== ${Char.Dot}) break shaped;
+  if (point <= lead || data.getUint8(point) !== ${Char.Dot}) break shaped;
   const whole = Math.imul(${/* @__PURE__ */ emitFourDigits(/* @__PURE__ */ js`high`)}, 10000) + ${/* @__PURE__ */ emitFourDigits(/* @__PURE__ */ js`low`)};
   const fixed = (point + 1) | 0;`;
 
-/** If the number at `to` has the shape, sets `digits` and `divisor`, moves `to` past its digits and runs `then`. */
-export function emitShaped({ hasPoint, fixedDigits, closer }: Shape, then: Code): Code {
+/** If the value at `from` has the shape, sets `digits` and `divisor`, moves `to` past it and runs `then`. */
+export function emitShaped({ isString, hasPoint, fixedDigits, closer }: Shape, then: Code): Code {
+  const quotes = isString ? 1 : 0;
   const words: Code[] = [];
   const loads: Code[] = [];
   // `digits` is still -0, which makes the sum a double from the start.
@@ -79,17 +83,17 @@ export function emitShaped({ hasPoint, fixedDigits, closer }: Shape, then: Code)
     words.push(word);
   }
   // The test of `head` is for a zero before another digit.
-  return js`shaped: if (to < end - 7) {
-    const head = data.getInt32(to, true);
+  return js`shaped: if (from < end - ${7 + quotes}) {
+    const lead = (from + ${quotes}) | 0, head = data.getInt32(lead, true);
     if ((head & 0xf0ff) === 0x3030) break shaped;
-    ${hasPoint ? READ_WHOLE : js`const whole = 0, fixed = to;`}
+    ${hasPoint ? READ_WHOLE : js`const whole = 0, fixed = lead;`}
     const after = (fixed + ${fixedDigits}) | 0;
     if (after >= end || data.getUint8(after) !== ${closer}) break shaped;
     ${loads}
     if ((${join(words.map(emitNonDigits), js` | `)}) !== 0) break shaped;
     digits = ${sum};
     divisor = ${hasPoint ? 10 ** fixedDigits : 1};
-    to = after;
+    to = (after + ${quotes}) | 0;
     ${then}
   }`;
 }
