@@ -54,6 +54,17 @@ describe('a file', () => {
 
   test('may be empty', async () => expect(await read(file(''), file(gzipSync('')))).toEqual([]));
 
+  test('is read whole where its lines are longer than a block, or cross from one to the next', async () => {
+    const paddings = Array.from({ length: 60 }, (_, index) =>
+      index % 25 === 24 ? 1_500_000 : 70_001 + index,
+    );
+    const lines = paddings.map((length, index) =>
+      tradeMessage({ t: index, p: `${index + 1}`, x: 'x'.repeat(length) }),
+    );
+    const prices = (await read(file(lines.join('\r\n')))).map(({ price }) => price);
+    expect(prices).toEqual(paddings.map((_, index) => index + 1));
+  });
+
   test('has the same lines wherever its blocks end', async () => {
     const blocks = fc.array(fc.string({ unit: fc.constantFrom('a', '\r', '\n'), maxLength: 4 }));
     await fc.assert(

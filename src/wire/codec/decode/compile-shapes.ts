@@ -55,17 +55,19 @@ export function emitFourDigits(word: Code): Code {
 }
 
 /** Finds the point after up to seven digits, by arithmetic, since their count is too hard for the processor to predict. */
-const READ_WHOLE: Code = /* @__PURE__ */ js`
-  let before = 0, word = head, point = lead;
-  const second = data.getInt32((lead + 4) | 0, true), secondAt = (lead + 4) | 0;
-  if (${/* @__PURE__ */ emitNonDigits(/* @__PURE__ */ js`head`)} === 0) { before = head; word = second; point = secondAt; }
-  const marks = ${/* @__PURE__ */ emitNonDigits(/* @__PURE__ */ js`word`)};
-  const missing = Math.clz32(marks & (0 - marks)), bits = (24 - missing) | 0;
-  const high = (before << missing) << 8, low = (before >>> bits) | ((word << missing) << 8);
-  point = (point + (bits >> 3)) | 0;
-  if (point <= lead || data.getUint8(point) !== ${Char.Dot}) break shaped;
-  const whole = Math.imul(${/* @__PURE__ */ emitFourDigits(/* @__PURE__ */ js`high`)}, 10000) + ${/* @__PURE__ */ emitFourDigits(/* @__PURE__ */ js`low`)};
-  const fixed = (point + 1) | 0;`;
+function emitWhole(): Code {
+  return js`
+    let before = 0, word = head, point = lead;
+    const second = data.getInt32((lead + 4) | 0, true), secondAt = (lead + 4) | 0;
+    if (${emitNonDigits(js`head`)} === 0) { before = head; word = second; point = secondAt; }
+    const marks = ${emitNonDigits(js`word`)};
+    const missing = Math.clz32(marks & (0 - marks)), bits = (24 - missing) | 0;
+    const high = (before << missing) << 8, low = (before >>> bits) | ((word << missing) << 8);
+    point = (point + (bits >> 3)) | 0;
+    if (point <= lead || data.getUint8(point) !== ${Char.Dot}) break shaped;
+    const whole = Math.imul(${emitFourDigits(js`high`)}, 10000) + ${emitFourDigits(js`low`)};
+    const fixed = (point + 1) | 0;`;
+}
 
 /** If the value at `from` has the shape, sets `digits` and `divisor`, moves `to` past it and runs `then`. */
 export function emitShaped({ isString, hasPoint, fixedDigits, closer }: Shape, then: Code): Code {
@@ -86,7 +88,7 @@ export function emitShaped({ isString, hasPoint, fixedDigits, closer }: Shape, t
   return js`shaped: if (from < end - ${7 + quotes}) {
     const lead = (from + ${quotes}) | 0, head = data.getInt32(lead, true);
     if ((head & 0xf0ff) === 0x3030) break shaped;
-    ${hasPoint ? READ_WHOLE : js`const whole = 0, fixed = lead;`}
+    ${hasPoint ? emitWhole() : js`const whole = 0, fixed = lead;`}
     const after = (fixed + ${fixedDigits}) | 0;
     if (after >= end || data.getUint8(after) !== ${closer}) break shaped;
     ${loads}
