@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { atMost, faster, within } from '../../harness/targets.mjs';
 import { feedContenders } from './feed.mjs';
 import { missing } from './messages.mjs';
-import { replyContenders } from './reply.mjs';
+import { floorContenders, replyContenders } from './reply.mjs';
 
 const feed = (name, transport, skip) => ({
   name,
@@ -14,7 +14,7 @@ const feed = (name, transport, skip) => ({
   targets: [faster('ws', 6), atMost(1, { figure: 'bytes/message' })],
 });
 
-const reply = (name, pace, gapNs, timing) => ({
+const reply = (name, pace, gapNs, overrides) => ({
   name,
   description: `from a quote to the order that answers it, ${pace}: the median, as a C++ server times it`,
   unit: 'reply',
@@ -26,7 +26,7 @@ const reply = (name, pace, gapNs, timing) => ({
     faster('ws', 2, { figure: 'p99.9 µs' }),
     faster('slabrt', 1, { of: 'slabrt-spinning' }),
   ],
-  ...timing,
+  ...overrides,
 });
 
 export default [
@@ -38,4 +38,10 @@ export default [
   ),
   reply('reply', 'back to back', 0, { timeMs: 750 }),
   reply('reply-paced', 'at 1,000 a second', 1e6, { timeMs: 4000, rounds: 1 }),
+  reply('reply-floor', 'back to back, from a Node socket that does no work', 0, {
+    timeMs: 750,
+    contenders: floorContenders,
+    unequalWork: true,
+    targets: [],
+  }),
 ];

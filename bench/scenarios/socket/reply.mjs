@@ -1,6 +1,7 @@
 // A C++ venue sends a recorded quote and times the order that answers it. This process opens the connection for it.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { writevSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { connect } from 'node:net';
 import { createInterface } from 'node:readline';
@@ -28,11 +29,29 @@ function handOver(program, role, socket) {
   return child;
 }
 
+const UPGRADE = 'GET / HTTP/1.1\r\nHost: venue\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n';
+
 async function nativeTrader(url, program) {
   const socket = connect(new URL(url).port, '127.0.0.1');
-  socket.write('GET / HTTP/1.1\r\nHost: venue\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n');
+  socket.write(UPGRADE);
   await once(socket, 'data');
   handOver(program, 'trader', socket);
+}
+
+/** The least that a program in Node's event loop can do: it answers each read with the same bytes, of an order's length. */
+function bareTrader(url) {
+  const frame = [Buffer.concat([Buffer.of(0x81, 0x80 | 90), Buffer.alloc(4 + 90)])];
+  return new Promise((resolve) => {
+    let descriptor;
+    function callback() {
+      if (descriptor !== undefined) return void writevSync(descriptor, frame);
+      descriptor = socket._handle.fd;
+      resolve();
+    }
+    const onread = { buffer: Buffer.alloc(65_536), callback };
+    const socket = connect({ port: new URL(url).port, host: '127.0.0.1', noDelay: true, onread });
+    socket.write(UPGRADE);
+  });
 }
 
 async function contender(startTrader, gapNs, { quick }) {
@@ -93,3 +112,9 @@ export function replyContenders(gapNs) {
     Object.entries(traders).map(([name, start]) => [name, (options) => contender(start, gapNs, options)]),
   );
 }
+
+/** What Node's event loop alone costs. */
+export const floorContenders = {
+  'bare-socket': (options) => contender(bareTrader, 0, options),
+  native: (options) => contender(nativeTrader, 0, options),
+};
