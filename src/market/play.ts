@@ -159,6 +159,7 @@ class Player {
 
   #read(): boolean {
     const feed = this.#feed;
+    // Looked up only once the feed has run dry, it would have V8 compile the loop again.
     const { linger } = feed;
     while (!feed.next(this.#tick)) if (!linger?.call(feed, this.#bot.alarm())) return false;
     return true;
