@@ -76,7 +76,8 @@ export class Clock {
 
   /** The time in milliseconds. It stands still through a frame. A real clock counts from 1970. Hot path. */
   get now(): number {
-    this.refresh();
+    // Without a call to `refresh` it is small enough that V8 always inlines it, and so never boxes the result.
+    if (this.isStale) this.readHost();
     return this.words[Time.Now];
   }
 
